@@ -1,0 +1,3 @@
+from pnbench.cli import main
+
+main()

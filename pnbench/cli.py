@@ -1,0 +1,167 @@
+"""The command line."""
+
+import errno
+import signal
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Argument, Option
+
+import pnbench
+from pnbench.errors import PnbenchError
+
+app = typer.Typer(
+    help="Reproduce and extend the experiments of five papers on proximal Newton-type methods.",
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+data_app = typer.Typer(help="List, download and inspect data sets.", no_args_is_help=True)
+list_app = typer.Typer(help="List what ships with pnbench.", no_args_is_help=True)
+app.add_typer(data_app, name="data")
+app.add_typer(list_app, name="list")
+
+Folder = Annotated[Path, Argument(metavar="DIR", help="A folder that `pnbench run` wrote.")]
+Full = Annotated[bool, Option("--full", help="Run at the papers' size.")]
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        typer.echo(f"pnbench {pnbench.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+@app.command()
+def run(
+    config: Annotated[str, Argument(help="A YAML file, or the name of a shipped config.")],
+    out: Annotated[Path | None, Option(metavar="DIR", help="By default results/CONFIG.")] = None,
+    dataset: Annotated[
+        list[str] | None,
+        Option(metavar="NAME_OR_PATH", help="Use this data instead; also as '{path: …, …}'."),
+    ] = None,
+    solver: Annotated[
+        list[str] | None, Option(metavar="NAME", help="Run only this solver, or add it.")
+    ] = None,
+    skip_missing: Annotated[
+        bool, Option("--skip-missing", help="Missing data or packages are no failure.")
+    ] = False,
+    jobs: Annotated[int, Option(min=1, max=1024, help="Runs at a time on this machine.")] = 1,
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler.")
+    ] = None,
+    force: Annotated[bool, Option("--force", help="Redo the runs that are stored.")] = False,
+    dry_run: Annotated[bool, Option("--dry-run", help="List the runs, and stop.")] = False,
+    full: Full = False,
+    figures: Annotated[bool, Option(help="Draw the figures and tables afterwards.")] = True,
+) -> None:
+    """Time a config's solvers on its data sets."""
+    from pnbench.commands.run import Request, run_config
+
+    request = Request(config, out, dataset or [], solver or [], full, dry_run, figures)
+    options = {"jobs": jobs, "scheduler": scheduler, "force": force, "skip_missing": skip_missing}
+    raise typer.Exit(run_config(request, **options))
+
+
+@app.command()
+def reproduce(
+    out: Annotated[Path, Option(metavar="DIR")] = Path("results"), full: Full = False
+) -> None:
+    """Run the quickstart and every paper's configs whose data are at hand."""
+    from pnbench.commands.reproduce import reproduce_all
+
+    raise typer.Exit(reproduce_all(out, full))
+
+
+@app.command("figures")
+def draw(folder: Folder) -> None:
+    """Write figures, tables and report.html from stored results."""
+    from pnbench.commands.stored import draw_results
+
+    draw_results(folder)
+
+
+@app.command()
+def check(
+    folder: Folder,
+    baseline: Annotated[Path, Option(metavar="DIR", help="The results to compare with.")],
+    slack: Annotated[float, Option(min=0, help="The share by which counts may grow.")] = 0.25,
+    update: Annotated[bool, Option("--update", help="Make these results the baseline.")] = False,
+) -> None:
+    """Look for regressions in convergence."""
+    from pnbench.commands.stored import check_results
+
+    raise typer.Exit(check_results(folder, baseline, slack, update))
+
+
+@data_app.command("list")
+def list_data() -> None:
+    """The catalogue, and which sets are on this machine."""
+    from pnbench.commands.data import show_catalogue
+
+    show_catalogue()
+
+
+@data_app.command()
+def fetch(names: Annotated[list[str], Argument(metavar="NAME...")]) -> None:
+    """Download, check and cache catalogued sets."""
+    from pnbench.commands.data import fetch_datasets
+
+    fetch_datasets(names)
+
+
+@data_app.command()
+def info(name: Annotated[str, Argument(metavar="NAME_OR_PATH")]) -> None:
+    """Describe a data set as pnbench reads it."""
+    from pnbench.commands.data import describe_dataset
+
+    describe_dataset(name)
+
+
+@list_app.command()
+def solvers() -> None:
+    """The solvers, with their options and defaults."""
+    from pnbench.commands.listing import show_solvers
+
+    show_solvers()
+
+
+@list_app.command()
+def configs() -> None:
+    """The shipped configs."""
+    from pnbench.commands.listing import show_configs
+
+    show_configs()
+
+
+def main() -> None:
+    # A scheduler's SIGTERM gets the orderly exit of Ctrl-C.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        app(prog_name="pnbench")
+    except PnbenchError as error:
+        _fail(str(error), error.exit_status)
+    except MemoryError:
+        _fail("out of memory", 1)
+    except OSError as error:
+        is_full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+        advice = "; finished runs are kept, so make room and repeat the command" if is_full else ""
+        where = f"{error.filename}: " if error.filename else ""
+        _fail(f"{where}{error.strerror or error}{advice}", 1 if is_full else 2)
+
+
+def _fail(message: str, status: int) -> None:
+    from pnbench.terminal import messages, printable
+
+    messages.print(f"error: {printable(message)}", style="red")
+    sys.exit(status)

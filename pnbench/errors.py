@@ -1,0 +1,26 @@
+"""The errors that reach users as one message, without a traceback."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class PnbenchError(Exception):
+    exit_status = 1
+
+
+class InputError(PnbenchError, ValueError):
+    """A config, a data file or an argument is wrong."""
+
+    exit_status = 2
+
+
+class MissingDataError(PnbenchError):
+    """A data set is not on this machine and could not be fetched."""
+
+
+def unknown(kind: str, word: object, choices: Iterable[str]) -> str:
+    """Word the refusal of a name, with the nearest valid one."""
+    valid = sorted(choices)
+    nearest = get_close_matches(str(word), valid, n=1)
+    hint = f"did you mean {nearest[0]!r}?" if nearest else f"choose from {', '.join(valid)}"
+    return f"unknown {kind} {word!r}; {hint if valid else 'there are none'}"

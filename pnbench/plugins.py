@@ -1,0 +1,60 @@
+"""Loading users' own solvers and problems, named as `file.py:Name`."""
+
+import sys
+import traceback
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from pnbench.errors import InputError, unknown
+from pnbench.storage import digest
+
+
+def is_plugin(name: str) -> bool:
+    return ".py:" in name
+
+
+def plugin_file(name: str) -> Path:
+    return Path(name.rpartition(":")[0])
+
+
+def anchored(name: str, folder: Path) -> str:
+    """The name with its file made absolute; other names are returned as they are."""
+    if not is_plugin(name):
+        return name
+    return f"{(folder / plugin_file(name).expanduser()).resolve()}:{name.rpartition(':')[2]}"
+
+
+def load_plugin(name: str) -> Any:
+    path = plugin_file(name).resolve()
+    if not path.is_file():
+        raise InputError(f"{path}: no such file")
+    source = path.read_bytes()
+    # Named by content and run from source: bytecode can miss an edit made within a second.
+    module_name = f"pnbench_plugin_{digest(str(path), source.hex())[:16]}"
+    if module_name not in sys.modules:
+        module = sys.modules[module_name] = ModuleType(module_name)
+        module.__file__ = str(path)
+        try:
+            exec(compile(source, path, "exec", dont_inherit=True), module.__dict__)
+        except Exception as error:
+            del sys.modules[module_name]
+            raise InputError(describe_failure(error, path)) from error
+    names = vars(sys.modules[module_name])
+    wanted = name.rpartition(":")[2]
+    if wanted not in names:
+        raise InputError(f"{path}: {unknown('name', wanted, (n for n in names if n[0] != '_'))}")
+    return names[wanted]
+
+
+def describe_failure(error: BaseException, path: Path | None = None) -> str:
+    """An exception in one line, with the last place that it passed (in `path`, if given)."""
+    frames = traceback.extract_tb(error.__traceback__)
+    frames_in_file = [frame for frame in frames if frame.filename == str(path)]
+    cause = f"{type(error).__name__}: {error}".splitlines()[0]
+    if isinstance(error, SyntaxError):
+        return f"{error.filename}, line {error.lineno}: SyntaxError: {error.msg}"
+    if not frames:
+        return cause
+    last = (frames_in_file or frames)[-1]
+    return f"{Path(last.filename).name}, line {last.lineno}: {cause}"

@@ -1,0 +1,65 @@
+"""Checks of the arrays and weights that callers hand to the problem builders."""
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from pnbench.arrays import DenseOrSparse, Vector
+from pnbench.errors import InputError
+from pnbench.problems.matrix import DataMatrix
+
+
+def checked_weight(name: str, weight: float) -> float:
+    if not isinstance(weight, int | float | np.number) or not 0 <= weight < np.inf:
+        raise InputError(f"{name} must be a finite number, zero or more, not {weight!r}")
+    return float(weight)
+
+
+def checked_matrix(X: DenseOrSparse) -> DataMatrix:
+    if isinstance(X, DataMatrix):
+        return X
+    if not sparse.issparse(X):
+        X = _numbers("X", X)
+    if X.ndim != 2 or 0 in X.shape:
+        raise InputError(f"X must have rows and columns, but its shape is {X.shape}")
+    matrix = DataMatrix(X)
+    stored = matrix.array.data if matrix.is_sparse else matrix.array
+    # The extremes reveal a NaN or an infinity without a temporary of the matrix's size.
+    if stored.size and not np.isfinite([stored.min(), stored.max()]).all():
+        raise InputError("X holds a NaN or an infinity")
+    return matrix
+
+
+def checked_targets(y: Any, samples: int) -> Vector:
+    targets = _numbers("y", _one_per_sample(y, samples))
+    if not np.isfinite(targets).all():
+        raise InputError("y holds a NaN or an infinity")
+    return np.array(targets)
+
+
+def checked_signs(y: Any, samples: int) -> Vector:
+    """Two classes as −1 and +1; the one that sorts last is +1."""
+    labels = _one_per_sample(y, samples)
+    if labels.dtype.kind == "f":
+        checked_targets(labels, samples)
+    classes = np.unique(labels)
+    if len(classes) != 2:
+        raise InputError(f"logistic regression needs two classes, but y has {len(classes)}")
+    return np.where(labels == classes[1], 1.0, -1.0)
+
+
+def _one_per_sample(y: Any, samples: int) -> Any:
+    labels = np.asarray(y)
+    if labels.shape not in ((samples,), (samples, 1)):
+        raise InputError(f"y has shape {labels.shape}, but X has {samples} rows")
+    return labels.ravel()
+
+
+def _numbers(name: str, values: Any) -> Vector:
+    try:
+        if not np.iscomplexobj(values):
+            return np.asarray(values, dtype=np.float64)
+    except (TypeError, ValueError):
+        pass
+    raise InputError(f"{name} must hold real numbers")

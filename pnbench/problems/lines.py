@@ -1,0 +1,97 @@
+"""Kernels over the contiguous lines of a matrix, written once for dense and sparse storage.
+
+The lines are the rows of a C-ordered array, or the rows or columns of a compressed sparse
+matrix given as (indptr, indices, data). Indices are unsigned, which spares numba's check for
+negative ones in every inner loop.
+"""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numba import types
+from numba.extending import overload
+
+from pnbench.arrays import DenseOrSparse, Vector
+from pnbench.compiled import inlined, inlined_sum, kernel
+
+Lines: TypeAlias = Any
+
+
+def sparse_lines(matrix: DenseOrSparse) -> Lines:
+    indices = matrix.indices.astype(np.int32, copy=False).view(np.uint32)
+    return matrix.indptr.astype(np.uint64), indices, matrix.data
+
+
+def span(lines: Lines, line: int) -> tuple[int, int]:
+    """The range of positions that `entry` accepts for this line."""
+    raise NotImplementedError("for use inside kernels")
+
+
+def entry(lines: Lines, line: int, position: int) -> tuple[int, float]:
+    """The index and the value of a stored entry."""
+    raise NotImplementedError("for use inside kernels")
+
+
+@overload(span, inline="always", strict=False)
+def _span(lines: Any, line: Any) -> Any:
+    if isinstance(lines, types.Array):
+        return lambda lines, line: (np.uint64(0), np.uint64(lines.shape[1]))
+    return lambda lines, line: (lines[0][np.uint64(line)], lines[0][np.uint64(line + 1)])
+
+
+@overload(entry, inline="always", strict=False)
+def _entry(lines: Any, line: Any, position: Any) -> Any:
+    if isinstance(lines, types.Array):
+        return lambda lines, line, position: (position, lines[np.uint64(line), position])
+    return lambda lines, line, position: (lines[1][position], lines[2][position])
+
+
+@inlined_sum
+def dot(lines: Lines, line: int, vector: Vector) -> float:
+    total = 0.0
+    start, stop = span(lines, line)
+    for position in range(start, stop):
+        index, value = entry(lines, line, position)
+        total += value * vector[index]
+    return total
+
+
+@inlined
+def add_line(lines: Lines, line: int, factor: float, vector: Vector) -> None:
+    start, stop = span(lines, line)
+    for position in range(start, stop):
+        index, value = entry(lines, line, position)
+        vector[index] += factor * value
+
+
+@kernel
+def dots(lines: Lines, vector: Vector, count: int) -> Vector:
+    """Every line's inner product with `vector`."""
+    products = np.empty(count)
+    for line in range(count):
+        products[line] = dot(lines, line, vector)
+    return products
+
+
+@kernel
+def combine(lines: Lines, factors: Vector, length: int) -> Vector:
+    """The sum of the lines times `factors`; a zero factor costs nothing."""
+    total = np.zeros(length)
+    for line in range(len(factors)):
+        if factors[line] != 0:
+            add_line(lines, line, factors[line], total)
+    return total
+
+
+@kernel
+def weighted_squares(lines: Lines, weights: Vector, count: int) -> Vector:
+    """Every line's sum of squares, weighted by index."""
+    squares = np.empty(count)
+    for line in range(count):
+        total = 0.0
+        start, stop = span(lines, line)
+        for position in range(start, stop):
+            index, value = entry(lines, line, position)
+            total += weights[index] * value * value
+        squares[line] = total
+    return squares

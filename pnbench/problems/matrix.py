@@ -1,0 +1,65 @@
+"""The data matrix of a linear model, in the memory layout that a solver asks for."""
+
+from typing import Literal, TypeAlias
+
+import numpy as np
+from scipy import sparse
+
+from pnbench.arrays import DenseOrSparse, Vector
+from pnbench.problems.lines import combine, dots, sparse_lines
+
+Layout: TypeAlias = Literal["any", "rows", "columns"]
+
+# Below this share of nonzero factors, skipping the zeros beats a BLAS product.
+_FEW_FACTORS = 0.3
+
+
+class DataMatrix:
+    """Samples by features, dense or sparse, stored by rows or by columns."""
+
+    def __init__(self, array: DenseOrSparse) -> None:
+        self.is_sparse = bool(sparse.issparse(array))
+        if self.is_sparse:
+            array = array if array.format in ("csr", "csc") else array.tocsr()
+            array = array.astype(np.float64, copy=False)
+            if not array.has_canonical_format:
+                array = array.copy()
+                array.sum_duplicates()
+            self.by_rows = array.format == "csr"
+            self.lines = sparse_lines(array)
+        else:
+            array = np.require(array, np.float64, ["E"])
+            self.by_rows = array.flags.c_contiguous or not array.flags.f_contiguous
+            self.lines = np.ascontiguousarray(array if self.by_rows else array.T)
+            array = self.lines if self.by_rows else self.lines.T
+        self.array = array
+        self.shape: tuple[int, int] = array.shape
+        self.entries = int(array.size)
+
+    def arranged(self, layout: Layout) -> "DataMatrix":
+        if layout == "any":
+            # Sparse columns let a product skip the zeros of x; a dense matrix is not worth a copy.
+            return self.arranged("columns") if self.is_sparse else self
+        if self.by_rows == (layout == "rows"):
+            return self
+        if self.is_sparse:
+            return DataMatrix(self.array.tocsr() if layout == "rows" else self.array.tocsc())
+        # With a single row or column both orders coincide, so the flag is set by hand.
+        flipped = DataMatrix(np.asarray(self.array, order="C" if layout == "rows" else "F"))
+        flipped.by_rows = layout == "rows"
+        flipped.lines = flipped.array if flipped.by_rows else flipped.array.T
+        return flipped
+
+    def times(self, x: Vector) -> Vector:
+        return (self._dots if self.by_rows else self._combine)(x, self.shape[0])
+
+    def transposed_times(self, residuals: Vector) -> Vector:
+        return (self._combine if self.by_rows else self._dots)(residuals, self.shape[1])
+
+    def _dots(self, vector: Vector, count: int) -> Vector:
+        return dots(self.lines, vector, count) if self.is_sparse else self.lines @ vector
+
+    def _combine(self, factors: Vector, length: int) -> Vector:
+        if self.is_sparse or np.count_nonzero(factors) < _FEW_FACTORS * len(factors):
+            return combine(self.lines, factors, length)
+        return factors @ self.lines

@@ -1,0 +1,105 @@
+"""The nonsmooth part of an objective, and its simplest case, the l1 norm."""
+
+import numpy as np
+
+from pnbench.arrays import Vector
+from pnbench.compiled import inlined, kernel
+
+
+class Penalty:
+    """A convex function h. A subclass needs only `value` and `prox`."""
+
+    #: Whether `prox` is exact and cheap enough for a solver to call at every step.
+    has_prox = True
+
+    def value(self, x: Vector) -> float:
+        raise NotImplementedError(f"{type(self).__name__} must define value(x)")
+
+    def prox(self, x: Vector, step: float) -> Vector:
+        """The minimiser of step·h(u) + ½‖u − x‖²."""
+        raise NotImplementedError(f"{type(self).__name__} must define prox(x, step)")
+
+    def change(self, before: Vector, after: Vector) -> float:
+        """h(after) − h(before). Override it where cancellation can be avoided."""
+        return self.value(after) - self.value(before)
+
+    def minorant(self, pull: Vector, curvature: float) -> tuple[Vector, float]:
+        """A slope and an offset with h(u) ≥ slope·u + offset for all u.
+
+        It touches h at the minimiser of h(u) + ½·curvature·‖u‖² − pull·u.
+        """
+        touching = self.prox(pull / curvature, 1 / curvature)
+        slope = pull - curvature * touching
+        return slope, self.value(touching) - float(slope @ touching)
+
+    def gauge(self, slope: Vector) -> float:
+        """A number t with slope·u ≤ t·h(u) for all u; infinite if none is known."""
+        return np.inf
+
+
+class L1(Penalty):
+    """Σ weight·|x|, with one weight or one for each variable."""
+
+    def __init__(self, weight: float | Vector) -> None:
+        self.weight = weight
+        self._weights = np.atleast_1d(np.asarray(weight, dtype=np.float64))
+
+    @property
+    def is_uniform(self) -> bool:
+        return np.ndim(self.weight) == 0
+
+    def weights(self, size: int) -> Vector:
+        return np.full(size, self.weight, dtype=np.float64)
+
+    def value(self, x: Vector) -> float:
+        return float(np.sum(self.weight * np.abs(x)))
+
+    def prox(self, x: Vector, step: float) -> Vector:
+        return _shrink_all(x, self._weights, float(step))
+
+    def change(self, before: Vector, after: Vector) -> float:
+        return _l1_change(before, after, self._weights)
+
+    def minorant(self, pull: Vector, curvature: float) -> tuple[Vector, float]:
+        return np.clip(pull, -self.weight, self.weight), 0.0
+
+    def gauge(self, slope: Vector) -> float:
+        used = slope != 0
+        with np.errstate(divide="ignore"):
+            return float(np.max(np.abs(slope[used]) / self.weights(len(slope))[used], initial=0))
+
+
+@inlined
+def shrink(value: float, threshold: float) -> float:
+    """Soft thresholding; a NaN stays a NaN."""
+    return value - min(max(value, -threshold), threshold)
+
+
+@kernel
+def _shrink_all(x: Vector, weights: Vector, step: float) -> Vector:
+    shrunk = np.empty(len(x))
+    if len(weights) == 1:
+        for j in range(len(x)):
+            shrunk[j] = shrink(x[j], step * weights[0])
+    else:
+        for j in range(len(x)):
+            shrunk[j] = shrink(x[j], step * weights[j])
+    return shrunk
+
+
+@inlined
+def growth(before: float, after: float) -> float:
+    # Kept apart so that the subtraction is not reordered with the sum around it.
+    return abs(after) - abs(before)
+
+
+@kernel
+def _l1_change(before: Vector, after: Vector, weights: Vector) -> float:
+    total = 0.0
+    if len(weights) == 1:
+        for j in range(len(before)):
+            total += growth(before[j], after[j])
+        return weights[0] * total
+    for j in range(len(before)):
+        total += weights[j] * growth(before[j], after[j])
+    return total
