@@ -1,0 +1,105 @@
+"""Coordinate gradient descent (Tseng and Yun 2009), as set out in the IRPN paper's section 5."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import ClassVar, cast
+
+from numpy.random import Generator
+
+from pnbench.arrays import Indices, Vector
+from pnbench.compiled import kernel
+from pnbench.problems import L1, Problem
+from pnbench.problems.linear import LinearLoss
+from pnbench.problems.lines import Lines, entry, span
+from pnbench.problems.penalty import growth, shrink
+from pnbench.problems.sample_losses import change_at, curvature_at, slope_at, slopes_at
+from pnbench.solvers.base import Count, Fraction, Positive, Step, Traits
+from pnbench.solvers.needs import L1_PENALTY, LINEAR_MODEL
+from pnbench.solvers.ordering import Order, sweep_order
+
+
+@dataclass(frozen=True)
+class Cgd:
+    """A Newton step and a line search in one coordinate at a time; n of them are an iteration."""
+
+    traits: ClassVar = Traits((LINEAR_MODEL, L1_PENALTY), layout="columns")
+
+    order: Order = "random"
+    nu: Positive = 1e-6
+    beta: Fraction = 0.25
+    sigma: Fraction = 0.5
+    max_backtracks: Count = 50
+    #: The IRPN paper prints the step size inside the predicted change of the penalty too. A zero
+    #: whose gradient is under twice the weight may then never move, so the default omits it.
+    printed: bool = False
+
+    def iterate(self, problem: Problem, x: Vector, rng: Generator) -> Iterator[Step]:
+        loss = cast(LinearLoss, problem.loss)
+        l1 = cast(L1, problem.penalty).weights(loss.size)
+        x = x.copy()
+        predictions = loss.predict(x)
+        slopes = slopes_at(int(loss.kind), predictions, loss.targets)
+        while True:
+            touched = _sweep(
+                (int(loss.kind), loss.matrix.lines, loss.targets, loss.ridge, l1),
+                (self.nu, self.beta, self.sigma, self.max_backtracks, self.printed),
+                sweep_order(self.order, loss.size, rng),
+                x,
+                predictions,
+                slopes,
+            )
+            loss.work.evaluations += 1
+            loss.work.passes += touched / max(2 * loss.matrix.entries, 1)
+            yield Step(x)
+
+
+@kernel
+def _sweep(
+    problem: tuple[int, Lines, Vector, float, Vector],
+    options: tuple[float, float, float, int, bool],
+    order: Indices,
+    x: Vector,
+    predictions: Vector,
+    slopes: Vector,
+) -> float:
+    """Update x, predictions and slopes in place; return how many entries were read."""
+    kind, columns, targets, ridge, l1 = problem
+    nu, beta, sigma, max_backtracks, printed = options
+    samples = len(targets)
+    touched = 0.0
+    for j in order:
+        start, stop = span(columns, j)
+        first = second = 0.0
+        for position in range(start, stop):
+            i, value = entry(columns, j, position)
+            first += value * slopes[i]
+            second += value * value * curvature_at(kind, slopes[i])
+        touched += stop - start
+        gradient = first / samples + 2 * ridge * x[j]
+        curvature = second / samples + 2 * ridge + nu
+        direction = shrink(x[j] - gradient / curvature, l1[j] / curvature) - x[j]
+        full_penalty_change = l1[j] * growth(x[j], x[j] + direction)
+        step = 1.0
+        for _ in range(max_backtracks):
+            moved = x[j] + step * direction
+            move = moved - x[j]
+            if move == 0:
+                break
+            change = 0.0
+            for position in range(start, stop):
+                i, value = entry(columns, j, position)
+                change += change_at(kind, predictions[i], slopes[i], targets[i], move * value)
+            touched += stop - start
+            penalty_change = l1[j] * growth(x[j], moved)
+            change = change / samples + ridge * move * (moved + x[j]) + penalty_change
+            expected = gradient * direction + (penalty_change if printed else full_penalty_change)
+            if change <= sigma * step * expected:
+                for position in range(start, stop):
+                    i, value = entry(columns, j, position)
+                    predictions[i] += move * value
+                    slopes[i] = slope_at(kind, predictions[i], targets[i])
+                touched += stop - start
+                x[j] = moved
+                break
+            step *= beta
+    return touched

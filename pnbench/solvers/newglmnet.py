@@ -1,0 +1,47 @@
+"""newGLMNET (Yuan, Ho and Lin 2012), in the form of the IRPN paper's section 5."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import ClassVar
+
+from numpy.random import Generator
+
+from pnbench.arrays import Vector
+from pnbench.problems import Problem
+from pnbench.solvers.base import Count, Fraction, Positive, Step, Traits
+from pnbench.solvers.line_search import armijo
+from pnbench.solvers.needs import L1_PENALTY, LINEAR_MODEL
+from pnbench.solvers.newton_model import NewtonModel
+from pnbench.solvers.ordering import Order, sweep_order
+
+
+@dataclass(frozen=True)
+class NewGlmnet:
+    """Proximal Newton whose inner tolerance tightens whenever one sweep meets it."""
+
+    traits: ClassVar = Traits((LINEAR_MODEL, L1_PENALTY), layout="columns")
+
+    nu: Positive = 1e-12
+    inner_tolerance: Positive = 0.1
+    tightening: Fraction = 0.25
+    theta: Fraction = 0.25
+    beta: Fraction = 0.25
+    order: Order = "cyclic"
+    max_sweeps: Count = 1000
+
+    def iterate(self, problem: Problem, x: Vector, rng: Generator) -> Iterator[Step]:
+        point = problem.loss.at(x)
+        tolerance = self.inner_tolerance
+        while True:
+            model = NewtonModel(problem, point, mu=self.nu)
+            for sweeps in range(1, self.max_sweeps + 1):  # noqa: B007
+                model.sweep(sweep_order(self.order, len(x), rng))
+                if model.is_within(tolerance):
+                    break
+            if sweeps == 1:
+                tolerance *= self.tightening
+            accepted = armijo(problem, point, model.u, self.theta, self.beta, relinearise=True)
+            if accepted is None:
+                return
+            point = accepted.point
+            yield Step(point.x, sweeps)

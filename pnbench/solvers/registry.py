@@ -1,0 +1,102 @@
+"""Solvers by name: those that ship, those of installed packages, and those in users' files."""
+
+import dataclasses
+import inspect
+from functools import cache
+from importlib import import_module, metadata
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+from pydantic import PydanticUserError, TypeAdapter, ValidationError
+
+from pnbench.errors import InputError, MissingDataError, unknown
+from pnbench.plugins import describe_failure, is_plugin, load_plugin, plugin_file
+from pnbench.problems import Problem
+from pnbench.solvers.base import Solver, traits_of, unmet_need
+from pnbench.storage import file_digest
+from pnbench.validation import first_finding, refuse_unknown_keys
+
+ENTRY_POINT_GROUP = "pnbench.solvers"
+
+SHIPPED = {
+    "fista": "fista:Fista",
+    "sparsa": "sparsa:Sparsa",
+    "cgd": "cgd:Cgd",
+    "newglmnet": "newglmnet:NewGlmnet",
+    "irpn": "irpn:Irpn",
+}
+
+
+def solver_names() -> list[str]:
+    return list(dict.fromkeys([*SHIPPED, *_installed()]))
+
+
+def solver_class(name: str) -> type:
+    if name in SHIPPED:
+        module, _, attribute = SHIPPED[name].partition(":")
+        return getattr(import_module(f"pnbench.solvers.{module}"), attribute)
+    if is_plugin(name):
+        found = load_plugin(name)
+    elif name in _installed():
+        try:
+            found = _installed()[name].load()
+        except Exception as error:
+            raise InputError(f"solver {name} does not load: {describe_failure(error)}") from error
+    else:
+        raise InputError(unknown("solver", name, solver_names()))
+    if not (isinstance(found, type) and hasattr(found, "iterate")):
+        raise InputError(f"{name} should be a class with the method iterate(problem, x, rng)")
+    return found
+
+
+def option_names(name: str) -> list[str]:
+    return list(inspect.signature(solver_class(name)).parameters)
+
+
+def create_solver(name: str, options: dict[str, Any]) -> Solver:
+    """The solver, its options checked against the annotations of its fields."""
+    refuse_unknown_keys(options, option_names(name), "option")
+    kind = solver_class(name)
+    adapter = _adapter(kind)
+    try:
+        return adapter.validate_python(options) if adapter else kind(**options)
+    except ValidationError as error:
+        raise first_finding(error) from None
+    except Exception as error:
+        raise InputError(f"solver {name}: {describe_failure(error)}") from error
+
+
+def require_fit(name: str, solver: Solver, problem: Problem) -> None:
+    if need := unmet_need(solver, problem):
+        able = [other for other in SHIPPED if not unmet_need(create_solver(other, {}), problem)]
+        others = f"these can: {', '.join(able)}" if able else "no shipped solver can"
+        raise InputError(f"{name} cannot solve this problem, since it needs {need}; {others}")
+
+
+def require_package(name: str, solver: Solver) -> None:
+    package = traits_of(solver).requires
+    if package and find_spec(package) is None:
+        install = "pip install 'pnbench[peers]'" if name in SHIPPED else f"install {package}"
+        raise MissingDataError(f"solver {name} needs the package {package}: {install}")
+
+
+def source_digest(name: str) -> str | None:
+    """A hash of the file that defines a solver from outside pnbench."""
+    if name in SHIPPED:
+        return None
+    path = plugin_file(name) if is_plugin(name) else Path(inspect.getfile(solver_class(name)))
+    return file_digest(path)
+
+
+@cache
+def _adapter(kind: type) -> TypeAdapter[Any] | None:
+    try:
+        return TypeAdapter(kind) if dataclasses.is_dataclass(kind) else None
+    except PydanticUserError:
+        return None
+
+
+@cache
+def _installed() -> dict[str, metadata.EntryPoint]:
+    return {point.name: point for point in metadata.entry_points(group=ENTRY_POINT_GROUP)}
