@@ -1,0 +1,154 @@
+"""The binary cache: each parsed or generated set as raw arrays that are mapped, not read."""
+
+import json
+import shutil
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from filelock import FileLock
+from scipy import sparse
+
+from pnbench.arrays import Matrix
+from pnbench.datasets.dataset import Dataset
+from pnbench.datasets.libsvm import stream_libsvm
+from pnbench.environment import cache_folder
+from pnbench.storage import digest, file_digest, remembered, write_json
+
+# From this share of nonzeros on, BLAS on a dense matrix beats the sparse kernels.
+DENSE_FROM = 0.3
+_BLOCK_ENTRIES = 2**21
+
+
+def content_hash(path: Path) -> str:
+    """A file's SHA-256, remembered until the file changes; for a folder, that of its files."""
+    if path.is_dir():
+        return digest([content_hash(file) for file in sorted(path.iterdir()) if file.is_file()])
+    status = path.stat()
+    if status.st_size < 2**25:
+        return file_digest(path)
+    key = digest(str(path.resolve()), status.st_size, status.st_mtime_ns, status.st_ctime_ns)
+    return str(remembered(cache_folder() / "hashes" / f"{key}.json", lambda: file_digest(path)))
+
+
+def cached(key: str, source: str, store: Callable[[Path], None]) -> Dataset:
+    """The set under `key`, which `store` first writes into a folder if it is not there whole."""
+    folder = cache_folder() / "parsed" / key[:32]
+    folder.parent.mkdir(parents=True, exist_ok=True)
+    with FileLock(folder.with_suffix(".lock")):
+        try:
+            return _open(folder, source)
+        except (OSError, ValueError, KeyError, EOFError):
+            shutil.rmtree(folder, ignore_errors=True)
+        folder.mkdir()
+        try:
+            store(folder)
+        except BaseException:
+            shutil.rmtree(folder, ignore_errors=True)
+            raise
+        return _open(folder, source)
+
+
+def store_dataset(folder: Path, data: Dataset) -> None:
+    if data.test is not None:
+        (folder / "test").mkdir()
+        store_dataset(folder / "test", data.test)
+    X = data.X
+    rows = {"y": data.y, "lines": data.lines}
+    if not data.is_covariance and data.nonzeros < DENSE_FROM * X.shape[0] * X.shape[1]:
+        X = sparse.csr_matrix(X, dtype=np.float64)
+        X.sum_duplicates()
+        X.data.tofile(folder / "values")
+        X.indices.astype(np.int32).tofile(folder / "indices")
+        _seal(folder, X.shape, {**rows, "indptr": X.indptr})
+        return
+    height = max(1, _BLOCK_ENTRIES // X.shape[1])
+    blocks = (X[start : start + height] for start in range(0, X.shape[0], height))
+    _write_blocks(folder, (block.toarray() if sparse.issparse(X) else block for block in blocks))
+    _seal(folder, X.shape, rows, data.is_covariance)
+
+
+def store_blocks(folder: Path, blocks: Iterable[tuple[Matrix, Any]]) -> None:
+    """Store a dense set that arrives as blocks of rows with their labels."""
+    labels, widths = [], set()
+
+    def matrices() -> Iterable[Matrix]:
+        for X, y in blocks:
+            labels.append(y)
+            widths.add(X.shape[1])
+            yield X
+
+    _write_blocks(folder, matrices())
+    y = np.concatenate(labels)
+    _seal(folder, (len(y), *widths), {"y": y})
+
+
+def store_libsvm(folder: Path, path: Path, features: int | None) -> None:
+    """Parse straight to disk, so that memory does not grow with the file."""
+    with (folder / "indices").open("wb") as indices, (folder / "values").open("wb") as values:
+        outline = stream_libsvm(path, features, indices.write, values.write)
+    shape = len(outline.labels), outline.features
+    rows = {"y": outline.labels, "lines": outline.lines}
+    if outline.indptr[-1] < DENSE_FROM * shape[0] * shape[1]:
+        mapped = np.memmap(folder / "indices", np.int32, "r+")
+        mapped -= outline.base
+        mapped.flush()
+        _seal(folder, shape, {**rows, "indptr": outline.indptr})
+        return
+    height = max(1, _BLOCK_ENTRIES // shape[1])
+    with (
+        (folder / "indices").open("rb") as index_file,
+        (folder / "values").open("rb") as value_file,
+    ):
+
+        def block(start: int) -> Any:
+            indptr = outline.indptr[start : start + height + 1] - outline.indptr[start]
+            columns = np.fromfile(index_file, np.int32, indptr[-1]) - outline.base
+            parts = np.fromfile(value_file, np.float64, indptr[-1]), columns, indptr
+            return sparse.csr_matrix(parts, shape=(len(indptr) - 1, shape[1])).toarray()
+
+        _write_blocks(folder, map(block, range(0, shape[0], height)))
+    (folder / "indices").unlink()
+    (folder / "values").unlink()
+    _seal(folder, shape, rows)
+
+
+def _write_blocks(folder: Path, blocks: Iterable[Matrix]) -> None:
+    with (folder / "dense").open("wb") as file:
+        for block in blocks:
+            file.write(np.ascontiguousarray(block, dtype=np.float64).data)
+
+
+def _seal(
+    folder: Path, shape: tuple[int, ...], arrays: dict[str, Any], is_covariance: bool = False
+) -> None:
+    """Write the description last: a folder without one is unfinished."""
+    arrays = {name: array for name, array in arrays.items() if array is not None}
+    for name, array in arrays.items():
+        np.save(folder / f"{name}.npy", array)
+    description = {"shape": shape, "arrays": list(arrays), "is_covariance": is_covariance}
+    write_json(folder / "description.json", description)
+
+
+def _open(folder: Path, source: str) -> Dataset:
+    description = json.loads((folder / "description.json").read_bytes())
+    arrays = {name: np.load(folder / f"{name}.npy") for name in description["arrays"]}
+    shape = tuple(description["shape"])
+    if "indptr" in arrays:
+        count = (int(arrays["indptr"][-1]),)
+        values = _mapped(folder / "values", np.float64, count)
+        indices = _mapped(folder / "indices", np.int32, count)
+        X = sparse.csr_matrix((values, indices, arrays["indptr"]), shape=shape)
+    else:
+        X = _mapped(folder / "dense", np.float64, shape)
+    test = _open(folder / "test", source) if (folder / "test").exists() else None
+    y, lines = arrays.get("y"), arrays.get("lines")
+    return Dataset(source, X, y, lines, description["is_covariance"], test)
+
+
+def _mapped(path: Path, dtype: Any, shape: tuple[int, ...]) -> Any:
+    # Copy-on-write: the file stays intact, and numba needs no second, read-only compilation.
+    return (
+        np.asarray(np.memmap(path, dtype, "c", shape=shape)) if all(shape) else np.zeros(0, dtype)
+    )

@@ -1,0 +1,99 @@
+"""From a data set's description in a config to its arrays."""
+
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+from pnbench.datasets import special_formats
+from pnbench.datasets.array_files import read_arrays
+from pnbench.datasets.cache import cached, content_hash, store_dataset, store_libsvm
+from pnbench.datasets.catalogue import CATALOGUE, Entry
+from pnbench.datasets.dataset import Dataset
+from pnbench.datasets.fetch import download_folder, obtain, verify_checksum
+from pnbench.datasets.files import store_file
+from pnbench.datasets.generators import store_generated
+from pnbench.datasets.prepare import prepare
+from pnbench.datasets.spec import DatasetSpec
+from pnbench.errors import InputError, MissingDataError, unknown
+from pnbench.storage import digest, file_digest
+
+_READING_OPTIONS = {"features", "label_column", "header", "decimal", "encoding", "variable"}
+
+
+def load(spec: DatasetSpec, download_limit: int | None = None) -> tuple[Dataset, str]:
+    """The prepared data set, and a hash of the content that it was read from."""
+    if spec.generate is not None:
+        recipe = spec.generate
+        content = digest(recipe.model_dump(), np.__version__)
+        data = cached(_key(content), spec.title, lambda folder: store_generated(folder, recipe))
+    elif spec.name is not None:
+        data, content = _load_named(spec.name, download_limit)
+    else:
+        data, content = _load_file(Path(str(spec.path)), spec)
+    if spec.test is not None:
+        as_wide = spec.model_copy(update={"features": data.X.shape[1]})
+        test, test_content = _load_file(Path(spec.test), as_wide)
+        if test.X.shape[1] != data.X.shape[1]:
+            cause = f"{test.X.shape[1]} features, but the training set has {data.X.shape[1]}"
+            raise InputError(f"{spec.test}: {cause}")
+        data, content = replace(data, test=test), digest(content, test_content)
+    return prepare(data, spec), content
+
+
+def _load_file(path: Path, spec: DatasetSpec) -> tuple[Dataset, str]:
+    if not path.exists():
+        raise MissingDataError(f"{path}: no such file")
+    if path.is_dir():
+        raise InputError(f"{path}: this is a folder, not a data file")
+    content = content_hash(path)
+    key = _key(content, path.suffixes, spec.model_dump(include=_READING_OPTIONS))
+    return cached(key, str(path), lambda folder: store_file(folder, path, spec)), content
+
+
+def _load_named(name: str, download_limit: int | None) -> tuple[Dataset, str]:
+    if name not in CATALOGUE:
+        raise InputError(unknown("data set", name, CATALOGUE))
+    entry = CATALOGUE[name]
+    paths = [obtain(name, remote, download_limit) for remote in entry.files]
+    hashes = [content_hash(path) for path in paths]
+    content = hashes[0] if len(hashes) == 1 else digest(name, hashes)
+    try:
+        data = cached(_key(content, name), name, lambda folder: _store_entry(folder, entry, paths))
+        stored = data.X.shape, entry.nonzeros and data.nonzeros
+        if stored != (entry.shape, entry.nonzeros):
+            raise InputError(
+                f"{paths[0]}: this is not {name}: it has the shape {data.X.shape} and "
+                f"{data.nonzeros} nonzeros, where {entry.shape} and {entry.nonzeros} are expected"
+            )
+    except InputError as error:
+        downloaded = [path for path in paths if path.parent == download_folder()]
+        if not downloaded:
+            raise
+        for path in downloaded:
+            path.unlink(missing_ok=True)
+        raise MissingDataError(f"{error}; the download has been discarded") from error
+    return data, content
+
+
+def _store_entry(folder: Path, entry: Entry, paths: list[Path]) -> None:
+    for remote, path in zip(entry.files, paths, strict=True):
+        # Pickles are checked under whatever name they have.
+        verify_checksum(remote, path, remote.name if entry.form == "cifar" else path.name)
+    if entry.form == "libsvm":
+        store_libsvm(folder, paths[0], entry.shape[1])
+    elif entry.form == "mat":
+        spec = DatasetSpec(path=str(paths[0]), variable="S")
+        store_dataset(folder, read_arrays(paths[0], "mat", spec, entry.files[0].name))
+    else:
+        store_dataset(folder, special_formats.READERS[entry.form](*paths))
+
+
+def _key(*parts: object) -> str:
+    return digest(_reader_code(), *parts)
+
+
+@cache
+def _reader_code() -> str:
+    return digest([file_digest(path) for path in sorted(Path(__file__).parent.glob("*.py"))])

@@ -1,0 +1,93 @@
+"""How a config names a data set: where it comes from, how to read it, how to prepare it."""
+
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from pnbench.datasets.limits import MAX_FEATURES
+from pnbench.validation import Section
+
+Size = Annotated[int, Field(ge=1, le=MAX_FEATURES)]
+Label = float | str
+
+
+class Generate(Section):
+    kind: Literal["classification", "regression", "covariance", "mrf", "quadratic", "cubic"] = (
+        "classification"
+    )
+    samples: Size = 1000
+    features: Size = 100
+    #: The share of entries that are nonzero.
+    density: Annotated[float, Field(gt=0, le=1)] = 1.0
+    #: Of neighbouring features in a dense set.
+    correlation: Annotated[float, Field(ge=0, lt=1)] = 0.5
+    states: Annotated[int, Field(ge=2)] = 3
+    edge_probability: Annotated[float, Field(ge=0, le=1)] = 0.3
+    seed: Annotated[int, Field(ge=0)] = 0
+
+
+class Split(Section):
+    """Training rows drawn at random from each class; the other rows are the test set."""
+
+    per_class: Size
+    seed: Annotated[int, Field(ge=0)] = 0
+
+
+class DatasetSpec(Section):
+    name: str | None = None
+    path: str | None = None
+    generate: Generate | None = None
+    #: The name in the outputs.
+    label: str | None = None
+    test: str | None = None
+
+    features: Size | None = None
+    #: A header's name, a number from 1 (negative from the end), "first", "last" or "none".
+    label_column: int | str | None = None
+    header: bool | None = None
+    decimal: Literal[".", ","] | None = None
+    encoding: str | None = None
+    #: The array of a .npz or .mat file that holds the samples.
+    variable: str | None = None
+
+    #: The positive labels, then the negative ones or "rest".
+    classes: tuple[Label | list[Label], Label | list[Label]] | None = None
+    #: Makes two classes of a real target: above this value or not.
+    threshold: float | Literal["median"] | None = None
+    rows: Size | None = None
+    columns: Size | None = None
+    transpose: bool = False
+    split: Split | None = None
+    normalize: Literal["none", "rows", "standardize", "range", "max"] = "none"
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_bare_name(cls, given: Any) -> Any:
+        return {"name": given} if isinstance(given, str) else given
+
+    @model_validator(mode="after")
+    def _has_one_source(self) -> Self:
+        if sum(source is not None for source in (self.name, self.path, self.generate)) != 1:
+            raise ValueError("a data set needs exactly one of name, path and generate")
+        return self
+
+    @property
+    def title(self) -> str:
+        """The name in the outputs, which owns up to generated data and to slices."""
+        if self.generate:
+            size = f"{self.generate.samples}×{self.generate.features}"
+            title = self.label or f"{self.generate.kind} {size}"
+            title = title if "generated" in title.lower() else f"generated {title}"
+        else:
+            title = self.label or self.name or Path(str(self.path)).name
+        if self.classes and not self.label:
+            sides = [side if isinstance(side, list) else [side] for side in self.classes]
+            words = [",".join(label_text(label) for label in side) for side in sides]
+            title += f" ({words[0]} vs {words[1]})"
+        cut = [f"{n} {what}" for n, what in ((self.rows, "rows"), (self.columns, "columns")) if n]
+        return f"{title} [first {', '.join(cut)}]" if cut else title
+
+
+def label_text(label: object) -> str:
+    return f"{label:g}" if isinstance(label, float) else str(label)

@@ -1,0 +1,112 @@
+"""Opening a data file whatever its compression and text encoding; the content decides."""
+
+import bz2
+import codecs
+import gzip
+import lzma
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import IO, Any
+
+from pnbench.datasets.limits import MAX_LINE_BYTES
+from pnbench.errors import InputError
+
+COMPRESSION_SUFFIXES = (".gz", ".bz2", ".xz")
+CHUNK_BYTES = 2**20
+
+_DECOMPRESSORS: dict[bytes, Any] = {
+    b"\x1f\x8b": gzip.open,
+    b"BZh": bz2.open,
+    b"\xfd7zXZ": lzma.open,
+}
+_WEB_PAGE_OPENINGS = (b"<!doctype", b"<html", b"<?xml", b"<head", b"<body", b"<!--")
+
+
+@contextmanager
+def open_bytes(path: Path, member: str | None = None) -> Iterator[IO[bytes]]:
+    """The file's decompressed bytes, or those of one member of a zip archive."""
+    with ExitStack() as stack:
+        try:
+            file: IO[bytes] = stack.enter_context(path.open("rb"))
+        except OSError as error:
+            raise InputError(f"{path}: {error.strerror}") from error
+        magic = file.read(8)
+        file.seek(0)
+        try:
+            if magic.startswith(b"PK\x03\x04"):
+                archive = stack.enter_context(zipfile.ZipFile(file))
+                file = stack.enter_context(archive.open(_member(path, archive, member)))
+            for signature, decompress in _DECOMPRESSORS.items():
+                if magic.startswith(signature):
+                    file = stack.enter_context(decompress(file))
+            yield file
+        except (EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, OSError) as error:
+            if getattr(error, "errno", None):
+                raise
+            raise InputError(f"{path}: the archive is truncated or damaged ({error})") from error
+
+
+def _member(path: Path, archive: zipfile.ZipFile, wanted: str | None) -> str:
+    # Members are read in place and never extracted, so their names cannot reach the disk.
+    names = [n for n in archive.namelist() if not n.endswith("/") and "__MACOSX" not in n]
+    matches = [name for name in names if wanted in (None, Path(name).name)]
+    if len(matches) != 1:
+        problem = f"no single file {wanted}" if wanted else f"{len(names)} files; unpack one"
+        raise InputError(f"{path}: the archive holds {problem}")
+    return matches[0]
+
+
+def wide_encoding(opening: bytes) -> str | None:
+    """UTF-16 or UTF-32, where a byte-order mark or the pattern of zero bytes shows it."""
+    if opening.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if opening.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    zeros = [byte == 0 for byte in opening[:4]]
+    if zeros in ([False, True, False, True], [True, False, True, False]):
+        return "utf-16-be" if zeros[0] else "utf-16-le"
+    return None
+
+
+def decode(text: bytes, encoding: str | None = None) -> str:
+    """Text in the given encoding, else UTF-8, else the commonest legacy code page."""
+    try:
+        return text.decode(encoding or "utf-8")
+    except UnicodeDecodeError:
+        return text.decode("cp1252", errors="replace")
+
+
+def is_web_page(opening: bytes) -> bool:
+    return opening.removeprefix(codecs.BOM_UTF8).lstrip().lower().startswith(_WEB_PAGE_OPENINGS)
+
+
+def line_chunks(path: Path, member: str | None = None) -> Iterator[bytes]:
+    """The file's text in pieces that end at a line end. Wide encodings arrive as UTF-8."""
+    pending: list[bytes] = []
+    for chunk in _narrow_chunks(path, member):
+        # A final CR waits, since the next chunk may open with its LF.
+        end = (chunk.rfind(b"\n") + 1) or (chunk.rfind(b"\r", 0, len(chunk) - 1) + 1)
+        if end:
+            yield b"".join([*pending, memoryview(chunk)[:end]])
+            pending = []
+        pending.append(chunk[end:])
+        if len(pending) * CHUNK_BYTES > MAX_LINE_BYTES:
+            raise InputError(f"{path}: a line is longer than the limit of {MAX_LINE_BYTES} bytes")
+    if any(pending):
+        yield b"".join([*pending, b"\n"])
+
+
+def _narrow_chunks(path: Path, member: str | None) -> Iterator[bytes]:
+    with open_bytes(path, member) as file:
+        chunk = file.read(CHUNK_BYTES)
+        if is_web_page(chunk[:200]):
+            raise InputError(f"{path}, line 1: this is a web page (HTML), not data")
+        encoding = wide_encoding(chunk)
+        decoder = codecs.getincrementaldecoder(encoding)("replace") if encoding else None
+        chunk = chunk.removeprefix(codecs.BOM_UTF8)
+        while chunk:
+            yield decoder.decode(chunk).encode() if decoder else chunk
+            chunk = file.read(CHUNK_BYTES)
