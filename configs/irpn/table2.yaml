@@ -1,0 +1,90 @@
+title: "IRPN, Table 2: iterations and time to a residual"
+paper: IRPN
+notes:
+  - >-
+    "As published" marks settings that the authors' runs used and the text does not state;
+    "as printed" follows the text.
+  - The paper gives no seed for x0 = 10ξ, so that start compares only loosely.
+problem: {type: logistic, l1: 5e-4}
+datasets:
+  - {name: colon-cancer, normalize: rows}
+variants:
+  - {label: x0 = 0}
+  - {label: x0 = 10ξ, start: {normal: 10}}
+solvers:
+  - {name: fista, label: FISTA (as published), step_scale: 0.25, momentum: lagged}
+  - {name: sparsa, label: SpaRSA (as published), spectral: alternating}
+  - {name: cgd, label: CGD (as published), order: cyclic}
+  - {name: newglmnet, label: newGLMNET}
+  - {name: irpn, label: IRPN ρ=0 (as published), rho: 0, max_sweeps: 50, report_inner: true}
+  - {name: irpn, label: IRPN ρ=0.5 (as published), rho: 0.5, max_sweeps: 100, report_inner: true}
+  - {name: irpn, label: IRPN ρ=1 (as published), rho: 1, max_sweeps: 100, report_inner: true}
+  - {name: fista, label: FISTA (as printed)}
+  - {name: sparsa, label: SpaRSA (as printed)}
+  - {name: cgd, label: CGD (as printed), printed: true}
+  - {name: cgd, label: CGD (line search corrected)}
+  - {name: irpn, label: IRPN ρ=0 (as printed), rho: 0}
+  - {name: irpn, label: IRPN ρ=0.5 (as printed), rho: 0.5}
+  - {name: irpn, label: IRPN ρ=1 (as printed), rho: 1}
+stop: {metric: residual, tolerances: [1e-4, 1e-6, 1e-8], max_seconds: 30}
+repetitions: 3
+full: {repetitions: 5, stop: {max_seconds: 600}}
+
+tables:
+  - name: table2a
+    title: Table 2(a)
+    variants: x0 = 0
+    measures: &measures [outer, inner, seconds]
+    solvers: &published
+      - FISTA (as published)
+      - SpaRSA (as published)
+      - CGD (as published)
+      - newGLMNET
+      - IRPN ρ=0 (as published)
+      - IRPN ρ=0.5 (as published)
+      - IRPN ρ=1 (as published)
+  - {name: table2b, title: Table 2(b), variants: x0 = 10ξ, measures: *measures, solvers: *published}
+  - name: table2-as-printed
+    title: Table 2 with the algorithms as printed
+    measures: *measures
+    solvers: &printed
+      - FISTA (as printed)
+      - SpaRSA (as printed)
+      - CGD (as printed)
+      - CGD (line search corrected)
+      - newGLMNET
+      - IRPN ρ=0 (as printed)
+      - IRPN ρ=0.5 (as printed)
+      - IRPN ρ=1 (as printed)
+  - {name: table1, title: Table 1, kind: datasets}
+figures:
+  - {name: convergence, title: The runs behind Table 2, x: [seconds, passes], solvers: *published}
+  - name: printed-and-published
+    title: The first-order baselines as printed and as published
+    x: iterations
+    variants: x0 = 0
+    solvers: [fista, sparsa, cgd]
+
+published:
+  - dataset: colon-cancer
+    variant: x0 = 0
+    tolerances: [1e-4, 1e-6, 1e-8]
+    values:
+      FISTA: {inner: [904, 3856, 5202], seconds: [0.41, 1.78, 2.30]}
+      SpaRSA: {inner: [104, 397, 756], seconds: [0.03, 0.13, 0.23]}
+      CGD: {inner: [18, 55, 100], seconds: [0.08, 0.32, 0.40]}
+      newGLMNET: {outer: [10, 19, 25], inner: [33, 92, 144], seconds: [0.03, 0.06, 0.08]}
+      IRPN ρ=0: {outer: [6, 14, 24], inner: [26, 84, 162], seconds: [0.02, 0.06, 0.14]}
+      IRPN ρ=0.5: {outer: [4, 5, 6], inner: [37, 85, 142], seconds: [0.03, 0.06, 0.10]}
+      IRPN ρ=1: {outer: [4, 5, 6], inner: [87, 183, 273], seconds: [0.06, 0.13, 0.18]}
+  - dataset: colon-cancer
+    variant: x0 = 10ξ
+    tolerances: [1e-4, 1e-6, 1e-8]
+    values:
+      FISTA: {inner: [1185, 3536, 4932], seconds: [0.43, 1.50, 2.18]}
+      SpaRSA: {inner: [124, 422, 727], seconds: [0.04, 0.12, 0.25]}
+      CGD: {inner: [33, 71, 100], seconds: [0.13, 0.32, 0.43]}
+      newGLMNET: {outer: [14, 25, 25], inner: [39, 101, 173], seconds: [0.03, 0.08, 0.11]}
+      IRPN ρ=0: {outer: [11, 17, 24], inner: [39, 85, 175], seconds: [0.03, 0.06, 0.13]}
+      IRPN ρ=0.5: {outer: [10, 9, 6], inner: [110, 113, 118], seconds: [0.09, 0.09, 0.08]}
+      IRPN ρ=1: {outer: [7, 8, 6], inner: [126, 268, 373], seconds: [0.19, 0.27, 0.30]}

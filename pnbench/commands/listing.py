@@ -1,0 +1,26 @@
+"""`pnbench list`."""
+
+import inspect
+
+from pnbench.errors import InputError
+from pnbench.runners.config import load_config, shipped_configs
+from pnbench.solvers.registry import solver_class, solver_names
+from pnbench.terminal import say, warn
+
+
+def show_solvers() -> None:
+    for name in solver_names():
+        try:
+            kind = solver_class(name)
+        except InputError as error:
+            warn(str(error))
+            continue
+        say(f"{name:16} {(inspect.getdoc(kind) or '').partition(chr(10))[0]}")
+        parameters = inspect.signature(kind).parameters.values()
+        if options := ", ".join(f"{option.name}={option.default}" for option in parameters):
+            say(f"{'':16} {options}")
+
+
+def show_configs() -> None:
+    for name in shipped_configs():
+        say(f"{name:26} {load_config(name).config.title}")

@@ -1,0 +1,54 @@
+"""`pnbench run`."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from pnbench.commands.stored import draw_results
+from pnbench.runners.config import load_config
+from pnbench.runners.plan import Run, plan_runs
+from pnbench.runners.study import Settings, run_study
+from pnbench.storage import slug
+from pnbench.terminal import say, warn
+
+
+@dataclass(frozen=True)
+class Request:
+    config: str
+    out: Path | None = None
+    datasets: list[str] = field(default_factory=list)
+    solvers: list[str] = field(default_factory=list)
+    full: bool = False
+    dry_run: bool = False
+    figures: bool = True
+
+
+def run_config(request: Request, **settings: Any) -> int:
+    """Run the config, and return the exit status."""
+    file = load_config(request.config, request.full)
+    runs = plan_runs(file, request.datasets, request.solvers)
+    if request.dry_run:
+        _list_runs(runs)
+        return 0
+    # Other data get a folder of their own, so that they never pass for the config's.
+    other_data = f"-{slug(runs[0].case.dataset.title)}" if request.datasets else ""
+    out = request.out or Path("results") / f"{file.name}{other_data}"
+    chosen = Settings(out, **settings)
+    try:
+        tally = run_study(file, runs, chosen)
+    except KeyboardInterrupt:
+        warn("interrupted; finished runs are kept, and the same command does the rest")
+        raise
+    if request.figures:
+        draw_results(out)
+    counts = ", ".join(f"{count} {what}" for what, count in vars(tally).items() if count)
+    say(f"{file.name}: {counts}. Results are in {out}")
+    return int(bool(tally.failed or (tally.skipped and not chosen.skip_missing)))
+
+
+def _list_runs(runs: list[Run]) -> None:
+    counts = Counter((run.case.dataset.title, run.case.variant, run.method.label) for run in runs)
+    for (dataset, variant, label), count in counts.items():
+        say(f"{', '.join(filter(None, [dataset, variant]))}: {label} × {count}")
+    say(f"{len(runs)} runs")

@@ -1,0 +1,39 @@
+"""`pnbench figures` and `pnbench check`, which read stored results alone."""
+
+from pathlib import Path
+
+from pnbench import terminal
+from pnbench.results.reading import Results
+from pnbench.results.regression import find_regressions, write_baseline
+from pnbench.terminal import say, warn
+
+_MOST_PRINTED_ROWS = 40
+_WIDTH_IN_A_FILE = 200
+
+
+def draw_results(folder: Path) -> None:
+    from pnbench.plots.render import render  # matplotlib is slow to import.
+    from pnbench.plots.table_text import for_terminal
+
+    rendered = render(folder)
+    if not terminal.results.is_terminal:
+        terminal.results.width = _WIDTH_IN_A_FILE
+    for sheet in rendered.sheets:
+        if len(sheet.rows) <= _MOST_PRINTED_ROWS:
+            terminal.results.print(for_terminal(sheet))
+    for caution in rendered.results.cautions():
+        warn(caution)
+    say(f"Figures and tables are in {folder}")
+
+
+def check_results(folder: Path, baseline: Path, slack: float, update: bool) -> int:
+    results = Results(folder)
+    if update:
+        write_baseline(results, baseline)
+        say(f"{baseline} now holds the results of {folder}")
+        return 0
+    findings, compared = find_regressions(results, baseline, slack)
+    for finding in findings:
+        say(f"worse: {finding}")
+    say(f"{len(findings) or 'No'} regressions in {compared} rows of {baseline}")
+    return int(bool(findings))

@@ -1,0 +1,1 @@
+"""Figures, tables and reports, from stored results alone."""

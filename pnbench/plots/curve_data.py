@@ -1,0 +1,81 @@
+"""The points of a convergence curve, and the part of the axes worth showing."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pnbench.arrays import Vector
+from pnbench.results.reading import Series, StoredRun
+
+LOGARITHMIC = ("gap", "residual")
+
+# Stands for zero on a logarithmic axis.
+_SMALLEST_RESIDUAL = 1e-17
+# A solver this many times slower than the median one runs off the axis.
+_STRETCH = 6
+
+
+@dataclass(frozen=True)
+class Curve:
+    x: Vector
+    y: Vector
+    #: The range over repetitions that differ in their iterates.
+    band: tuple[Vector, Vector] | None = None
+
+
+def floor_of(series: Series, y: str) -> float:
+    """The least value that means anything."""
+    if y == "gap":
+        return max(run.case.accuracy or 0 for run in series.runs)
+    return _SMALLEST_RESIDUAL if y == "residual" else -np.inf
+
+
+def median_curve(series: Series, x: str, y: str) -> Curve | None:
+    floor = floor_of(series, y)
+    curves = [curve for run in series.runs if (curve := _run_curve(run, x, y, floor))]
+    if not curves:
+        return None
+    if all(np.array_equal(curve.y, curves[0].y) for curve in curves):
+        return Curve(np.median([curve.x for curve in curves], axis=0), curves[0].y)
+    grid = sorted(curves, key=lambda curve: curve.x[-1])[len(curves) // 2].x
+    forward, back = (np.log, np.exp) if y in LOGARITHMIC else (np.asarray, np.asarray)
+    values = np.array([back(np.interp(grid, curve.x, forward(curve.y))) for curve in curves])
+    values = np.maximum(values, floor)
+    return Curve(grid, np.median(values, axis=0), (values.min(axis=0), values.max(axis=0)))
+
+
+def _run_curve(run: StoredRun, x: str, y: str, floor: float) -> Curve | None:
+    xs = np.array([row[x] for row in run.trace])
+    if y == "inner_steps":
+        ys = np.diff([row["inner_iterations"] for row in run.trace], prepend=np.nan)
+    else:
+        ys = np.array([row.get(y, np.nan) for row in run.trace])
+    kept = np.isfinite(xs) & np.isfinite(ys)
+    if run.record.sampled:
+        # Reruns are not iterations, and a tighter one is now and then quicker.
+        kept &= (x == "seconds") & (xs <= np.minimum.accumulate(xs[::-1])[::-1])
+    else:
+        kept[:-1] &= xs[1:] > xs[:-1]
+    xs, ys = xs[kept], ys[kept]
+    if not len(xs) or (x == "inner_iterations" and not xs.any()):
+        return None
+    reached = np.flatnonzero(ys <= floor)
+    end = reached[0] + 1 if len(reached) else len(ys)
+    return Curve(xs[:end], np.maximum(ys[:end], floor))
+
+
+def x_limit(curves: list[Curve], y: str) -> float:
+    """Far enough for the typical solver to finish, whatever a flat tail or a slow one adds."""
+    if y not in LOGARITHMIC:
+        return max(curve.x[-1] for curve in curves)
+    ends = sorted(end for curve in curves if (end := _end_of_progress(curve)) > 0)
+    if not ends:
+        return max(curve.x[-1] for curve in curves)
+    return min(ends[-1], _STRETCH * ends[(len(ends) - 1) // 2])
+
+
+def _end_of_progress(curve: Curve) -> float:
+    """Where the curve has done all but a hundredth of its descent, plus a margin."""
+    logs = np.log(curve.y)
+    arrived = np.argmax(logs <= logs.min() + 0.01 * (logs[0] - logs.min()))
+    return float(min(1.2 * curve.x[arrived], curve.x[-1]))

@@ -1,0 +1,101 @@
+"""Writing everything that a results folder's config describes."""
+
+import io
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+from matplotlib.figure import Figure
+
+from pnbench.plots import table_data, table_text
+from pnbench.plots.curves import draw_curves
+from pnbench.plots.style import RC, plain
+from pnbench.plots.table_data import Sheet
+from pnbench.results.outputs import Curves, ToleranceTable
+from pnbench.results.reading import Results
+from pnbench.results.store import lock_folder
+from pnbench.storage import slug, write_atomically
+
+_FIGURES: dict[str, Callable[[Results, Any], Figure | None]] = {
+    "curves": draw_curves,
+}
+_TABLES: dict[str, Callable[[Results, Any], Sheet | None]] = {
+    "tolerances": table_data.tolerance_sheet,
+    "datasets": table_data.dataset_sheet,
+    "speed": table_data.speed_sheet,
+}
+_TABLE_FORMATS = {
+    "md": table_text.as_markdown,
+    "tex": table_text.as_latex,
+    "csv": table_text.as_csv,
+}
+_DEFAULT_FIGURE = Curves(name="convergence", x=["seconds", "iterations"])
+_DEFAULT_TABLE = ToleranceTable(name="summary")
+_LEDGER = ".drawn"
+
+
+@dataclass(frozen=True)
+class Rendered:
+    results: Results
+    sheets: list[Sheet]
+    #: PNG images by figure name.
+    images: dict[str, bytes]
+
+
+def render(folder: Path) -> Rendered:
+    Results(folder)
+    lock = lock_folder(folder)
+    try:
+        return _render(Results(folder))
+    finally:
+        lock.release()
+
+
+def _render(results: Results) -> Rendered:
+    outputs = results.outputs
+    files: dict[str, str | bytes] = {}
+    images = {}
+    with matplotlib.rc_context(RC), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from")
+        for spec in [_DEFAULT_FIGURE] if outputs.figures is None else outputs.figures:
+            if figure := _FIGURES[spec.kind](results, spec):
+                _stamp(figure, results.cautions())
+                images[spec.name] = files[f"figures/{slug(spec.name)}.png"] = _image(figure, "png")
+                files[f"figures/{slug(spec.name)}.pdf"] = _image(figure, "pdf")
+    tables = [_DEFAULT_TABLE] if outputs.tables is None else outputs.tables
+    described = [sheet for table in tables if (sheet := _TABLES[table.kind](results, table))]
+    standing = [*filter(None, [table_data.search_sheet(results), table_data.optima_sheet(results)])]
+    for sheet in standing + described:
+        for suffix, write in _TABLE_FORMATS.items():
+            files[f"tables/{slug(sheet.name)}.{suffix}"] = write(sheet)
+    _replace_drawn(results, files)
+    return Rendered(results, described, images)
+
+
+def _stamp(figure: Figure, cautions: list[str]) -> None:
+    """A figure travels without its report, so it carries the cautions itself."""
+    if cautions:
+        width = int(13 * figure.get_figwidth())
+        lines = [figure.get_suptitle(), *(plain(f"Caution: {text}", width) for text in cautions)]
+        figure.suptitle("\n".join(filter(None, lines)), fontsize=10)
+        figure.set_figheight(figure.get_figheight() + 0.3 * len(cautions))
+
+
+def _image(figure: Figure, form: str) -> bytes:
+    content = io.BytesIO()
+    figure.savefig(content, format=form, metadata={"CreationDate": None} if form == "pdf" else None)
+    return content.getvalue()
+
+
+def _replace_drawn(results: Results, files: dict[str, str | bytes]) -> None:
+    """Write the files, and remove those of our own that today's results no longer yield."""
+    ledger = results.folder / _LEDGER
+    earlier = ledger.read_text().splitlines() if ledger.is_file() else []
+    for name, content in files.items():
+        write_atomically(results.folder / name, content)
+    for name in set(earlier) - set(files):
+        results.path(name).unlink(missing_ok=True)
+    write_atomically(ledger, "\n".join(files))

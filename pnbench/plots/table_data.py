@@ -1,0 +1,192 @@
+"""The cells of each kind of table."""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from pnbench.plots.style import axis_name
+from pnbench.results.outputs import DatasetTable, SpeedTable, ToleranceTable
+from pnbench.results.reading import COSTS, Panel, Results, Series
+
+_ROW_NAMES = {"outer": "outer iter.", "inner": "inner iter.", "gap": "gap"}
+
+
+@dataclass(frozen=True)
+class Cell:
+    text: str
+    published: str | None = None
+
+    def __str__(self) -> str:
+        return self.text if self.published is None else f"{self.text} [{self.published}]"
+
+
+@dataclass(frozen=True)
+class Sheet:
+    name: str
+    title: str
+    header: list[str]
+    rows: list[list[Cell]]
+    #: How many leading columns name the row.
+    keys: int
+    notes: list[str] = field(default_factory=list)
+
+
+def number(value: float, measure: str = "") -> str:
+    if math.isnan(value):
+        return "–"
+    if measure.startswith("test_"):
+        return f"{100 * value:.1f}%"
+    if measure == "objective":
+        return f"{value:.11g}"
+    return f"{value:.0f}" if abs(value) >= 1000 else f"{value:.3g}"
+
+
+def tolerance_sheet(results: Results, spec: ToleranceTable) -> Sheet | None:
+    panels = results.panels(spec)
+    if not panels:
+        return None
+    columns = list(dict.fromkeys(one.record.series for panel in panels for one in panel.series))
+    rows = []
+    for panel in panels:
+        by_name = {one.record.series: one for one in panel.series}
+        for tolerance in panel.case.levels:
+            for measure in spec.measures:
+                keys = [
+                    *([panel.title] if len(panels) > 1 else []),
+                    "end" if tolerance is None else f"{tolerance:.3g}".replace("0.0001", "1e-04"),
+                    _ROW_NAMES.get(measure, axis_name(measure)),
+                ]
+                cells = [_cell(results, by_name.get(c), measure, tolerance, spec) for c in columns]
+                rows.append([*map(Cell, keys), *cells])
+    keys = [*(["Case"] if len(panels) > 1 else []), panels[0].case.metric.capitalize(), "Measure"]
+    title = ": ".join(filter(None, [spec.title, panels[0].title if len(panels) == 1 else ""]))
+    return Sheet(
+        spec.name, title, keys + columns, rows, len(keys), _notes(results, panels, rows, spec)
+    )
+
+
+def _cell(
+    results: Results,
+    series: Series | None,
+    measure: str,
+    tolerance: float | None,
+    spec: ToleranceTable,
+) -> Cell:
+    if series is None:
+        return Cell("–")
+    rows = [run.at(tolerance) for run in series.runs]
+    values = np.array([row.get(measure) for row in rows], dtype=np.float64)
+    text = number(float(np.mean(values) if spec.spread else np.median(values)), measure)
+    if spec.spread and len(values) > 1 and text != "–":
+        text += f" ± {number(float(np.std(values, ddof=1)), measure)}"
+    missed = [row["status"] for row in rows if row["status"] != "converged"]
+    if missed and text != "–" and (tolerance is not None or missed[0] != "budget"):
+        share = "" if len(missed) == len(rows) else f" {len(missed)}/{len(rows)}"
+        is_bound = measure in COSTS and tolerance is not None
+        text = f"{'>' if is_bound else ''}{text} ({missed[0]}{share})"
+    published = results.published(series, measure, tolerance)
+    if published is None:
+        return Cell(text)
+    return Cell(
+        text, number(published, measure) if measure.startswith("test_") else f"{published:g}"
+    )
+
+
+def _notes(
+    results: Results, panels: list[Panel], rows: list[list[Cell]], spec: ToleranceTable
+) -> list[str]:
+    every = [series for panel in panels for series in panel.series]
+    notes = []
+    if (count := max(len(series.runs) for series in every)) > 1:
+        notes.append(f"{'Mean ± standard deviation' if spec.spread else 'Median'} of {count} runs.")
+    if any(cell.published for row in rows for cell in row):
+        notes.append("In brackets: as published; those times are from the authors' machine.")
+    elif results.outputs.published and not any(
+        table.dataset == panel.case.source
+        for table in results.outputs.published
+        for panel in panels
+    ):
+        notes.append("These are not the paper's data, so its values are left out.")
+    if any("(" in cell.text for row in rows for cell in row[3:]):
+        notes.append("A status in parentheses marks runs that ended short of the tolerance.")
+    if any(series.record.sampled for series in every):
+        notes.append("The iterations of an outside library count its reruns.")
+    return notes
+
+
+def dataset_sheet(results: Results, spec: DatasetTable) -> Sheet | None:
+    cases = {case.dataset: case for case in results.manifest.cases.values()}
+    rows = [
+        [Cell(name)]
+        + [Cell(str(case.facts.get(key) or "–")) for key in ("features", "samples", "nonzeros")]
+        for name, case in cases.items()
+    ]
+    notes = [] if all(case.facts for case in cases.values()) else ["–: the data set is absent."]
+    return Sheet(
+        spec.name, spec.title, ["Data set", "Features", "Samples", "Nonzeros"], rows, 1, notes
+    )
+
+
+def speed_sheet(results: Results, spec: SpeedTable) -> Sheet | None:
+    panels = [p for p in results.panels(spec) if any(s.is_called([spec.of]) for s in p.series)]
+    columns = list(dict.fromkeys(one.record.series for panel in panels for one in panel.series))
+    rows, ratios = [], []
+    for panel in panels:
+        times = {s.record.series: s.median("seconds", panel.tightest) for s in panel.series}
+        own = next(s.record.series for s in panel.series if s.is_called([spec.of]))
+        others = [seconds for name, seconds in times.items() if name != own]
+        fastest = min(others, default=math.inf)
+        ratios.append(fastest / times[own] if math.isfinite(fastest) and times[own] else math.nan)
+        cells = [
+            "–" if c not in times else number(times[c]).replace("inf", "missed") for c in columns
+        ]
+        rows.append([*map(Cell, [panel.title, *cells, number(ratios[-1])])])
+    if not rows:
+        return None
+    with np.errstate(divide="ignore"):
+        mean = float(np.exp(np.mean(np.log(ratios))))
+    rows.append([*map(Cell, ["geometric mean", *[""] * len(columns), number(mean)])])
+    note = (
+        f"Median seconds to the tightest tolerance. Ratio: the fastest other solver over {spec.of}."
+    )
+    return Sheet(spec.name, spec.title, ["Case", *columns, "Ratio"], rows, 1, [note])
+
+
+def optima_sheet(results: Results) -> Sheet | None:
+    rows = {
+        (case.dataset, case.variant, case.reference.value): [
+            ", ".join(filter(None, [case.dataset, case.variant])),
+            ", ".join(f"{key} = {weight:.4g}" for key, weight in case.weights.items()),
+            f"{case.reference.value:.14g}",
+            f"{case.reference.accuracy:.1e}",
+        ]
+        for case in results.manifest.cases.values()
+        if case.reference
+    }
+    header = ["Case", "Weights", "F*", "Certified to"]
+    note = "Certified to: the duality gap at the reference point, relative to F*."
+    cells = [[*map(Cell, row)] for row in rows.values()]
+    return Sheet("optima", "Reference optima", header, cells, 2, [note]) if rows else None
+
+
+def search_sheet(results: Results) -> Sheet | None:
+    search = results.manifest.config.get("search")
+    rows = [
+        [
+            *map(Cell, [panel.title, one.record.series, f"{one.record.searched:g}"]),
+            Cell("yes" if len(panel.neighbours[one.record.label]) < 2 else "no"),
+        ]
+        for panel in results.panels()
+        for one in panel.series
+        if one.record.searched is not None
+    ]
+    if not search or not rows:
+        return None
+    rule = (
+        f"Every solver ran {search['option']} = {', '.join(f'{v:g}' for v in search['values'])}. "
+        f"Best: the least median {search['cost']} to the tightest tolerance; if none gets there, "
+        "the lowest median final objective."
+    )
+    header = ["Case", "Solver", f"Best {search['option']}", "At the grid's edge"]
+    return Sheet("search", "Search", header, rows, 2, [rule])

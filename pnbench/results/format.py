@@ -1,0 +1,110 @@
+"""The records in a results folder."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, Literal, TypeAlias
+
+from pydantic import BaseModel, Field
+
+FORMAT_VERSION = 1
+
+Status: TypeAlias = Literal["converged", "budget", "stalled", "diverged", "failed", "skipped"]
+#: One iterate of a trace: the columns below, and any scores of the problem's own.
+Row: TypeAlias = dict[str, Any]
+
+TRACE_COLUMNS = (
+    *("iterations", "inner_iterations", "evaluations", "passes", "seconds"),
+    *("objective", "residual", "gap", "nonzeros"),
+)
+
+# An objective is itself computed to a few units in the last place.
+_ROUNDING = 1e-15
+
+
+@dataclass(frozen=True)
+class Reference:
+    """lower_bound ≤ F* ≤ value: a dual bound and the objective at a point."""
+
+    value: float
+    lower_bound: float
+    solver: str
+    timed_out: bool = False
+
+    @property
+    def accuracy(self) -> float:
+        """The relative duality gap, below which a measured gap means nothing."""
+        if not self.value or not math.isfinite(self.value - self.lower_bound):
+            return math.inf
+        return max(abs(self.value - self.lower_bound) / abs(self.value), _ROUNDING)
+
+    def gap(self, objective: float) -> float:
+        return (objective - self.value) / abs(self.value)
+
+
+def meets(row: Row, metric: str, tolerance: float, accuracy: float | None) -> bool:
+    is_provable = metric != "gap" or (accuracy is not None and accuracy <= tolerance)
+    return bool(is_provable and row[metric] <= tolerance)
+
+
+class CaseRecord(BaseModel):
+    dataset: str
+    #: The catalogued set that this is, whole; or the one that it is the first rows or columns of.
+    source: str | None
+    sliced_from: str | None
+    generated: bool
+    group: str
+    variant: str
+    data: dict[str, Any]
+    data_hash: str | None
+    problem: dict[str, Any]
+    weights: dict[str, float]
+    metric: str
+    tolerances: list[float]
+    facts: dict[str, Any]
+    reference: Reference | None
+
+    @property
+    def levels(self) -> list[float | None]:
+        """The tolerances, or None, which stands for the end of the run, if there are none."""
+        return [*self.tolerances] or [None]
+
+    @property
+    def accuracy(self) -> float | None:
+        return self.reference.accuracy if self.reference else None
+
+
+class RunRecord(BaseModel):
+    case: str
+    dataset: str
+    variant: str
+    solver: str
+    label: str
+    series: str
+    searched: float | None
+    options: dict[str, Any]
+    repetition: int
+    sampled: bool
+    status: Status
+    reason: str
+    peak_memory_mb: float | None = None
+    machine: dict[str, Any] | None = None
+    jobs: int = 1
+    #: Paths within the folder.
+    trace: str | None = None
+    trace_hash: str | None = None
+    solution: str | None = None
+
+
+class Manifest(BaseModel):
+    format_version: int = FORMAT_VERSION
+    name: str
+    created: str
+    complete: bool
+    pnbench: str
+    commit: str | None
+    packages: dict[str, str]
+    machine: dict[str, Any]
+    threads: int
+    config: dict[str, Any]
+    cases: dict[str, CaseRecord]
+    runs: list[RunRecord] = Field(default_factory=list)

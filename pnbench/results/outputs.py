@@ -1,0 +1,133 @@
+"""How a config describes its figures, its tables, and what its paper published and claims."""
+
+from collections.abc import Iterator
+from typing import Annotated, Literal
+
+from pydantic import BeforeValidator, Field
+
+from pnbench.errors import unknown
+from pnbench.storage import slug
+from pnbench.validation import Place, PlacedError, Section, listed
+
+Names = Annotated[list[str], BeforeValidator(listed)]
+Cost = Literal["iterations", "inner_iterations", "evaluations", "passes", "seconds"]
+
+
+class Selection(Section):
+    """Empty lists select everything. A solver is named by its label or by its name."""
+
+    solvers: Names = []
+    variants: Names = []
+
+
+class Output(Selection):
+    name: str
+    title: str = ""
+
+
+class Curves(Output):
+    """A panel for each case, x and y."""
+
+    kind: Literal["curves"] = "curves"
+    x: Annotated[list[Cost], BeforeValidator(listed)] = ["seconds"]
+    #: Columns of the trace, or inner_steps; by default the stopping metric.
+    y: Names = []
+    log_x: bool = False
+
+
+class Scaling(Output):
+    kind: Literal["scaling"]
+    x: Literal["samples", "features", "terms"]
+    y: str = "seconds"
+    tolerance: float | None = None
+
+
+class Profile(Output):
+    kind: Literal["profile"]
+    measure: Cost = "seconds"
+
+
+class Weights(Output):
+    kind: Literal["weights"]
+    features: Annotated[int, Field(ge=1)] = 60
+
+
+class Trajectory(Output):
+    kind: Literal["trajectory"]
+
+
+class ToleranceTable(Output):
+    """A row for each tolerance and measure, and a column for each solver."""
+
+    kind: Literal["tolerances"] = "tolerances"
+    measures: Names = ["iterations", "seconds"]
+    #: Mean and standard deviation over the repetitions, in place of the median.
+    spread: bool = False
+
+
+class DatasetTable(Output):
+    kind: Literal["datasets"]
+
+
+class SpeedTable(Output):
+    """One solver's time against the fastest of the others."""
+
+    kind: Literal["speed"]
+    of: str
+
+
+def _kind_or(default: str) -> BeforeValidator:
+    return BeforeValidator(
+        lambda given: {"kind": default, **given} if isinstance(given, dict) else given
+    )
+
+
+Figure = Annotated[
+    Curves | Scaling | Profile | Weights | Trajectory,
+    Field(discriminator="kind"),
+    _kind_or("curves"),
+]
+Table = Annotated[
+    ToleranceTable | DatasetTable | SpeedTable, Field(discriminator="kind"), _kind_or("tolerances")
+]
+
+
+class Published(Section):
+    """A paper's numbers on one catalogued set: by solver and measure, one for each tolerance."""
+
+    dataset: str
+    variant: str = ""
+    tolerances: list[float]
+    values: dict[str, dict[str, list[float | None]]]
+
+
+class Outputs(Section):
+    title: str = ""
+    paper: str = ""
+    #: Assumptions and departures from the paper, shown in the report.
+    notes: Names = []
+    figures: list[Figure] | None = None
+    tables: list[Table] | None = None
+    published: list[Published] = []
+
+    @property
+    def needs_solutions(self) -> bool:
+        return any(isinstance(figure, Weights) for figure in self.figures or [])
+
+    def check_names(self, solvers: set[str], variants: set[str]) -> None:
+        """Refuse a name that matches nothing, which would otherwise show as an empty output."""
+        for place, selection in self._selections():
+            for key, known in (("solvers", solvers), ("variants", variants)):
+                for name in getattr(selection, key):
+                    if name not in known:
+                        raise PlacedError((*place, key), unknown(key[:-1], name, known))
+        for key in ("figures", "tables"):
+            names = [slug(output.name) for output in getattr(self, key) or []]
+            for index, name in enumerate(names):
+                if name in names[:index]:
+                    raise PlacedError((key, index, "name"), "an earlier one has this file name")
+
+    def _selections(self) -> Iterator[tuple[Place, Selection]]:
+        for key in ("figures", "tables"):
+            for index, output in enumerate(getattr(self, key) or []):
+                yield (key, index), output

@@ -1,0 +1,197 @@
+"""Reading a results folder, and selecting series of runs from it."""
+
+import json
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from pydantic import ValidationError
+
+from pnbench.arrays import Vector
+from pnbench.errors import InputError
+from pnbench.results.csv_files import read_trace
+from pnbench.results.format import FORMAT_VERSION, CaseRecord, Manifest, Row, RunRecord
+from pnbench.results.outputs import Outputs, Selection
+from pnbench.results.summary import summarise, summarise_at
+from pnbench.validation import first_finding
+
+#: Measures that accumulate, so that a run which missed a tolerance has only a lower bound.
+COSTS = ("iterations", "inner_iterations", "outer", "inner", "evaluations", "passes", "seconds")
+
+
+@dataclass(frozen=True)
+class StoredRun:
+    record: RunRecord
+    case: CaseRecord
+    trace: list[Row]
+
+    def at(self, tolerance: float | None) -> Row:
+        """The summary row, with the measures that derive from it."""
+        row = summarise_at(self.record, self.case, self.trace, tolerance)
+        # The IRPN paper lists the iterations of a method without an inner loop as inner ones.
+        is_nested = bool(self.trace) and self.trace[-1]["inner_iterations"] > 0
+        row["outer"] = row["iterations"] if is_nested else math.nan
+        row["inner"] = row["inner_iterations" if is_nested else "iterations"]
+        row["seconds_per_iteration"] = row["seconds"] / max(row["iterations"], 1)
+        return row
+
+
+@dataclass(frozen=True)
+class Series:
+    """The repetitions of one solver on one data set and variant."""
+
+    runs: list[StoredRun]
+
+    @property
+    def record(self) -> RunRecord:
+        return self.runs[0].record
+
+    @property
+    def case(self) -> CaseRecord:
+        return self.runs[0].case
+
+    def is_called(self, names: Sequence[str]) -> bool:
+        return bool({self.record.label, self.record.series, self.record.solver} & set(names))
+
+    def values(self, measure: str, tolerance: float | None) -> Vector:
+        """The measure in each repetition; infinite where the tolerance was not met."""
+        rows = [run.at(tolerance) for run in self.runs]
+        missed = [tolerance is not None and row["status"] != "converged" for row in rows]
+        values = np.array([row.get(measure) for row in rows], dtype=np.float64)
+        return np.where(missed, np.inf, values)
+
+    def median(self, measure: str, tolerance: float | None) -> float:
+        return float(np.median(self.values(measure, tolerance)))
+
+
+@dataclass(frozen=True)
+class Panel:
+    """The series of one data set and variant."""
+
+    series: list[Series]
+    #: For a searched series' label, those at the grid values on either side.
+    neighbours: dict[str, list[Series]]
+
+    @property
+    def case(self) -> CaseRecord:
+        return self.series[0].case
+
+    @property
+    def title(self) -> str:
+        return ", ".join(filter(None, [self.case.dataset, self.case.variant]))
+
+    @property
+    def tightest(self) -> float | None:
+        return min(self.case.tolerances, default=None)
+
+
+class Results:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        path = folder / "manifest.json"
+        try:
+            self.manifest = Manifest.model_validate(read_manifest(folder))
+            described = {k: v for k, v in self.manifest.config.items() if k in Outputs.model_fields}
+            self.outputs = Outputs.model_validate(described)
+        except ValidationError as error:
+            raise InputError(f"{path}: {first_finding(error)}") from None
+        if any(run.case not in self.manifest.cases for run in self.manifest.runs):
+            raise InputError(f"{path}: a run belongs to no case")
+
+    @cached_property
+    def runs(self) -> list[StoredRun]:
+        return [
+            StoredRun(
+                record,
+                self.manifest.cases[record.case],
+                read_trace(self.path(record.trace)) if record.trace else [],
+            )
+            for record in self.manifest.runs
+        ]
+
+    def path(self, stored: str) -> Path:
+        path = self.folder / stored
+        if not path.resolve().is_relative_to(self.folder.resolve()):
+            raise InputError(f"{self.folder / 'manifest.json'}: {stored} lies outside the folder")
+        return path
+
+    def summary(self) -> list[Row]:
+        return [row for run in self.runs for row in summarise(run.record, run.case, run.trace)]
+
+    def cautions(self) -> list[str]:
+        """What a reader should know before trusting the times."""
+        runs = self.manifest.runs
+        machines = sorted({f"{r.machine['host']} ({r.machine['cpu']})" for r in runs if r.machine})
+        cautions = []
+        if len(machines) > 1:
+            cautions.append(f"Times from different machines are mixed: {', '.join(machines)}.")
+        if any(run.jobs > 1 for run in runs):
+            cautions.append("Runs shared the machine (--jobs), which disturbs their times.")
+        if not self.manifest.complete:
+            cautions.append("The study was interrupted, so some runs are missing.")
+        return cautions
+
+    def panels(self, selection: Selection | None = None) -> list[Panel]:
+        """The selected runs that left a trace. Of a search, only the best value is a series."""
+        solvers, variants = (selection.solvers, selection.variants) if selection else ([], [])
+        grouped: dict[tuple[str, str], dict[str, list[StoredRun]]] = {}
+        for run in self.runs:
+            if run.trace and (not variants or {run.case.group, run.case.variant} & set(variants)):
+                by_label = grouped.setdefault((run.record.dataset, run.record.variant), {})
+                by_label.setdefault(run.record.label, []).append(run)
+        panels = []
+        for by_label in grouped.values():
+            series = [Series(runs) for runs in by_label.values()]
+            if series := [one for one in series if not solvers or one.is_called(solvers)]:
+                panels.append(self._searched(series))
+        return panels
+
+    def _searched(self, series: list[Series]) -> Panel:
+        grids: dict[str, list[Series]] = {}
+        for one in series:
+            grids.setdefault(one.record.series, []).append(one)
+        cost = (self.manifest.config.get("search") or {}).get("cost", "passes")
+        chosen, neighbours = [], {}
+        for grid in grids.values():
+            best = min(range(len(grid)), key=lambda index: _search_rank(grid[index], cost))
+            chosen.append(grid[best])
+            around = grid[max(best - 1, 0) : best] + grid[best + 1 : best + 2]
+            neighbours[grid[best].record.label] = around
+        return Panel(chosen, neighbours)
+
+    def published(self, series: Series, measure: str, tolerance: float | None) -> float | None:
+        """The paper's value, if this series ran on the paper's data."""
+        # "FISTA (as printed)" and "FISTA (as published)" both compare with the paper's "FISTA".
+        names = series.record.series, series.record.series.partition(" (")[0]
+        for table in self.outputs.published:
+            is_same = (table.dataset, table.variant) == (series.case.source, series.case.variant)
+            values = next((table.values[n] for n in names if n in table.values), {}).get(measure)
+            if is_same and values:
+                return dict(zip(table.tolerances, values, strict=False)).get(tolerance or 0)
+        return None
+
+
+def _search_rank(series: Series, cost: str) -> tuple[float, ...]:
+    """Least median cost to the tightest tolerance; failing that, the lowest final objective."""
+    tightest = min(series.case.tolerances, default=None)
+    spent = math.inf if tightest is None else series.median(cost, tightest)
+    ended_badly = sum(run.record.status in ("diverged", "failed") for run in series.runs)
+    return spent, ended_badly, float(np.nan_to_num(series.median("objective", None), nan=np.inf))
+
+
+def read_manifest(folder: Path) -> dict[str, Any]:
+    path = folder / "manifest.json"
+    try:
+        content = json.loads(path.read_bytes())
+        version = int(content["format_version"])
+    except OSError as error:
+        raise InputError(f"{folder}: not a results folder: it has no manifest.json") from error
+    except (ValueError, KeyError, TypeError) as error:
+        raise InputError(f"{path}: not a pnbench manifest ({error})") from error
+    if version > FORMAT_VERSION:
+        raise InputError(f"{path}: format {version} is from a later pnbench; upgrade to read it")
+    return content

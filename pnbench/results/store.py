@@ -1,0 +1,126 @@
+"""Writing a results folder. Each run is stored whole or not at all, by one command at a time."""
+
+import hashlib
+import io
+import json
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+from filelock import FileLock, Timeout
+
+from pnbench.arrays import Vector
+from pnbench.errors import InputError
+from pnbench.results.csv_files import read_trace, records_to_csv
+from pnbench.results.format import FORMAT_VERSION, TRACE_COLUMNS, Manifest, Row, RunRecord
+from pnbench.results.summary import SUMMARY_COLUMNS, summarise
+from pnbench.storage import file_digest, write_atomically
+from pnbench.terminal import warn
+
+
+def lock_folder(folder: Path) -> FileLock:
+    lock = FileLock(folder / ".pnbench.lock")
+    try:
+        lock.acquire(timeout=0)
+    except Timeout:
+        warn(f"{folder} is in use by another pnbench command; waiting for it")
+        lock.acquire()
+    return lock
+
+
+class Store:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+
+    def __enter__(self) -> "Store":
+        if self.folder.exists() and not self.folder.is_dir():
+            raise InputError(f"{self.folder}: this is a file; --out needs a folder")
+        self.folder.mkdir(parents=True, exist_ok=True)
+        self._lock = lock_folder(self.folder)
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self._lock.release()
+
+    def claim(self, manifest: Manifest) -> None:
+        """Mark the folder as ours, unless that would replace somebody else's files."""
+        path = self.folder / "manifest.json"
+        with suppress(OSError, ValueError, KeyError, TypeError):
+            version = json.loads(path.read_bytes())["format_version"]
+            if version <= FORMAT_VERSION:
+                return
+        # Stored runs show that a damaged or deleted manifest was ours.
+        if not (self.folder / ".runs").is_dir() or _is_json(path):
+            for name in ("manifest.json", "summary.csv", "report.html"):
+                if (self.folder / name).exists():
+                    cause = "this version of pnbench did not write it; choose another --out"
+                    raise InputError(f"{self.folder / name}: {cause}")
+        write_atomically(path, manifest.model_dump_json(indent=1))
+
+    def reusable(self, stem: str) -> tuple[RunRecord, list[Row]] | None:
+        record = self._record(self.folder / ".runs" / f"{stem}.json")
+        if record is None or record.status == "failed" or record.trace is None:
+            return None
+        trace = self.folder / record.trace
+        is_whole = trace.is_file() and file_digest(trace) == record.trace_hash
+        if not is_whole or (record.solution and not (self.folder / record.solution).is_file()):
+            return None
+        return record, read_trace(trace)
+
+    def save(
+        self, stem: str, record: RunRecord, rows: list[Row], solution: Vector | None
+    ) -> RunRecord:
+        """The record goes last and holds the trace's hash, so it vouches for the whole run."""
+        text = records_to_csv(rows, TRACE_COLUMNS).encode()
+        files = {"trace": f"traces/{stem}.csv", "trace_hash": hashlib.sha256(text).hexdigest()}
+        write_atomically(self.folder / files["trace"], text)
+        if solution is not None:
+            files["solution"] = f"solutions/{stem}.npy"
+            np.save(content := io.BytesIO(), solution)
+            write_atomically(self.folder / files["solution"], content.getvalue())
+        record = record.model_copy(update=files)
+        write_atomically(self.folder / ".runs" / f"{stem}.json", record.model_dump_json(indent=1))
+        return record
+
+    def publish(self, manifest: Manifest, traces: list[list[Row]]) -> None:
+        summary = [
+            row
+            for run, trace in zip(manifest.runs, traces, strict=True)
+            for row in summarise(run, manifest.cases[run.case], trace)
+        ]
+        write_atomically(self.folder / "summary.csv", records_to_csv(summary, SUMMARY_COLUMNS))
+        write_atomically(self.folder / "manifest.json", manifest.model_dump_json(indent=1))
+        self._remove_superseded(manifest)
+
+    def _remove_superseded(self, manifest: Manifest) -> None:
+        """Delete our own earlier versions of the runs that have been redone."""
+        stems = {Path(run.trace).stem for run in manifest.runs if run.trace}
+        redone = {
+            Path(run.trace).stem.partition(".")[0]
+            for run in manifest.runs
+            if run.trace and run.status != "failed"
+        }
+        for path in (self.folder / ".runs").glob("*.json"):
+            if (
+                path.stem not in stems
+                and path.stem.partition(".")[0] in redone
+                and self._record(path)
+            ):
+                (self.folder / "traces" / f"{path.stem}.csv").unlink(missing_ok=True)
+                (self.folder / "solutions" / f"{path.stem}.npy").unlink(missing_ok=True)
+                path.unlink()
+
+    @staticmethod
+    def _record(path: Path) -> RunRecord | None:
+        try:
+            return RunRecord.model_validate_json(path.read_bytes())
+        except (OSError, ValueError):
+            return None
+
+
+def _is_json(path: Path) -> bool:
+    try:
+        json.loads(path.read_bytes())
+    except (OSError, ValueError):
+        return False
+    return True

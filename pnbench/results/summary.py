@@ -1,0 +1,36 @@
+"""The summary: for each run and tolerance, the first iterate that met it, else the last."""
+
+import math
+
+from pnbench.results.format import TRACE_COLUMNS, CaseRecord, Row, RunRecord, meets
+
+SUMMARY_COLUMNS = (
+    *("dataset", "solver", "label", "repetition", "tolerance", "status"),
+    *TRACE_COLUMNS,
+    *("variant", "peak_memory_mb", "sampled", "reason"),
+)
+
+
+def summarise(run: RunRecord, case: CaseRecord, trace: list[Row]) -> list[Row]:
+    return [summarise_at(run, case, trace, tolerance) for tolerance in case.levels]
+
+
+def summarise_at(
+    run: RunRecord, case: CaseRecord, trace: list[Row], tolerance: float | None
+) -> Row:
+    """Without a tolerance, the row describes the end of the run."""
+    meeting = (row for row in trace if meets(row, case.metric, tolerance or 0, case.accuracy))
+    met = None if tolerance is None else next(meeting, None)
+    return {
+        "dataset": run.dataset,
+        "solver": run.solver,
+        "label": run.label,
+        "repetition": run.repetition,
+        "tolerance": tolerance,
+        "status": "converged" if met else run.status,
+        **(met or (trace[-1] if trace else dict.fromkeys(TRACE_COLUMNS, math.nan))),
+        "variant": run.variant,
+        "peak_memory_mb": run.peak_memory_mb,
+        "sampled": run.sampled,
+        "reason": "" if met else run.reason,
+    }

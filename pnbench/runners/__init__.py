@@ -1,0 +1,1 @@
+"""From a config to stored results: the plan, the timed driver, workers, reference optima."""

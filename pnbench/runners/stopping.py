@@ -1,0 +1,80 @@
+"""When a run ends, and with which status."""
+
+import math
+from typing import Annotated, Literal
+
+from pydantic import BeforeValidator, Field, field_validator
+
+from pnbench.arrays import EPSILON
+from pnbench.results.format import Row, Status, meets
+from pnbench.validation import Section, listed
+
+# Without a new best value for this many iterations, or half of those so far, a run has stalled.
+_PATIENCE = 100
+_PATIENCE_AT_ROUNDING = 5
+_BLOW_UP = 1e12
+
+Verdict = tuple[Status, str]
+
+
+class Stop(Section):
+    metric: Literal["residual", "gap"] = "residual"
+    tolerances: Annotated[list[Annotated[float, Field(ge=0)]], BeforeValidator(listed)] = Field(
+        default=[1e-4, 1e-6, 1e-8], max_length=100
+    )
+    max_seconds: Annotated[float, Field(gt=0)] = 60
+    max_iterations: Annotated[int, Field(ge=0)] | None = None
+    max_passes: Annotated[float, Field(gt=0)] | None = None
+
+    @field_validator("tolerances")
+    @classmethod
+    def _loosest_first(cls, tolerances: list[float]) -> list[float]:
+        return sorted(set(tolerances), reverse=True)
+
+
+class Referee:
+    """Judges the rows of one trace in turn."""
+
+    def __init__(self, stop: Stop, accuracy: float | None, has_step: bool) -> None:
+        self._stop = stop
+        self._accuracy = accuracy
+        # Overflow is the known price of a step size that the user chose, and a fault otherwise.
+        self._has_step = has_step
+        self._first = self._best_objective = self._best_residual = math.inf
+        self._improved_at = 0
+
+    def judge(self, row: Row, norm: float) -> Verdict | None:
+        """The reason to stop at this row, if any; `norm` is that of its iterate."""
+        stop, objective = self._stop, row["objective"]
+        if row["iterations"] == 0:
+            self._first = objective
+        if math.isnan(objective) or math.isnan(norm):
+            return "diverged" if self._has_step else "failed", "the iterate or its objective is NaN"
+        if objective == math.inf or objective - self._first > _BLOW_UP * (abs(self._first) + 1):
+            return "diverged", "the objective grew without bound"
+        if stop.tolerances and meets(row, stop.metric, stop.tolerances[-1], self._accuracy):
+            return "converged", ""
+        verdict = self._budget(row) or self._stall(row, norm)
+        if verdict and self._has_step and objective > self._first + abs(self._first):
+            return "diverged", "the objective ended far above its start"
+        return verdict
+
+    def _budget(self, row: Row) -> Verdict | None:
+        for column in ("seconds", "iterations", "passes"):
+            limit = getattr(self._stop, f"max_{column}")
+            if limit is not None and row[column] >= limit:
+                return "budget", f"max_{column} = {limit:g}"
+        return None
+
+    def _stall(self, row: Row, norm: float) -> Verdict | None:
+        objective, residual, iteration = row["objective"], row["residual"], row["iterations"]
+        if objective + 8 * EPSILON * abs(objective) < self._best_objective:
+            self._best_objective, self._improved_at = objective, iteration
+        if residual < 0.99 * self._best_residual:
+            self._best_residual, self._improved_at = residual, iteration
+        idle = iteration - self._improved_at
+        if residual <= 8 * EPSILON * norm and idle >= _PATIENCE_AT_ROUNDING:
+            return "stalled", "the residual is down to rounding error"
+        if idle >= max(_PATIENCE, iteration // 2):
+            return "stalled", f"no progress in {idle} iterations"
+        return None

@@ -1,0 +1,59 @@
+"""The main loop of a worker process: tasks in on stdin, a journal of events out on stdout."""
+
+import ctypes
+import os
+import pickle
+import queue
+import signal
+import sys
+import threading
+from typing import Any
+
+from pnbench.errors import PnbenchError
+from pnbench.plugins import describe_failure
+
+LENGTH_BYTES = 8
+_PR_SET_PDEATHSIG = 1
+
+
+def frame(message: Any) -> bytes:
+    body = pickle.dumps(message)
+    return len(body).to_bytes(LENGTH_BYTES, "little") + body
+
+
+def main() -> None:
+    if sys.platform == "linux":
+        # The kernel ends this process with its parent, even inside compiled code.
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, int(signal.SIGKILL))
+    journal, inbox = os.fdopen(os.dup(1), "wb"), os.fdopen(os.dup(0), "rb")
+    # What a solver prints must not reach the journal, nor what it reads come from the inbox.
+    os.dup2(2, 1)
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    tasks: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+
+    def listen() -> None:
+        while length := inbox.read(LENGTH_BYTES):
+            tasks.put(inbox.read(int.from_bytes(length, "little")))
+        os._exit(0)
+
+    def report(kind: str, content: Any) -> None:
+        journal.write(frame((kind, content)))
+        journal.flush()
+
+    threading.Thread(target=listen, daemon=True).start()
+    while True:
+        request = tasks.get()
+        try:
+            ending = "done", pickle.loads(request)(report)
+        except MemoryError:
+            ending = "error", "out of memory"
+        except PnbenchError as error:
+            ending = "error", str(error)
+        except (Exception, SystemExit) as error:
+            ending = "error", describe_failure(error)
+        sys.stdout.flush()
+        report(*ending)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,46 @@
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import yaml
+from scipy import sparse
+
+from pnbench.datasets.loading import load
+from pnbench.datasets.spec import DatasetSpec
+
+ROOT = Path(__file__).parents[1]
+
+
+def dataset(**spec):
+    if "path" in spec:
+        spec["path"] = str(spec["path"])
+    return load(DatasetSpec(**spec))[0]
+
+
+def random_data(seed=0, samples=40, features=12, density=1.0):
+    """A matrix, real targets, and their signs."""
+    rng = np.random.default_rng(seed)
+    X = rng.standard_normal((samples, features)) * (rng.random((samples, features)) < density)
+    targets = X[:, :3].sum(axis=1) + rng.standard_normal(samples)
+    signs = np.where(targets > np.median(targets), 1.0, -1.0)
+    return (X if density == 1 else sparse.csr_matrix(X)), targets, signs
+
+
+def write_config(path="study.yaml", **changes):
+    config = {
+        "problem": {"type": "logistic", "l1": 0.01},
+        "datasets": [{"generate": {"samples": 60, "features": 10}}],
+        "solvers": ["fista", "irpn"],
+        "stop": {"tolerances": [1e-4, 1e-8], "max_seconds": 30},
+    }
+    Path(path).write_text(yaml.safe_dump(config | changes, allow_unicode=True, sort_keys=False))
+    return path
+
+
+def summary(folder):
+    return pd.read_csv(Path(folder) / "summary.csv", float_precision="round_trip")
+
+
+def numeric_gradient(function, x, step=1e-6):
+    steps = step * np.eye(len(x))
+    return np.array([(function(x + h) - function(x - h)) / (2 * step) for h in steps])
