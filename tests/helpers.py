@@ -38,7 +38,7 @@ def write_config(path="study.yaml", **changes):
 
 
 def summary(folder):
-    return pd.read_csv(Path(folder) / "summary.csv", float_precision="round_trip")
+    return pd.read_csv(Path(folder) / "summary.csv")
 
 
 def numeric_gradient(function, x, step=1e-6):

@@ -14,15 +14,21 @@ from pnbench.datasets.dataset import Dataset
 from pnbench.datasets.limits import MAX_GENERATED_ENTRIES
 from pnbench.datasets.spec import Generate
 from pnbench.errors import InputError
+from pnbench.problems.markov_field import StateSpace
 
 _NOISE = 0.3
+_MODULE_SIZE = 25
 
 
 def store_generated(folder: Path, recipe: Generate) -> None:
     if recipe.samples * recipe.features * recipe.density > MAX_GENERATED_ENTRIES:
         raise InputError(f"a generated set may have at most {MAX_GENERATED_ENTRIES} entries")
     rng = np.random.default_rng(recipe.seed)
-    if recipe.density < 1:
+    if recipe.kind == "mrf":
+        store_dataset(folder, _field_samples(recipe, rng))
+    elif recipe.kind == "covariance":
+        store_dataset(folder, _modules(recipe, rng))
+    elif recipe.density < 1:
         store_dataset(folder, _documents(recipe, rng))
     else:
         store_blocks(folder, _correlated_blocks(recipe, rng))
@@ -54,6 +60,24 @@ def _documents(recipe: Generate, rng: Generator) -> Dataset:
     X = sparse.csr_matrix(parts, shape=(samples, features))
     scores = X @ (rng.standard_normal(features) * (np.arange(features) <= 2 * length))
     return Dataset("generated", X, _targets(recipe, scores / (scores.std() or 1), rng))
+
+
+def _modules(recipe: Generate, rng: Generator) -> Dataset:
+    """Variables of unit variance in modules that share a factor, as co-expressed genes do."""
+    module = np.arange(recipe.features) // _MODULE_SIZE
+    factors = rng.standard_normal((recipe.samples, module[-1] + 1))
+    loadings = rng.uniform(recipe.correlation, 1, recipe.features)
+    noise = rng.standard_normal((recipe.samples, recipe.features))
+    X = loadings * factors[:, module] + np.sqrt(1 - loadings**2) * noise
+    return Dataset("generated", X)
+
+
+def _field_samples(recipe: Generate, rng: Generator) -> Dataset:
+    """Exact samples of a random graph with standard normal couplings, as in the PNOPT paper."""
+    space = StateSpace(recipe.features, recipe.states)
+    couplings = rng.standard_normal((space.size // recipe.states**2, recipe.states**2))
+    couplings[rng.random(len(couplings)) >= recipe.edge_probability] = 0
+    return Dataset("generated", space.sample(couplings.ravel(), recipe.samples, rng))
 
 
 def _targets(recipe: Generate, scores: Vector, rng: Generator) -> Vector:

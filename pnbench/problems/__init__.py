@@ -1,8 +1,27 @@
 """Losses, penalties, and the problems made of them."""
 
+from pnbench.problems.inverse_covariance import covariance, sample_covariance
 from pnbench.problems.loss import Loss, Point
+from pnbench.problems.markov_field import mrf
 from pnbench.problems.penalty import L1, Penalty
 from pnbench.problems.problem import Problem
 from pnbench.problems.regression import least_squares, logistic
+from pnbench.problems.shared_features import multitask
+from pnbench.problems.structured import Group
+from pnbench.problems.terms import Term
 
-__all__ = ["L1", "Loss", "Penalty", "Point", "Problem", "least_squares", "logistic"]
+__all__ = [
+    "L1",
+    "Group",
+    "Loss",
+    "Penalty",
+    "Point",
+    "Problem",
+    "Term",
+    "covariance",
+    "least_squares",
+    "logistic",
+    "mrf",
+    "multitask",
+    "sample_covariance",
+]

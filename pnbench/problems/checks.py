@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from pnbench.arrays import DenseOrSparse, Vector
+from pnbench.arrays import DenseOrSparse, Matrix, Vector
 from pnbench.errors import InputError
 from pnbench.problems.matrix import DataMatrix
 
@@ -31,6 +31,11 @@ def checked_matrix(X: DenseOrSparse) -> DataMatrix:
     return matrix
 
 
+def checked_dense(X: DenseOrSparse) -> Matrix:
+    matrix = checked_matrix(X)
+    return matrix.array.toarray() if matrix.is_sparse else matrix.array
+
+
 def checked_targets(y: Any, samples: int) -> Vector:
     targets = _numbers("y", _one_per_sample(y, samples))
     if not np.isfinite(targets).all():
@@ -38,11 +43,14 @@ def checked_targets(y: Any, samples: int) -> Vector:
     return np.array(targets)
 
 
+def checked_labels(y: Any, samples: int) -> Any:
+    labels = _one_per_sample(y, samples)
+    return checked_targets(labels, samples) if labels.dtype.kind == "f" else labels
+
+
 def checked_signs(y: Any, samples: int) -> Vector:
     """Two classes as −1 and +1; the one that sorts last is +1."""
-    labels = _one_per_sample(y, samples)
-    if labels.dtype.kind == "f":
-        checked_targets(labels, samples)
+    labels = checked_labels(y, samples)
     classes = np.unique(labels)
     if len(classes) != 2:
         raise InputError(f"logistic regression needs two classes, but y has {len(classes)}")

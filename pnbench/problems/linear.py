@@ -152,6 +152,9 @@ class LinearPoint(Point):
 
     def blend(self, other: Self, weight: float) -> "LinearPoint":
         x = self.x + weight * (other.x - self.x)
+        if self._age < other._age:
+            # Extrapolating across a refresh would amplify the error that it has just removed.
+            return self.loss.at(x)
         predictions = self.predictions + weight * (other.predictions - self.predictions)
         return LinearPoint(self.loss, x, predictions, self._age)
 

@@ -32,6 +32,10 @@ class Penalty:
         slope = pull - curvature * touching
         return slope, self.value(touching) - float(slope @ touching)
 
+    def fresh(self) -> "Penalty":
+        """A copy that shares no warm start with this one."""
+        return self
+
     def gauge(self, slope: Vector) -> float:
         """A number t with slope·u ≤ t·h(u) for all u; infinite if none is known."""
         return np.inf

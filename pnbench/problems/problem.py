@@ -36,4 +36,4 @@ class Problem:
 
     def fresh(self, layout: Layout | None = None) -> "Problem":
         """A copy with its own counters, and its data in `layout` if one is given."""
-        return replace(self, loss=self.loss.fresh(layout))
+        return replace(self, loss=self.loss.fresh(layout), penalty=self.penalty.fresh())

@@ -1,26 +1,26 @@
 """From a data set and a problem's description to the problem."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from pnbench import problems
 from pnbench.datasets.dataset import Dataset
-from pnbench.datasets.labels import real_targets, two_classes
+from pnbench.datasets.labels import labels_of, real_targets, two_classes
 from pnbench.errors import InputError
 from pnbench.plugins import describe_failure, load_plugin, plugin_file
-from pnbench.problems import Problem
+from pnbench.problems import Group, Problem
 from pnbench.problems.matrix import DataMatrix
 from pnbench.runners.formula import evaluate
-from pnbench.runners.problem_spec import ProblemSpec
+from pnbench.runners.problem_spec import GroupSpec, ProblemSpec
 
 Builder = Callable[..., Problem]
 
 
 def build_problem(spec: ProblemSpec, data: Dataset) -> tuple[Problem, dict[str, float]]:
     """The problem, and its weights as numbers."""
-    build = _BUILDERS.get(spec.type, _own)(spec, data)
     samples, features = data.X.shape
 
     def lambda_max() -> float:
@@ -29,8 +29,14 @@ def build_problem(spec: ProblemSpec, data: Dataset) -> tuple[Problem, dict[str, 
 
     values = {"N": lambda: samples, "D": lambda: features, "lambda_max": lambda_max}
     values |= {"n": values["N"], "p": values["D"]}
-    weights = {key: evaluate(formula, values) for key, formula in spec.weights().items()}
-    return build(**weights), weights
+    try:
+        build = _BUILDERS.get(spec.type, _own)(spec, data)
+        weights = {key: evaluate(formula, values) for key, formula in spec.weights().items()}
+        return build(**weights), weights
+    except InputError as error:
+        if str(error).startswith(data.source):
+            raise
+        raise InputError(f"{data.source}: {error}") from error
 
 
 def _regression(spec: ProblemSpec, data: Dataset) -> Builder:
@@ -38,7 +44,52 @@ def _regression(spec: ProblemSpec, data: Dataset) -> Builder:
     make = problems.logistic if is_logistic else problems.least_squares
     # The readers have checked the numbers, so the matrix need not be read again.
     X, y = DataMatrix(data.X), two_classes(data) if is_logistic else real_targets(data)
-    return lambda **weights: make(X, y, **weights)
+
+    def build(group: float = 0.0, **weights: Any) -> Problem:
+        groups = _group(spec.group, group, X.shape[1]) if spec.group else None
+        return make(X, y, group=groups, **weights)
+
+    return build
+
+
+def _group(spec: GroupSpec, weight: float, features: int) -> Group:
+    if spec.count is None or spec.size is None:
+        return Group(weight, spec.size, spec.indices, spec.norm or "2")
+    size = min(spec.size, features)
+    starts = np.linspace(0, features - size, spec.count).round().astype(int)
+    return Group(weight, None, [range(s, s + size) for s in starts], spec.norm or "2")
+
+
+def _covariance(spec: ProblemSpec, data: Dataset) -> Builder:
+    looks_square = data.y is None and data.X.shape[0] == data.X.shape[1]
+    is_covariance = looks_square if spec.input is None else spec.input == "covariance"
+    S = data.X if is_covariance else problems.sample_covariance(data.X)
+
+    def build(l1: float | None = None) -> Problem:
+        if not l1:
+            raise InputError("a covariance problem needs a positive l1, given without lambda_max")
+        try:
+            return problems.covariance(S, l1)
+        except InputError as error:
+            hint = "" if spec.input or data.is_covariance else "; for samples, set input: samples"
+            raise InputError(f"{error}{hint}") from error
+
+    return build
+
+
+def _mrf(spec: ProblemSpec, data: Dataset) -> Builder:
+    return lambda group=0.0, l2=0.0: problems.mrf(data.X, group, l2, spec.states)
+
+
+def _multitask(spec: ProblemSpec, data: Dataset) -> Builder:
+    return partial(
+        problems.multitask,
+        data.X,
+        labels_of(data),
+        dirty=spec.dirty,
+        norm=spec.group.norm if spec.group else None,
+        test=(data.test.X, data.test.y) if data.test else None,
+    )
 
 
 def _own(spec: ProblemSpec, data: Dataset) -> Builder:
@@ -59,4 +110,7 @@ def _own(spec: ProblemSpec, data: Dataset) -> Builder:
 _BUILDERS: dict[str, Callable[[ProblemSpec, Dataset], Builder]] = {
     "logistic": _regression,
     "least-squares": _regression,
+    "covariance": _covariance,
+    "mrf": _mrf,
+    "multitask": _multitask,
 }

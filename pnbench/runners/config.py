@@ -65,6 +65,8 @@ class Config(Outputs):
     repetitions: Annotated[int, Field(ge=1, le=MAX_RUNS)] = 1
     seed: Annotated[int, Field(ge=0)] = 0
     threads: Annotated[int, Field(ge=1, le=1024)] = 1
+    #: Whether to certify F* when the stopping metric does not need it.
+    reference: bool = True
     #: A new process for each run, so that its peak memory owes nothing to earlier ones.
     fresh_workers: bool = False
     #: Keys that replace those above under --full.

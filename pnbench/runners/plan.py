@@ -14,7 +14,7 @@ from pnbench.plugins import anchored, is_plugin
 from pnbench.runners.config import Config, ConfigFile, Start, Variant
 from pnbench.runners.dataset_choice import anchored_dataset, choose_datasets, is_known_as
 from pnbench.runners.grids import MAX_RUNS, describe, expand, merged
-from pnbench.runners.problem_spec import ProblemSpec
+from pnbench.runners.problem_spec import UNLABELLED, ProblemSpec
 from pnbench.runners.stopping import Stop
 from pnbench.solvers.registry import create_solver, option_names
 from pnbench.storage import digest
@@ -114,6 +114,8 @@ def _cases(
         raise PlacedError((*entry_place, "problem"), "should be a mapping of keys")
     data = merged({key: value for key, value in entry.items() if key != "problem"}, variant.data)
     problem = merged(merged(config.problem, own_problem), variant.problem)
+    if "path" in data and problem.get("type") in UNLABELLED:
+        data = {"label_column": "none", **data}
     problem_sources = [
         (variant.problem, (*place, "problem")),
         (own_problem, (*entry_place, "problem")),

@@ -15,7 +15,7 @@ from pnbench.solvers.base import unmet_need
 from pnbench.solvers.registry import create_solver
 
 # Those that fit the problem are tried in turn, each from the best point so far.
-_SOLVERS = ("irpn", "fista")
+_SOLVERS = ("irpn", "quic", "pnopt", "fista")
 _TARGET = 1e-13
 _ENOUGH = 1e-10
 

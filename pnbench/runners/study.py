@@ -137,7 +137,10 @@ class _Study:
 
     def _prepare(self, executor: Executor, cases: dict[str, Case]) -> dict[str, str]:
         """Fill `prepared`, and return the reason for each case that cannot run."""
-        tasks = [PrepareTask(case, str(self.surveys[key].content)) for key, case in cases.items()]
+        tasks = [
+            PrepareTask(case, str(self.surveys[key].content), self.file.config.reference)
+            for key, case in cases.items()
+        ]
         obstacles = {}
         for index, report in executor.map(tasks, lambda index, row: None):
             case = tasks[index].case

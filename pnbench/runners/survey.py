@@ -7,6 +7,7 @@ from pnbench.datasets.dataset import Dataset
 from pnbench.datasets.loading import load
 from pnbench.errors import InputError, MissingDataError
 from pnbench.problems import Problem
+from pnbench.problems.structured import SumOfNorms
 from pnbench.runners.building import build_problem
 from pnbench.runners.config import ConfigFile
 from pnbench.runners.plan import Case, Run
@@ -49,7 +50,10 @@ def survey_cases(
 def _survey(runs: list[Run], download_limit: int | None) -> Survey:
     case = runs[0].case
     data, content = load(case.dataset, download_limit)
-    problem, _ = build_problem(case.problem, data)
+    spec = case.problem
+    if plan := spec.cross_validate:
+        spec = spec.with_weights(max(plan.l1), max(plan.group))
+    problem, _ = build_problem(spec, data)
     _check_start(case, problem)
     if case.stop.metric == "gap" and not problem.loss.has_lower_bound:
         cause = "this problem has no certified optimum to measure a gap from; use residual"
@@ -72,10 +76,12 @@ def _check_start(case: Case, problem: Problem) -> None:
 
 
 def _facts(data: Dataset, problem: Problem) -> dict[str, Any]:
-    samples, features = data.X.shape
+    (samples, features), penalty = data.X.shape, problem.penalty
     return {
         "samples": None if data.is_covariance else samples,
         "features": features,
         "nonzeros": data.nonzeros,
         "variables": problem.loss.size,
+        "terms": len(penalty.stack.segments.norms) if isinstance(penalty, SumOfNorms) else 1,
+        "tasks": getattr(problem.loss, "tasks", None),
     }

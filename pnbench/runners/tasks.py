@@ -18,6 +18,7 @@ from pnbench.results.format import Reference, Row
 from pnbench.runners import memory
 from pnbench.runners.building import build_problem
 from pnbench.runners.compilation import CompileWatch, without_compiling
+from pnbench.runners.cross_validation import choose_weights
 from pnbench.runners.driver import Result, arrange, drive
 from pnbench.runners.plan import Case, Run
 from pnbench.runners.problem_spec import ProblemSpec
@@ -58,10 +59,13 @@ def problem_digest(case: Case, content: str) -> str:
 class PrepareTask:
     case: Case
     content: str
+    certifies: bool
 
     def __call__(self, report: Report) -> Prepared:
-        stop, spec = self.case.stop, self.case.problem
+        stop, spec = self.case.stop, self._settled_problem()
         problem, weights = _held.problem(self.case, spec, self.content)
+        if not self.certifies and stop.metric != "gap":
+            return Prepared(spec, weights, None)
         allowed = max(stop.max_seconds, _LEAST_REFERENCE_SECONDS[stop.metric])
 
         def compute() -> dict[str, Any]:
@@ -72,9 +76,18 @@ class PrepareTask:
             is_sharp = stored["reference"] and not stored["reference"]["timed_out"]
             return bool(is_sharp or stored["allowed"] >= allowed)
 
-        path = cache_folder() / "optima" / f"{problem_digest(self.case, self.content)[:32]}.json"
+        key = digest(problem_digest(self.case, self.content), weights)
+        path = cache_folder() / "optima" / f"{key[:32]}.json"
         found = remembered(path, compute, is_final)["reference"]
         return Prepared(spec, weights, found and Reference(**found))
+
+    def _settled_problem(self) -> ProblemSpec:
+        spec, plan = self.case.problem, self.case.problem.cross_validate
+        if plan is None:
+            return spec
+        path = cache_folder() / "weights" / f"{problem_digest(self.case, self.content)[:32]}.json"
+        chosen = remembered(path, lambda: choose_weights(spec, plan, load(self.case.dataset)[0]))
+        return spec.with_weights(*chosen)
 
 
 @dataclass(frozen=True)

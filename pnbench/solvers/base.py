@@ -15,6 +15,8 @@ from pnbench.solvers.needs import PROX, Need
 Positive = Annotated[float, Field(gt=0, allow_inf_nan=False)]
 NonNegative = Annotated[float, Field(ge=0, allow_inf_nan=False)]
 Fraction = Annotated[float, Field(gt=0, lt=1)]
+Growth = Annotated[float, Field(ge=1, le=10)]
+Memory = Annotated[int, Field(ge=1, le=1000)]
 Count = Annotated[int, Field(ge=1, le=10**9)]
 
 

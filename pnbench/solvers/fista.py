@@ -3,14 +3,13 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Annotated, Literal
+from typing import Literal
 
 from numpy.random import Generator
-from pydantic import Field
 
 from pnbench.arrays import Vector
 from pnbench.problems import Point, Problem
-from pnbench.solvers.base import Fraction, Positive, Step, Traits
+from pnbench.solvers.base import Fraction, Growth, Positive, Step, Traits
 from pnbench.solvers.line_search import shrinking, under_quadratic
 from pnbench.solvers.needs import LIPSCHITZ, PROX
 
@@ -26,7 +25,7 @@ class Fista:
     step_scale: Positive = 1.0
     beta: Fraction = 0.5
     #: Backtracking first lengthens the previous step by this factor.
-    growth: Annotated[float, Field(ge=1, le=10)] = 1.1
+    growth: Growth = 1.1
     #: "lagged" is (t − 1)/t from the previous t, as in the IRPN authors' runs.
     momentum: Literal["standard", "lagged"] = "standard"
 

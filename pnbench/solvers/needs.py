@@ -4,7 +4,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from pnbench.problems import L1, Problem
+from pnbench.problems.inverse_covariance import CovarianceLoss
 from pnbench.problems.linear import LinearLoss
+from pnbench.problems.sample_losses import SampleLoss
+from pnbench.problems.structured import SumOfNorms
 
 
 @dataclass(frozen=True)
@@ -13,9 +16,18 @@ class Need:
     met: Callable[[Problem], bool]
 
 
-PROX = Need("a penalty with an exact prox", lambda problem: problem.penalty.has_prox)
-L1_PENALTY = Need("an l1 penalty alone", lambda problem: isinstance(problem.penalty, L1))
-LINEAR_MODEL = Need(
-    "a logistic or least-squares loss", lambda problem: type(problem.loss) is LinearLoss
+PROX = Need("a penalty with an exact prox", lambda p: p.penalty.has_prox)
+L1_PENALTY = Need("an l1 penalty alone", lambda p: isinstance(p.penalty, L1))
+POSITIVE_L1 = Need(
+    "one positive l1 weight",
+    lambda p: isinstance(p.penalty, L1) and p.penalty.is_uniform and bool(p.penalty.weight > 0),
 )
-LIPSCHITZ = Need("a loss with a Lipschitz gradient", lambda problem: problem.loss.has_lipschitz)
+NORMS = Need("a penalty that is a sum of norms", lambda p: isinstance(p.penalty, L1 | SumOfNorms))
+LINEAR_MODEL = Need("a logistic or least-squares loss", lambda p: type(p.loss) is LinearLoss)
+LOGISTIC = Need(
+    "a logistic loss", lambda p: type(p.loss) is LinearLoss and p.loss.kind == SampleLoss.LOGISTIC
+)
+NO_RIDGE = Need("l2 = 0", lambda p: p.loss.ridge == 0)
+COVARIANCE = Need("a covariance problem", lambda p: isinstance(p.loss, CovarianceLoss))
+LIPSCHITZ = Need("a loss with a Lipschitz gradient", lambda p: p.loss.has_lipschitz)
+HESSIAN = Need("a loss with a Hessian", lambda p: p.loss.has_hessian)

@@ -25,6 +25,12 @@ SHIPPED = {
     "cgd": "cgd:Cgd",
     "newglmnet": "newglmnet:NewGlmnet",
     "irpn": "irpn:Irpn",
+    "lhac": "lhac:Lhac",
+    "lhac-l": "lhac:LhacL",
+    "quic": "quic:Quic",
+    "liblinear": "peers.liblinear:Liblinear",
+    "pnopt": "pnopt:Pnopt",
+    "at": "auslender_teboulle:AuslenderTeboulle",
 }
 
 

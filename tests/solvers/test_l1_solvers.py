@@ -24,6 +24,13 @@ SETTINGS = [
     ("irpn", {"rho": 0}),
     ("irpn", {"rho": 0.3, "order": "shuffled"}),
     ("irpn", {"rho": 1, "report_inner": True}),
+    ("lhac", {}),
+    ("lhac", {"order": "cyclic"}),
+    ("lhac-l", {}),
+    ("pnopt", {}),
+    ("pnopt", {"hessian": "bfgs", "subproblem": "sparsa"}),
+    ("pnopt", {"hessian": "exact"}),
+    ("at", {}),
 ]
 each_setting = pytest.mark.parametrize(("name", "options"), SETTINGS, ids=str)
 
@@ -50,6 +57,13 @@ def test_least_squares_duality_gap_closes(name, options, seed, l2, wide):
     result = pnbench.solve(problem, name, tol=1e-7, **options)
     assert result.status == "converged"
     assert result.objective - problem.lower_bound(result.x) < 1e-5
+
+
+def test_momentum_does_not_amplify_the_drift_of_updated_predictions():
+    X, _, y = random_data(2, samples=100, features=30)
+    X = X @ np.diag(np.geomspace(1, 1e-2, 30)) @ np.random.default_rng(0).standard_normal((30, 30))
+    result = pnbench.solve(logistic(X, y, l1=1e-5), "fista", 1e-10, backtracking=True)
+    assert (result.status, len(result.trace) > 1000) == ("converged", True)
 
 
 def test_irpn_converges_faster_for_larger_rho():

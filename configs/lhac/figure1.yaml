@@ -1,0 +1,19 @@
+title: "LHAC, Figure 1: sparse inverse covariance selection"
+paper: LHAC
+notes:
+  - The paper's start, zero, is not positive definite; runs start from the identity.
+  - QUIC is pnbench's own implementation, on the same Cholesky code as LHAC.
+problem: {type: covariance, l1: 0.5}
+datasets: [ER_692, Arabidopsis, Leukemia, hereditarybc]
+solvers:
+  - {name: lhac, label: LHAC}
+  - {name: lhac-l, label: LHAC-L}
+  - {name: quic, label: QUIC}
+stop: {metric: gap, tolerances: [1e-4, 1e-8], max_seconds: 60}
+repetitions: 3
+full: {repetitions: 5, stop: {max_seconds: 1200}}
+
+figures:
+  - {name: figure1, title: "Figure 1: covariance selection", x: seconds}
+tables:
+  - {name: times, title: The runs behind Figure 1}

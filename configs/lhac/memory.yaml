@@ -1,0 +1,24 @@
+title: "LHAC: peak memory beside LIBLINEAR's"
+paper: LHAC
+notes:
+  - >-
+    Memory is the peak resident size of a fresh process. It includes the data, and the interpreter
+    with its libraries, which outweigh a small set such as a9a.
+problem: {type: logistic, l1: 1e-4}
+datasets:
+  - a9a
+  - epsilon-test
+  - gisette
+  - {name: slices, threshold: median}
+  - {generate: {samples: 20000, features: 2000}}
+solvers:
+  - {name: lhac, label: LHAC}
+  - {name: liblinear, label: LIBLINEAR}
+stop: {metric: residual, tolerances: [1e-3], max_seconds: 30}
+reference: false
+fresh_workers: true
+full: {repetitions: 3, stop: {tolerances: [1e-6], max_seconds: 1200}}
+
+figures: []
+tables:
+  - {name: memory, title: Peak memory, measures: peak_memory_mb}

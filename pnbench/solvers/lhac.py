@@ -1,0 +1,127 @@
+"""LHAC (Scheinberg and Tang 2016, Algorithms 4 and 5, as specified in sections 6 and 7.1)."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import count
+from typing import ClassVar, Literal, cast
+
+import numpy as np
+from numpy.random import Generator
+
+from pnbench.arrays import Indices, Matrix, Vector
+from pnbench.compiled import kernel
+from pnbench.problems import L1, Point, Problem
+from pnbench.problems.lines import add_line, dot
+from pnbench.problems.penalty import shrink
+from pnbench.solvers.base import Count, Fraction, Memory, Step, Traits
+from pnbench.solvers.line_search import armijo, linear_change, shrinking, try_step
+from pnbench.solvers.needs import L1_PENALTY
+from pnbench.solvers.ordering import Order, sweep_order
+from pnbench.solvers.quasi_newton import LimitedMemory, LowRank
+
+
+@dataclass(frozen=True)
+class Lhac:
+    """Coordinate descent on an L-BFGS model; a rejected step raises the prox parameter."""
+
+    traits: ClassVar = Traits((L1_PENALTY,))
+
+    memory: Memory = 10
+    order: Order = "random"
+    step_rule: Literal["prox", "armijo"] = "prox"
+    #: The sufficient decrease of the prox rule, and that of Armijo's.
+    rho: Fraction = 0.01
+    sigma: Fraction = 0.001
+    beta: Fraction = 0.5
+    max_sweeps: Count = 1000
+
+    def iterate(self, problem: Problem, x: Vector, rng: Generator) -> Iterator[Step]:
+        l1 = cast(L1, problem.penalty).weights(len(x))
+        pairs = LimitedMemory(len(x), self.memory)
+        point = problem.loss.at(x)
+        for k in count():
+            working = np.flatnonzero((point.x != 0) | (np.abs(point.gradient) > l1))  # (6.3)
+            if not len(working):
+                return
+            sweeps = min(1 + k // self.memory, self.max_sweeps)  # (7.3)
+            model = _WorkingModel(point, pairs.hessian(), l1, working)
+            following = self._step(problem, point, model, sweeps, rng)
+            previous, point = point, following or point
+            yield Step(point.x, model.steps)
+            if following:
+                pairs.remember(point.x - previous.x, point.gradient - previous.gradient)
+            elif model.moved:
+                # Rounding has spoilt the model. Without a move, the draws were merely unlucky.
+                pairs.forget()
+
+    def _step(
+        self, problem: Problem, point: Point, model: "_WorkingModel", sweeps: int, rng: Generator
+    ) -> Point | None:
+        if self.step_rule == "armijo":
+            target, _ = model.minimise(1.0, sweeps, self.order, rng)
+            accepted = armijo(problem, point, target, self.sigma, self.beta)  # (7.4)
+            return accepted.point if accepted else None
+        for share in shrinking(1.0, self.beta):
+            target, bend = model.minimise(1 / share, sweeps, self.order, rng)
+            predicted = linear_change(problem, point, target) + bend / 2
+            if not predicted < 0:
+                break
+            trial, change = try_step(problem, point, target)
+            if change <= self.rho * predicted:
+                return trial
+        return None
+
+
+@dataclass(frozen=True)
+class LhacL(Lhac):
+    """LHAC with Armijo's line search."""
+
+    step_rule: Literal["prox", "armijo"] = "armijo"
+
+
+class _WorkingModel:
+    """The model (6.1) on the working set: γI + QQ̂, with a row of Q and of Q̂ᵀ for each member."""
+
+    def __init__(self, point: Point, hessian: LowRank, l1: Vector, working: Indices) -> None:
+        self._x, self._working, self._gamma = point.x, working, hessian.scale
+        self._q = np.ascontiguousarray(hessian.basis.take(working, axis=1).T)
+        self._q_hat = self._q @ hessian.core
+        self._low_rank_diagonal = np.einsum("ij,ij->i", self._q, self._q_hat)
+        self._linear = point.x[working], point.gradient[working], l1[working]
+        self.steps = 0
+        self.moved = False
+
+    def minimise(
+        self, inflation: float, sweeps: int, order: Order, rng: Generator
+    ) -> tuple[Vector, float]:
+        """The point after these sweeps with γI inflated, and dᵀHd for the step d to it."""
+        gamma, start = inflation * self._gamma, self._linear[0]
+        u, image = start.copy(), np.zeros(self._q.shape[1])
+        model = gamma, self._q, self._q_hat, gamma + self._low_rank_diagonal
+        for _ in range(sweeps):
+            _sweep(model, self._linear, sweep_order(order, len(u), rng), u, image)
+        self.steps += sweeps * len(u)
+        d = u - start
+        self.moved = bool(d.any())
+        target = self._x.copy()
+        target[self._working] = u
+        return target, float(gamma * (d @ d) + (d @ self._q) @ image)
+
+
+@kernel
+def _sweep(
+    model: tuple[float, Matrix, Matrix, Vector],
+    linear: tuple[Vector, Vector, Vector],
+    order: Indices,
+    u: Vector,
+    image: Vector,
+) -> None:
+    """Each step costs O(m), because `image` holds Q̂·d."""
+    gamma, q, q_hat, diagonal = model
+    x, gradient, l1 = linear
+    for j in order:
+        derivative = gradient[j] + gamma * (u[j] - x[j]) + dot(q, j, image)
+        moved = shrink(u[j] - derivative / diagonal[j], l1[j] / diagonal[j])
+        if moved != u[j] and diagonal[j] > 0:
+            add_line(q_hat, j, moved - u[j], image)
+            u[j] = moved

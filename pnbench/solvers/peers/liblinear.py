@@ -1,0 +1,64 @@
+"""LIBLINEAR (Fan, Chang, Hsieh, Wang and Lin 2008), whose l1 logistic solver is newGLMNET."""
+
+from dataclasses import dataclass
+from typing import Any, Literal, cast
+
+import numpy as np
+from scipy import sparse
+
+from pnbench.problems import Problem
+from pnbench.solvers.base import Traits
+from pnbench.solvers.needs import LOGISTIC, NO_RIDGE, POSITIVE_L1
+from pnbench.solvers.peers.reruns import Converted, Reruns, linear_parts, with_data
+
+_NEEDS = LOGISTIC, POSITIVE_L1, NO_RIDGE
+
+
+@dataclass(frozen=True)
+class Liblinear(Reruns):
+    """The real library, sampled by reruns."""
+
+    #: scikit-learn's copy builds the library's rows inside its call, so on the clock.
+    package: Literal["scikit-learn", "official"] = "scikit-learn"
+
+    @property
+    def traits(self) -> Traits:
+        if self.package == "official":
+            return Traits(
+                _NEEDS, "rows", sampled=True, requires="liblinear", convert=_official_rows
+            )
+        return Traits(_NEEDS, "rows", sampled=True)
+
+    def fit(self, problem: Problem, tolerance: float, seed: int) -> Any:
+        loss, l1 = linear_parts(problem)
+        cost = 1 / (loss.samples * l1)
+        if self.package == "official":
+            from liblinear import liblinearutil
+
+            options = f"-s 6 -c {cost!r} -e {tolerance!r} -q"
+            model = liblinearutil.train(cast(Converted, problem).data, options)
+            # The weights are those of the class that the library met first.
+            weights = np.zeros(loss.size)
+            weights[: model.nr_feature] = np.ctypeslib.as_array(model.w, (model.nr_feature,))
+            return model.get_labels()[0] * weights
+        import sklearn
+        from sklearn.linear_model import LogisticRegression
+
+        estimator = LogisticRegression(
+            C=cost,
+            l1_ratio=1,
+            solver="liblinear",
+            fit_intercept=False,
+            tol=tolerance,
+            max_iter=1000,
+            random_state=seed,
+        )
+        with sklearn.config_context(assume_finite=True, skip_parameter_validation=True):
+            return estimator.fit(loss.matrix.array, loss.targets).coef_
+
+
+def _official_rows(problem: Problem) -> Problem:
+    from liblinear import liblinear
+
+    loss, _ = linear_parts(problem)
+    return with_data(problem, liblinear.problem(loss.targets, sparse.csr_matrix(loss.matrix.array)))

@@ -1,0 +1,58 @@
+"""Sampling the curve of a library that reports no iterates, by rerunning it ever tighter."""
+
+import warnings
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Annotated, Any, cast
+
+import numpy as np
+from numpy.random import Generator
+from pydantic import Field
+
+from pnbench.arrays import Vector
+from pnbench.errors import InputError
+from pnbench.problems import L1, Problem
+from pnbench.problems.linear import LinearLoss
+from pnbench.solvers.base import Positive, Step
+
+_TIGHTEST = 1e-15
+
+
+@dataclass(frozen=True)
+class Converted(Problem):
+    """A problem that also carries its data in a library's own format."""
+
+    data: Any = None
+
+
+def with_data(problem: Problem, data: Any) -> Problem:
+    return Converted(problem.loss, problem.penalty, problem.scores, data)
+
+
+def linear_parts(problem: Problem) -> tuple[LinearLoss, float]:
+    """The loss, and the l1 weight."""
+    return cast(LinearLoss, problem.loss), float(cast(L1, problem.penalty).weight)
+
+
+@dataclass(frozen=True)
+class Reruns:
+    """The first rerun to meet a target has the loosest tolerance on this ladder that does."""
+
+    first_tolerance: Positive = 0.1
+    #: Reruns for each factor of ten in the library's own tolerance.
+    per_decade: Annotated[int, Field(ge=1, le=20)] = 2
+
+    def fit(self, problem: Problem, tolerance: float, seed: int) -> Any:
+        raise NotImplementedError
+
+    def iterate(self, problem: Problem, x: Vector, rng: Generator) -> Iterator[Step]:
+        if not np.array_equal(x, problem.loss.start()):
+            raise InputError(
+                "an outside library chooses its own start, so the config must set none"
+            )
+        seed, tolerance = int(rng.integers(2**31 - 1)), self.first_tolerance
+        while tolerance >= _TIGHTEST:
+            with warnings.catch_warnings(action="ignore"):
+                solution = self.fit(problem, tolerance, seed)
+            yield Step(np.ravel(solution))
+            tolerance /= 10 ** (1 / self.per_decade)

@@ -1,0 +1,82 @@
+"""PNOPT (Lee, Sun and Saunders 2012, Algorithm 1, with the settings of section 4.1)."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Annotated, Literal
+
+import numpy as np
+from numpy.random import Generator
+from pydantic import Field
+
+from pnbench.arrays import EPSILON, Vector
+from pnbench.problems import Point, Problem
+from pnbench.solvers.base import Count, Fraction, Memory, Step, Traits
+from pnbench.solvers.fista import Fista
+from pnbench.solvers.line_search import armijo
+from pnbench.solvers.needs import HESSIAN, PROX, Need
+from pnbench.solvers.quadratic_model import QuadraticModel
+from pnbench.solvers.quasi_newton import DenseBfgs, LimitedMemory
+from pnbench.solvers.sparsa import Sparsa
+
+_FITS_DENSE = Need("at most 20000 variables for BFGS", lambda problem: problem.loss.size <= 20_000)
+
+
+@dataclass(frozen=True)
+class Pnopt:
+    """Proximal Newton or quasi-Newton, with a first-order method on the subproblem."""
+
+    hessian: Literal["lbfgs", "bfgs", "exact"] = "lbfgs"
+    memory: Memory = 50
+    subproblem: Literal["fista", "sparsa"] = "fista"
+    max_forcing: Fraction = 0.5
+    max_inner: Count = 100
+    alpha: Annotated[float, Field(gt=0, lt=0.5)] = 1e-4
+    beta: Fraction = 0.5
+
+    @property
+    def traits(self) -> Traits:
+        extra = {"lbfgs": (), "bfgs": (_FITS_DENSE,), "exact": (HESSIAN,)}
+        return Traits((PROX, *extra[self.hessian]))
+
+    def iterate(self, problem: Problem, x: Vector, rng: Generator) -> Iterator[Step]:
+        point = problem.loss.at(x)
+        pairs = DenseBfgs(len(x)) if self.hessian == "bfgs" else LimitedMemory(len(x), self.memory)
+        forcing = self.max_forcing
+        while True:
+            hessian = point.hessian() if self.hessian == "exact" else pairs.hessian()
+            model = Problem(QuadraticModel(point, hessian), problem.penalty)
+            # (14), with the gradient at x_k: the printed test needs one at every inner iterate.
+            tolerance = max(forcing * problem.residual_at(point), EPSILON * _norm(point.x))
+            target, inner = self._minimise(model, point.x, tolerance, 1 / pairs.scale)
+            accepted = armijo(problem, point, target, self.alpha, self.beta)
+            if accepted is None:
+                return
+            previous, point = point, accepted.point
+            yield Step(point.x, inner)
+            s, y = point.x - previous.x, point.gradient - previous.gradient
+            mismatch = _norm(y - hessian.times(s)) / (_norm(point.gradient) or 1.0)
+            forcing = min(self.max_forcing, mismatch)  # (15)
+            pairs.remember(s, y)
+
+    def _minimise(
+        self, model: Problem, x: Vector, tolerance: float, first_step: float
+    ) -> tuple[Vector, int]:
+        """A point that lowers the model, with a residual within the tolerance if time allows."""
+        method = (
+            Fista(step_scale=first_step)
+            if self.subproblem == "fista"
+            else Sparsa(first_step=first_step, memory=10, min_step=1e-30, max_step=1e30)
+        )
+        best, lowest, inner = x, 0.0, 0
+        point: Point
+        for inner, point in enumerate(method.points(model, model.loss.at(x)), 1):
+            change = point.value + model.penalty.change(x, point.x)
+            if change < lowest:
+                best, lowest = point.x, change
+            if inner == self.max_inner or model.residual_at(point) <= tolerance:
+                break
+        return best, inner
+
+
+def _norm(vector: Vector) -> float:
+    return float(np.linalg.norm(vector))
