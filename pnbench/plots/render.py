@@ -12,8 +12,10 @@ from matplotlib.figure import Figure
 
 from pnbench.plots import table_data, table_text
 from pnbench.plots.curves import draw_curves
+from pnbench.plots.scaling import draw_scaling
 from pnbench.plots.style import RC, plain
 from pnbench.plots.table_data import Sheet
+from pnbench.plots.weights import draw_weights
 from pnbench.results.outputs import Curves, ToleranceTable
 from pnbench.results.reading import Results
 from pnbench.results.store import lock_folder
@@ -21,6 +23,8 @@ from pnbench.storage import slug, write_atomically
 
 _FIGURES: dict[str, Callable[[Results, Any], Figure | None]] = {
     "curves": draw_curves,
+    "scaling": draw_scaling,
+    "weights": draw_weights,
 }
 _TABLES: dict[str, Callable[[Results, Any], Sheet | None]] = {
     "tolerances": table_data.tolerance_sheet,

@@ -61,6 +61,7 @@ RC: Any = {
 }
 AXIS_NAMES = {
     "seconds": "time (s)",
+    "seconds_per_iteration": "time per iteration (s)",
     "inner_iterations": "inner iterations",
     "inner_steps": "inner iterations in each iteration",
     "passes": "passes over the data",

@@ -52,7 +52,7 @@ def solve_dual(
     loop = ascend.py_func if stack.is_matrix_free else ascend
     options = float(accuracy), max_iterations, restart, continuation
     return DualSolution(
-        *loop(stack.lines, stack.segments, stack.image(x), gradient, inverse, duals, options)
+        *loop(stack.lines, stack.segments, stack.image(x), gradient, (*inverse,), duals, options)
     )
 
 

@@ -64,6 +64,16 @@ def add_line(lines: Lines, line: int, factor: float, vector: Vector) -> None:
         vector[index] += factor * value
 
 
+@inlined
+def add_weighted_line(
+    lines: Lines, line: int, factor: float, weights: Vector, vector: Vector
+) -> None:
+    start, stop = span(lines, line)
+    for position in range(start, stop):
+        index, value = entry(lines, line, position)
+        vector[index] += factor * value * weights[index]
+
+
 @kernel
 def dots(lines: Lines, vector: Vector, count: int) -> Vector:
     """Every line's inner product with `vector`."""

@@ -1,5 +1,6 @@
 """Multi-task logistic regression: each class against the rest, with features shared."""
 
+from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
@@ -36,7 +37,8 @@ def multitask(
     if len(classes) < 2:
         raise InputError("multi-task learning needs at least two classes")
     loss = MultitaskLoss(matrix, labels[:, None] == classes, checked_weight("l2", l2), dirty)
-    row_norm = norm or ("inf" if dirty else "2")
+    usual_norm: Literal["2", "inf"] = "inf" if dirty else "2"
+    row_norm = norm or usual_norm
     if dirty:
         half = loss.size // 2
         rows = np.arange(half, loss.size).reshape(-1, len(classes)).tolist()
@@ -52,7 +54,18 @@ def multitask(
         predicted = classes[np.argmax(test[0] @ loss.weights(x), axis=1)]
         return {"test_error": float(np.mean(predicted != test[1]))}
 
-    return Problem(loss, penalty, None if test is None else scores)
+    scored = None if test is None else scores
+    if row_norm == usual_norm and l2 == 0:
+        return MultitaskProblem(loss, penalty, scored, float(l1), float(group))
+    return Problem(loss, penalty, scored)
+
+
+@dataclass(frozen=True)
+class MultitaskProblem(Problem):
+    """Either model in its usual form, with the weights for a solver that works row by row."""
+
+    l1: float = 0.0
+    group: float = 0.0
 
 
 class MultitaskLoss(LinearLoss):

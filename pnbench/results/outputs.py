@@ -38,7 +38,7 @@ class Curves(Output):
 class Scaling(Output):
     kind: Literal["scaling"]
     x: Literal["samples", "features", "terms"]
-    y: str = "seconds"
+    y: Names = ["seconds", "seconds_per_iteration"]
     tolerance: float | None = None
 
 

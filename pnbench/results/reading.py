@@ -119,6 +119,12 @@ class Results:
             raise InputError(f"{self.folder / 'manifest.json'}: {stored} lies outside the folder")
         return path
 
+    def array(self, stored: str) -> Any:
+        try:
+            return np.load(self.path(stored))
+        except (OSError, ValueError, EOFError) as error:
+            raise InputError(f"{self.folder / stored}: cannot be read ({error})") from error
+
     def summary(self) -> list[Row]:
         return [row for run in self.runs for row in summarise(run.record, run.case, run.trace)]
 

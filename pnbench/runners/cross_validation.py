@@ -8,13 +8,15 @@ from pnbench.arrays import Vector
 from pnbench.datasets.dataset import Dataset
 from pnbench.errors import InputError
 from pnbench.runners.building import build_problem
-from pnbench.runners.driver import drive
+from pnbench.runners.driver import arrange, drive
 from pnbench.runners.problem_spec import CrossValidation, ProblemSpec
 from pnbench.runners.stopping import Stop
+from pnbench.solvers.base import Solver, unmet_need
+from pnbench.solvers.quic_dirty import QuicDirty
 from pnbench.solvers.sparsa import Sparsa
 
 # A ranking needs no accurate solutions. There is no time limit, so the choice is reproducible.
-_STOP = Stop(tolerances=[1e-3], max_iterations=150, max_seconds=1e9)
+_STOP = Stop(tolerances=[3e-3], max_iterations=200, max_seconds=1e9)
 
 
 def choose_weights(spec: ProblemSpec, plan: CrossValidation, data: Dataset) -> tuple[float, float]:
@@ -32,7 +34,8 @@ def choose_weights(spec: ProblemSpec, plan: CrossValidation, data: Dataset) -> t
         for index, weights in enumerate(candidates):
             problem, _ = build_problem(spec.with_weights(*weights), training)
             start = problem.loss.start() if x is None else x
-            result = drive(problem, Sparsa(), start, _STOP, np.random.default_rng(0))
+            solver: Solver = Sparsa() if unmet_need(QuicDirty(), problem) else QuicDirty()
+            result = drive(arrange(problem, solver), solver, start, _STOP, np.random.default_rng(0))
             x = result.x
             errors[index] += round(result.rows[-1]["test_error"] * len(held_out.y))
     return candidates[int(np.argmin(errors))]

@@ -14,57 +14,61 @@ from pnbench.runners.stopping import Stop, Verdict
 from pnbench.solvers.base import unmet_need
 from pnbench.solvers.registry import create_solver
 
-# Those that fit the problem are tried in turn, each from the best point so far.
-_SOLVERS = ("irpn", "quic", "pnopt", "fista")
-_TARGET = 1e-13
-_ENOUGH = 1e-10
+# Those that fit the problem take turns, each from the best point so far.
+_SOLVERS = ("irpn", "quic", "quic-dirty", "sparsa", "pnopt", "sep-qn", "admm")
+_MOST_ITERATIONS = 5000
+# A Newton method reaches rounding level within a few iterations, so it is left to.
+_ROUNDING_LEVEL, _FEW_ITERATIONS = 1e-13, 20
 
 
-def certify(problem: Problem, max_seconds: float) -> Reference | None:
-    """The tightest certificate found in the time, or None if no relative gap can be proven."""
+def certify(problem: Problem, max_seconds: float, needed: float = 1e-10) -> Reference | None:
+    """A certificate of relative accuracy `needed`, or the best found in the time.
+
+    None means that no relative gap can be proven, as when F* is zero.
+    """
     if not problem.loss.has_lower_bound:
         return None
-    search = _Search(problem)
+    search = _Search(problem, max(needed, _ROUNDING_LEVEL))
     deadline = time.monotonic() + max_seconds
     solvers = {name: create_solver(name, {}) for name in _SOLVERS}
-    fitting = [name for name, solver in solvers.items() if not unmet_need(solver, problem)]
     timed_out = False
-    for position, name in enumerate(fitting):
-        remaining = max(deadline - time.monotonic(), 1.0)
-        share = remaining if position + 1 == len(fitting) else 0.6 * remaining
-        solver, stop = solvers[name], Stop(tolerances=[], max_seconds=share)
-        search.solver = name
-        rng = np.random.default_rng(0)
-        result = drive(
-            arrange(problem, solver), solver, search.x, stop, rng, observe=search.observe
-        )
+    for name, solver in solvers.items():
+        if unmet_need(solver, problem):
+            continue
+        # Scoring takes about as long as solving, and later solvers need their turn.
+        share = (deadline - time.monotonic()) / 3
+        stop = Stop(tolerances=[], max_seconds=max(share, 0.1), max_iterations=_MOST_ITERATIONS)
+        search.solver, rng = name, np.random.default_rng(0)
+        result = drive(arrange(problem, solver), solver, search.x, stop, rng, None, search.observe)
         search.consider(result.rows[-1], result.x)
-        timed_out |= result.status == "budget"
-        if search.best.accuracy <= _ENOUGH:
+        if search.best.accuracy <= search.needed:
             return search.best
+        timed_out |= result.rows[-1]["seconds"] >= stop.max_seconds
     return replace(search.best, timed_out=timed_out) if search.best.accuracy < 0.1 else None
 
 
 class _Search:
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, needed: float) -> None:
         self._problem = problem.fresh()
         self._checked_at = math.inf
+        self.needed = needed
         self.x = problem.loss.start()
         self.solver = ""
         self.best = Reference(math.inf, -math.inf, "")
 
     def observe(self, row: Row, x: Vector) -> Verdict | None:
-        # A bound costs as much as an iteration, and improves only as the residual does.
-        if row["residual"] <= self._checked_at / 2:
+        # A bound costs as much as an iteration, and improves mostly as the residual does.
+        if row["residual"] <= self._checked_at / 2 or row["iterations"] % 50 == 0:
             self._checked_at = row["residual"]
             self.consider(row, x)
-        is_done = self.best.accuracy <= _TARGET or row["residual"] == 0
-        return ("converged", "") if is_done else None
+        target = self.needed if row["iterations"] >= _FEW_ITERATIONS else _ROUNDING_LEVEL
+        return ("converged", "") if self.best.accuracy <= target or not row["residual"] else None
 
     def consider(self, row: Row, x: Vector) -> None:
         if not math.isfinite(row["objective"]):
             return
-        if row["objective"] <= self.best.value:
+        # At rounding level the later point is the better start, whichever value is lower.
+        if row["objective"] <= self.best.value + 1e-15 * abs(row["objective"]):
             self.best, self.x = replace(self.best, value=row["objective"], solver=self.solver), x
         if (bound := self._problem.lower_bound(x)) > self.best.lower_bound:
             self.best = replace(self.best, lower_bound=bound)

@@ -68,13 +68,21 @@ class PrepareTask:
             return Prepared(spec, weights, None)
         allowed = max(stop.max_seconds, _LEAST_REFERENCE_SECONDS[stop.metric])
 
+        needed = min(stop.tolerances, default=1e-9) / 2 if stop.metric == "gap" else 1e-10
+
         def compute() -> dict[str, Any]:
-            reference = certify(problem, allowed)
-            return {"allowed": allowed, "reference": reference and asdict(reference)}
+            reference = certify(problem, allowed, needed)
+            return {
+                "allowed": allowed,
+                "needed": needed,
+                "reference": reference and asdict(reference),
+            }
 
         def is_final(stored: dict[str, Any]) -> bool:
-            is_sharp = stored["reference"] and not stored["reference"]["timed_out"]
-            return bool(is_sharp or stored["allowed"] >= allowed)
+            known = stored["reference"] and Reference(**stored["reference"])
+            had_time = stored["allowed"] >= allowed or (known and not known.timed_out)
+            is_sharp = known and known.accuracy <= needed
+            return bool(is_sharp or (had_time and stored["needed"] <= needed))
 
         key = digest(problem_digest(self.case, self.content), weights)
         path = cache_folder() / "optima" / f"{key[:32]}.json"

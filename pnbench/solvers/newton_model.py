@@ -8,7 +8,7 @@ from pnbench.arrays import EPSILON, Indices, Vector
 from pnbench.compiled import kernel
 from pnbench.problems import L1, Point, Problem
 from pnbench.problems.linear import LinearPoint
-from pnbench.problems.lines import Lines, dot, entry, span, weighted_squares
+from pnbench.problems.lines import Lines, add_weighted_line, dot, span, weighted_squares
 from pnbench.problems.penalty import shrink
 from pnbench.solvers.line_search import linear_change
 
@@ -74,9 +74,7 @@ def _sweep(state: State, weights: Vector, diagonal: Vector, order: Indices) -> f
         moved = shrink(u[j] - derivative / diagonal[j], l1[j] / diagonal[j])
         move = moved - u[j]
         u[j] = moved
-        for position in range(start, stop):
-            i, value = entry(columns, j, position)
-            image[i] += move * value * weights[i]
+        add_weighted_line(columns, j, move, weights, image)
         touched += stop - start
     return touched
 

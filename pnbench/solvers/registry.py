@@ -31,6 +31,10 @@ SHIPPED = {
     "liblinear": "peers.liblinear:Liblinear",
     "pnopt": "pnopt:Pnopt",
     "at": "auslender_teboulle:AuslenderTeboulle",
+    "sep-qn": "sep_qn:SepQn",
+    "admm": "admm:Admm",
+    "scd": "scd:Scd",
+    "quic-dirty": "quic_dirty:QuicDirty",
 }
 
 

@@ -1,0 +1,31 @@
+title: "SEP-QN, Figure 1: l1 and fused logistic regression"
+paper: SEP-QN
+notes:
+  - λ = 4/N is the unconfirmed assumption made for the PNOPT paper, whose setting this one adopts.
+  - >-
+    Algorithm 3 caps the initial Hessian at yᵀy/sᵀs, and the text before it at yᵀy/sᵀy. SEP-QN
+    follows the text; "as printed" follows the algorithm.
+  - The inner stop is not given; ours is a duality gap under 5% of the model's decrease.
+problem: {type: logistic, l1: 4/N}
+datasets: [gisette]
+solvers:
+  - &text {name: sep-qn, label: SEP-QN}
+  - &printed {name: sep-qn, label: SEP-QN (as printed), initial_hessian: printed}
+  - {name: pnopt, label: PNOPT}
+  - {name: sparsa, label: SpaRSA, memory: 10}
+  - {name: at, label: AT}
+  - {name: fista, label: FISTA, backtracking: true}
+variants:
+  - {label: l1}
+  - label: fused
+    problem: {tv: 4/N}
+    solvers: [*text, *printed, {name: admm, label: ADMM}, {name: scd, label: SCD}]
+stop: {metric: gap, tolerances: [1e-4, 1e-6], max_seconds: 15}
+full: {repetitions: 5, stop: {max_seconds: 1200}}
+
+figures:
+  - {name: figure1ab, title: "Figure 1(a, b): l1 penalty", variants: l1, x: [evaluations, seconds]}
+  - {name: figure1c, title: "Figure 1(c): fused penalty", variants: fused, x: seconds}
+tables:
+  - {name: l1, title: "The runs behind Figure 1(a, b)", variants: l1, measures: [evaluations, seconds]}
+  - {name: fused, title: The runs behind Figure 1(c), variants: fused, measures: [evaluations, seconds]}

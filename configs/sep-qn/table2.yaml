@@ -1,0 +1,62 @@
+title: "SEP-QN, Table 2: multi-task learning"
+paper: SEP-QN
+notes:
+  - The paper's "USPS", with 649 features, is UCI Multiple Features (mfeat).
+  - >-
+    The paper states neither its split nor its weights. Each repetition draws its own split,
+    standardises by its training rows, and chooses the weights by 3-fold cross-validation on them.
+    All other rows are the test set.
+  - QUIC & DIRTY solves the model S + B of equation 2; SEP-QN and ADMM, the model with one matrix.
+problem: {type: multitask}
+datasets:
+  - {name: mfeat, normalize: standardize}
+solvers:
+  - {name: sep-qn, label: SEP-QN}
+  - {name: admm, label: ADMM}
+variants:
+  - label: n = 100
+    data: &few {split: {per_class: 10}}
+    problem: &both {cross_validate: {l1: [1e-3, 3e-3, 1e-2], group: [3e-3, 1e-2, 3e-2]}}
+  - label: n = 100
+    data: *few
+    problem: &dirty {dirty: true, cross_validate: {l1: [3e-3, 1e-2, 2e-2], group: [2.5e-2, 6e-2, 1e-1]}}
+    solvers: &quic [{name: quic-dirty, label: QUIC & DIRTY}]
+  - label: n = 100
+    data: *few
+    problem: &l1 {cross_validate: {l1: [1e-3, 3e-3, 1e-2, 3e-2]}}
+    solvers: &lasso [{name: quic-dirty, label: Lasso}]
+  - label: n = 100
+    data: *few
+    problem: &group {cross_validate: {group: [3e-3, 1e-2, 3e-2, 1e-1]}}
+    solvers: &group-lasso [{name: quic-dirty, label: Group lasso}]
+  - {label: n = 400, data: &many {split: {per_class: 40}}, problem: *both}
+  - {label: n = 400, data: *many, problem: *dirty, solvers: *quic}
+  - {label: n = 400, data: *many, problem: *l1, solvers: *lasso}
+  - {label: n = 400, data: *many, problem: *group, solvers: *group-lasso}
+stop: {metric: gap, tolerances: [1e-1, 1e-4], max_seconds: 30}
+repetitions: 5
+full: {repetitions: 20}
+
+figures: []
+tables:
+  - {name: table2, title: Table 2, measures: [test_error, seconds], spread: true}
+
+published:
+  - dataset: mfeat
+    variant: n = 100
+    tolerances: [1e-1, 1e-4]
+    values:
+      SEP-QN: {test_error: [0.073, 0.064], seconds: [0.32, 0.93]}
+      QUIC & DIRTY: {test_error: [0.083, 0.074], seconds: [0.42, 0.75]}
+      ADMM: {test_error: [0.083, 0.075], seconds: [1.5, 4.3]}
+      Lasso: {test_error: [null, 0.079]}
+      Group lasso: {test_error: [null, 0.074]}
+  - dataset: mfeat
+    variant: n = 400
+    tolerances: [1e-1, 1e-4]
+    values:
+      SEP-QN: {test_error: [0.030, 0.026], seconds: [1.2, 2.0]}
+      QUIC & DIRTY: {test_error: [0.029, 0.025], seconds: [1.01, 1.55]}
+      ADMM: {test_error: [0.030, 0.026], seconds: [3.6, 11.0]}
+      Lasso: {test_error: [null, 0.030]}
+      Group lasso: {test_error: [null, 0.031]}

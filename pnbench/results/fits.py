@@ -1,0 +1,45 @@
+"""Slopes and orders of convergence, fitted to stored results."""
+
+import math
+
+import numpy as np
+
+from pnbench.arrays import Vector
+from pnbench.results.reading import Panel, Series
+
+_ORDER_STEPS = 3
+
+
+def scaling_points(
+    panels: list[Panel], x: str, y: str, tolerance: float | None
+) -> dict[str, tuple[Vector, list[Series]]]:
+    """By series: the sizes at which the tolerance was met, ascending, and the runs at each."""
+    found: dict[str, list[tuple[float, Series]]] = {}
+    for panel in panels:
+        for series in panel.series:
+            if (
+                series.case.facts.get(x)
+                and 0 < series.median(y, tolerance or panel.tightest) < np.inf
+            ):
+                found.setdefault(series.record.series, []).append((series.case.facts[x], series))
+    ordered = {name: sorted(points, key=lambda point: point[0]) for name, points in found.items()}
+    return {
+        name: (np.array([size for size, _ in points], float), [series for _, series in points])
+        for name, points in ordered.items()
+    }
+
+
+def log_log_slope(sizes: Vector, values: Vector) -> tuple[float, float]:
+    """The least-squares slope and its standard error; NaN where too few points fix them."""
+    if len(set(sizes)) < 2:
+        return math.nan, math.nan
+    u, v = (logs - logs.mean() for logs in (np.log(sizes), np.log(values)))
+    slope = float(u @ v / (u @ u))
+    misfit = float(np.sum((v - slope * u) ** 2))
+    return slope, math.sqrt(misfit / (len(u) - 2) / (u @ u)) if len(u) > 2 else math.nan
+
+
+def convergence_order(errors: Vector) -> float:
+    """q in e[k+1] ≈ C·e[k]^q, fitted over the last quarter of the iterations, or the last three."""
+    tail = errors[-1 - max(_ORDER_STEPS, len(errors) // 4) :]
+    return log_log_slope(tail[:-1], tail[1:])[0] if len(tail) > _ORDER_STEPS else math.nan

@@ -1,0 +1,160 @@
+"""QUIC & DIRTY (Hsieh, Dhillon, Ravikumar, Becker and Olsen 2014) for the model S + B.
+
+The same method with another row step solves the one-matrix model, which makes it the quickest
+way to a certified optimum of either.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import ClassVar, cast
+
+import numpy as np
+from numpy.random import Generator
+
+from pnbench.arrays import Indices, Matrix, Vector
+from pnbench.compiled import inlined, kernel
+from pnbench.problems import Problem
+from pnbench.problems.linear import LinearPoint
+from pnbench.problems.lines import Lines, add_weighted_line, dot, weighted_squares
+from pnbench.problems.penalty import shrink
+from pnbench.problems.shared_features import MultitaskLoss, MultitaskProblem
+from pnbench.solvers.base import Count, Fraction, Positive, Step, Traits
+from pnbench.solvers.line_search import armijo
+from pnbench.solvers.needs import Need
+
+_MOST_NEWTON_STEPS = 30
+_MULTITASK = Need(
+    "a multitask problem with its usual norm and l2 = 0",
+    lambda problem: isinstance(problem, MultitaskProblem),
+)
+
+
+@dataclass(frozen=True)
+class QuicDirty:
+    """Exact-Hessian proximal Newton, by block coordinate descent over the free features."""
+
+    traits: ClassVar = Traits((_MULTITASK,), layout="columns")
+
+    nu: Positive = 1e-10
+    #: Sweeps end once one moves the model's gradient by this share of what the first did.
+    eta: Fraction = 0.2
+    max_sweeps: Count = 100
+    sigma: Fraction = 0.001
+    beta: Fraction = 0.5
+
+    def iterate(self, problem: Problem, x: Vector, rng: Generator) -> Iterator[Step]:
+        assert isinstance(problem, MultitaskProblem)
+        loss, l1, group = cast(MultitaskLoss, problem.loss), problem.l1, problem.group
+        columns, (samples, features) = loss.matrix.lines, loss.matrix.shape
+        point = loss.at(x)
+        while True:
+            weights = np.ascontiguousarray(point.hessian().weights.reshape(samples, -1).T)
+            diagonal = np.array([weighted_squares(columns, w, features) for w in weights]) + self.nu
+            gradient = point.gradient.reshape(loss.parts, features, -1)[0]
+            parts = point.x.reshape(loss.parts, features, -1).copy()
+            stepped = problem.penalty.prox(point.x - point.gradient, 1.0).reshape(parts.shape)
+            free = np.flatnonzero(parts.any(axis=(0, 2)) | stepped.any(axis=(0, 2)))
+            model = columns, weights, diagonal, gradient, l1, group
+            image = np.zeros_like(weights)
+            moves: list[float] = []
+            while len(moves) < self.max_sweeps and not (moves and moves[-1] <= self.eta * moves[0]):
+                moves.append(_sweep(model, rng.permutation(free), parts, image))
+            loss.work.passes += 0.5 + len(moves) * len(free) / features
+            accepted = armijo(problem, point, parts.ravel(), self.sigma, self.beta)
+            if accepted is None:
+                return
+            point = cast(LinearPoint, accepted.point)
+            yield Step(point.x, len(moves))
+
+
+@kernel
+def _sweep(
+    model: tuple[Lines, Matrix, Matrix, Matrix, float, float],
+    order: Indices,
+    parts: Matrix,
+    image: Matrix,
+) -> float:
+    columns, weights, diagonal, gradient, l1, group = model
+    tasks, is_dirty = len(weights), len(parts) == 2
+    before, wanted, curvature = np.empty(tasks), np.empty(tasks), np.empty(tasks)
+    squares = 0.0
+    for j in order:
+        for k in range(tasks):
+            curvature[k] = diagonal[k, j]
+            derivative = gradient[j, k] + dot(columns, j, image[k])
+            before[k] = parts[0, j, k] + (parts[1, j, k] if is_dirty else 0.0)
+            wanted[k] = before[k] - derivative / curvature[k]
+        if is_dirty:
+            _split_row(wanted, curvature, l1, group, parts[0, j], parts[1, j])
+        else:
+            _shrink_row(wanted, curvature, l1, group, parts[0, j])
+        for k in range(tasks):
+            move = parts[0, j, k] + (parts[1, j, k] if is_dirty else 0.0) - before[k]
+            if move != 0:
+                add_weighted_line(columns, j, move, weights[k], image[k])
+                squares += (move * curvature[k]) ** 2
+    return math.sqrt(squares)
+
+
+@kernel
+def _split_row(
+    wanted: Vector, curvature: Vector, l1: float, group: float, own: Vector, shared: Vector
+) -> None:
+    """Minimise over a feature's rows of S and B at once, which alternating would do slowly."""
+    level = _shared_level(wanted, curvature, l1, group)
+    for k in range(len(wanted)):
+        size = abs(wanted[k])
+        own[k] = math.copysign(max(size - l1 / curvature[k] - level, 0.0), wanted[k])
+        shared[k] = math.copysign(min(size, level), wanted[k])
+
+
+@kernel
+def _shrink_row(wanted: Vector, curvature: Vector, l1: float, group: float, row: Vector) -> None:
+    """Minimise over a row of the one matrix, by Newton's method on the row's norm."""
+    pull = 0.0
+    for k in range(len(row)):
+        row[k] = shrink(curvature[k] * wanted[k], l1)
+        pull += row[k] * row[k]
+    if pull <= group * group:
+        row[:] = 0.0
+        return
+    norm = (math.sqrt(pull) - group) / curvature.max()
+    for _ in range(_MOST_NEWTON_STEPS):
+        squares = slope = 0.0
+        for k in range(len(row)):
+            scale = 1 / (curvature[k] * norm + group)
+            squares += (row[k] * scale) ** 2
+            slope += (row[k] * scale) ** 2 * scale * curvature[k]
+        rise = (math.sqrt(squares) - 1) * squares / slope
+        norm += rise
+        if rise <= 1e-9 * norm:
+            break
+    for k in range(len(row)):
+        row[k] *= norm / (curvature[k] * norm + group)
+
+
+@inlined
+def _demand(wanted: Vector, curvature: Vector, l1: float, level: float) -> float:
+    total = 0.0
+    for k in range(len(wanted)):
+        total += min(l1, curvature[k] * max(abs(wanted[k]) - level, 0.0))
+    return total
+
+
+@kernel
+def _shared_level(wanted: Vector, curvature: Vector, l1: float, group: float) -> float:
+    """‖B's row‖∞: where the tasks' piecewise linear demand for it falls to its price."""
+    low, low_demand = 0.0, _demand(wanted, curvature, l1, 0.0)
+    if low_demand <= group:
+        return 0.0
+    high, high_demand = np.inf, 0.0
+    for k in range(len(wanted)):
+        for knot in (abs(wanted[k]), abs(wanted[k]) - l1 / curvature[k]):
+            if low < knot < high:
+                demand = _demand(wanted, curvature, l1, knot)
+                if demand > group:
+                    low, low_demand = knot, demand
+                else:
+                    high, high_demand = knot, demand
+    return low + (high - low) * (low_demand - group) / (low_demand - high_demand)
