@@ -28,6 +28,8 @@ def load(spec: DatasetSpec, download_limit: int | None = None) -> tuple[Dataset,
         recipe = spec.generate
         content = digest(recipe.model_dump(), np.__version__)
         data = cached(_key(content), spec.title, lambda folder: store_generated(folder, recipe))
+    elif spec.values is not None:
+        data, content = Dataset(spec.title, np.array(spec.values)), digest(spec.values)
     elif spec.name is not None:
         data, content = _load_named(spec.name, download_limit)
     else:

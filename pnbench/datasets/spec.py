@@ -13,9 +13,7 @@ Label = float | str
 
 
 class Generate(Section):
-    kind: Literal["classification", "regression", "covariance", "mrf", "quadratic", "cubic"] = (
-        "classification"
-    )
+    kind: Literal["classification", "regression", "covariance", "mrf"] = "classification"
     samples: Size = 1000
     features: Size = 100
     #: The share of entries that are nonzero.
@@ -38,6 +36,8 @@ class DatasetSpec(Section):
     name: str | None = None
     path: str | None = None
     generate: Generate | None = None
+    #: A small table without labels, written out in the config.
+    values: list[list[float]] | None = None
     #: The name in the outputs.
     label: str | None = None
     test: str | None = None
@@ -68,8 +68,15 @@ class DatasetSpec(Section):
 
     @model_validator(mode="after")
     def _has_one_source(self) -> Self:
-        if sum(source is not None for source in (self.name, self.path, self.generate)) != 1:
-            raise ValueError("a data set needs exactly one of name, path and generate")
+        if (
+            sum(source is not None for source in (self.name, self.path, self.generate, self.values))
+            != 1
+        ):
+            raise ValueError("a data set needs exactly one of name, path, generate and values")
+        if self.values is not None and (
+            len({len(row) for row in self.values}) != 1 or not self.values[0]
+        ):
+            raise ValueError("the rows of values should be equally long, and not empty")
         return self
 
     @property
@@ -80,7 +87,7 @@ class DatasetSpec(Section):
             title = self.label or f"{self.generate.kind} {size}"
             title = title if "generated" in title.lower() else f"generated {title}"
         else:
-            title = self.label or self.name or Path(str(self.path)).name
+            title = self.label or self.name or Path(self.path or "values").name
         if self.classes and not self.label:
             sides = [side if isinstance(side, list) else [side] for side in self.classes]
             words = [",".join(label_text(label) for label in side) for side in sides]

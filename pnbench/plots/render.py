@@ -15,6 +15,7 @@ from pnbench.plots.curves import draw_curves
 from pnbench.plots.scaling import draw_scaling
 from pnbench.plots.style import RC, plain
 from pnbench.plots.table_data import Sheet
+from pnbench.plots.trajectory import draw_trajectories
 from pnbench.plots.weights import draw_weights
 from pnbench.results.outputs import Curves, ToleranceTable
 from pnbench.results.reading import Results
@@ -25,6 +26,7 @@ _FIGURES: dict[str, Callable[[Results, Any], Figure | None]] = {
     "curves": draw_curves,
     "scaling": draw_scaling,
     "weights": draw_weights,
+    "trajectory": draw_trajectories,
 }
 _TABLES: dict[str, Callable[[Results, Any], Sheet | None]] = {
     "tolerances": table_data.tolerance_sheet,

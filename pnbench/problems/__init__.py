@@ -1,9 +1,11 @@
 """Losses, penalties, and the problems made of them."""
 
 from pnbench.problems.inverse_covariance import covariance, sample_covariance
-from pnbench.problems.loss import Loss, Point
+from pnbench.problems.loss import Loss, Point, SampledLoss
 from pnbench.problems.markov_field import mrf
+from pnbench.problems.network import cnn
 from pnbench.problems.penalty import L1, Penalty
+from pnbench.problems.polynomials import polynomial
 from pnbench.problems.problem import Problem
 from pnbench.problems.regression import least_squares, logistic
 from pnbench.problems.shared_features import multitask
@@ -17,11 +19,14 @@ __all__ = [
     "Penalty",
     "Point",
     "Problem",
+    "SampledLoss",
     "Term",
+    "cnn",
     "covariance",
     "least_squares",
     "logistic",
     "mrf",
     "multitask",
+    "polynomial",
     "sample_covariance",
 ]

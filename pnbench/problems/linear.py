@@ -8,7 +8,7 @@ import numpy as np
 from scipy.sparse.linalg import LinearOperator, eigsh, lsmr
 
 from pnbench.arrays import Vector
-from pnbench.problems.loss import Loss, Point
+from pnbench.problems.loss import Point, SampledLoss
 from pnbench.problems.matrix import DataMatrix, Layout
 from pnbench.problems.penalty import Penalty
 from pnbench.problems.sample_losses import (
@@ -23,7 +23,7 @@ from pnbench.problems.sample_losses import (
 _REFRESH_AFTER = 50
 
 
-class LinearLoss(Loss):
+class LinearLoss(SampledLoss):
     """f(x) = (1/n)·Σ loss(aᵢ·x, yᵢ) + ridge·‖x‖²."""
 
     has_hessian = True

@@ -6,7 +6,7 @@ from typing import Protocol, Self
 
 import numpy as np
 
-from pnbench.arrays import Vector
+from pnbench.arrays import Indices, Vector
 from pnbench.problems.matrix import Layout
 from pnbench.problems.penalty import Penalty
 
@@ -91,6 +91,16 @@ class Loss:
         slope, offset = penalty.minorant(2 * self.ridge * x - point.gradient, 2 * self.ridge)
         excess = point.gradient + slope
         return float(point.value + slope @ x + offset - excess @ excess / (4 * self.ridge))
+
+
+class SampledLoss(Loss):
+    """A mean over samples, for stochastic solvers."""
+
+    samples: int
+
+    def batch_gradient(self, x: Vector, batch: Indices) -> Vector:
+        """The gradient with the mean taken over these samples; add their share to `work.passes`."""
+        raise NotImplementedError(f"{type(self).__name__} must define batch_gradient(x, batch)")
 
 
 class Point:

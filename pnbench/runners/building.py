@@ -88,8 +88,16 @@ def _multitask(spec: ProblemSpec, data: Dataset) -> Builder:
         labels_of(data),
         dirty=spec.dirty,
         norm=spec.group.norm if spec.group else None,
-        test=(data.test.X, data.test.y) if data.test else None,
+        test=_test_set(data),
     )
+
+
+def _cnn(spec: ProblemSpec, data: Dataset) -> Builder:
+    return partial(problems.cnn, data.X, labels_of(data), test=_test_set(data))
+
+
+def _test_set(data: Dataset) -> tuple[Any, Any] | None:
+    return (data.test.X, labels_of(data.test)) if data.test else None
 
 
 def _own(spec: ProblemSpec, data: Dataset) -> Builder:
@@ -113,4 +121,6 @@ _BUILDERS: dict[str, Callable[[ProblemSpec, Dataset], Builder]] = {
     "covariance": _covariance,
     "mrf": _mrf,
     "multitask": _multitask,
+    "cnn": _cnn,
+    "polynomial": lambda spec, data: partial(problems.polynomial, data.X),
 }

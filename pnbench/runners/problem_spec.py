@@ -17,9 +17,11 @@ TYPES = {
     "covariance": {"l1", "input"},
     "mrf": {"group", "l2", "states"},
     "multitask": {"l1", "l2", "group", "dirty", "cross_validate"},
+    "cnn": {"l1"},
+    "polynomial": {"l1"},
 }
 #: Their data files have no label column.
-UNLABELLED = ("covariance", "mrf")
+UNLABELLED = ("covariance", "mrf", "polynomial")
 
 
 def _checked_weight(weight: float | str) -> float | str:

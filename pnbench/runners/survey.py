@@ -3,10 +3,13 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
 from pnbench.datasets.dataset import Dataset
 from pnbench.datasets.loading import load
 from pnbench.errors import InputError, MissingDataError
 from pnbench.problems import Problem
+from pnbench.problems.network import require_jax
 from pnbench.problems.structured import SumOfNorms
 from pnbench.runners.building import build_problem
 from pnbench.runners.config import ConfigFile
@@ -34,7 +37,7 @@ def survey_cases(
     surveys = {}
     for key, case_runs in by_case.items():
         spec = case_runs[0].case.dataset
-        source = spec.name, spec.path, spec.test
+        source = spec.name, spec.path, spec.test, case_runs[0].case.problem.type
         try:
             if source not in missing:
                 surveys[key] = _survey(case_runs, download_limit)
@@ -49,6 +52,8 @@ def survey_cases(
 
 def _survey(runs: list[Run], download_limit: int | None) -> Survey:
     case = runs[0].case
+    if case.problem.type == "cnn":
+        require_jax()
     data, content = load(case.dataset, download_limit)
     spec = case.problem
     if plan := spec.cross_validate:
@@ -63,7 +68,7 @@ def _survey(runs: list[Run], download_limit: int | None) -> Survey:
             require_fit(method.short_name, create_solver(method.name, method.options), problem)
         except InputError as error:
             raise PlacedError(method.place, str(error)) from None
-    return Survey(content, facts=_facts(data, problem))
+    return Survey(content, facts=_facts(data, problem) | _landscape(case, problem))
 
 
 def _check_start(case: Case, problem: Problem) -> None:
@@ -73,6 +78,16 @@ def _check_start(case: Case, problem: Problem) -> None:
         raise PlacedError(("start",), str(error)) from None
     if case.start.model_fields_set and not problem.loss.at(start).is_feasible:
         raise PlacedError(("start",), "this point is outside the domain of the loss")
+
+
+def _landscape(case: Case, problem: Problem) -> dict[str, Any]:
+    """A polynomial's objective around its start, since plots read stored results alone."""
+    if case.problem.type != "polynomial":
+        return {}
+    reach = 1.1 * float(np.abs(starting_point(case, problem)).max()) or 1.0
+    ticks = np.linspace(-reach, reach, 45)
+    heights = [[problem.objective(np.array([x1, x2])) for x1 in ticks] for x2 in ticks]
+    return {"landscape": {"ticks": ticks.tolist(), "heights": heights}}
 
 
 def _facts(data: Dataset, problem: Problem) -> dict[str, Any]:

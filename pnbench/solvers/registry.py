@@ -35,6 +35,12 @@ SHIPPED = {
     "admm": "admm:Admm",
     "scd": "scd:Scd",
     "quic-dirty": "quic_dirty:QuicDirty",
+    "prox-svrg": "stochastic:ProxSvrg",
+    "opda-fm": "stochastic:OpdaFm",
+    "opda-qn": "opda_qn:OpdaQn",
+    "owl-qn": "owl_qn:OwlQn",
+    "prox-sgd": "stochastic:ProxSgd",
+    "opda-sgd": "stochastic:OpdaSgd",
 }
 
 

@@ -11,9 +11,10 @@ from pydantic import Field
 
 from pnbench.arrays import Vector
 from pnbench.errors import InputError
-from pnbench.problems import L1, Problem
+from pnbench.problems import Problem
 from pnbench.problems.linear import LinearLoss
 from pnbench.solvers.base import Positive, Step
+from pnbench.solvers.needs import l1_weight
 
 _TIGHTEST = 1e-15
 
@@ -31,7 +32,7 @@ def with_data(problem: Problem, data: Any) -> Problem:
 
 def linear_parts(problem: Problem) -> tuple[LinearLoss, float]:
     """The loss, and the l1 weight."""
-    return cast(LinearLoss, problem.loss), float(cast(L1, problem.penalty).weight)
+    return cast(LinearLoss, problem.loss), l1_weight(problem)
 
 
 @dataclass(frozen=True)

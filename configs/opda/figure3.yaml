@@ -1,0 +1,25 @@
+title: "OPDA, Figure 3: OPDA-FM over l2"
+paper: OPDA
+notes:
+  - The text does not list the six values of l2, other than zero; these are our choice.
+problem: {type: logistic, l1: 1e-5 * (D/N)^0.25}
+datasets: [rcv1]
+variants:
+  - {label: no l2}
+  - {problem: {l2: [0.001/N, 0.01/N, 0.1/N, 1/N, 10/N]}}
+solvers:
+  - {name: prox-svrg, label: Prox-SVRG}
+  - {name: opda-fm, label: OPDA-FM}
+  - {name: opda-fm, label: OPDA-FM (as printed), printed: true}
+search: {option: step, values: [30, 100, 300, 1000], cost: passes}
+stop: {metric: gap, tolerances: [1e-3, 1e-6], max_passes: 50, max_seconds: 10}
+repetitions: 3
+full:
+  search: {values: [3, 10, 30, 100, 300, 1000, 3000]}
+  stop: {max_passes: 300, max_seconds: 600}
+  repetitions: 5
+
+figures:
+  - {name: figure3, title: "Figure 3: OPDA-FM over l2", x: passes}
+tables:
+  - {name: passes, title: The runs behind Figure 3, measures: [passes, gap]}

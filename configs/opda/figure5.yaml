@@ -1,0 +1,30 @@
+title: "OPDA, Figure 5: OPDA-QN by sketch"
+paper: OPDA
+notes:
+  - The "identity sketch" is read as ordinary L-BFGS pairs; the other sketches have five columns.
+  - Data given with --dataset get covtype's l1, 1e-5, unless their entry sets a problem.
+problem: {type: logistic, l1: 1e-5, l2: 1/N}
+datasets:
+  - covtype
+  - {name: rcv1, problem: {l1: 1e-5 * (D/N)^0.25}}
+solvers:
+  - {name: prox-svrg, label: Prox-SVRG}
+  - {name: opda-fm, label: OPDA-FM}
+  - {name: opda-qn, label: OPDA-BFGS, sketch: bfgs}
+  - {name: opda-qn, label: OPDA-gauss, sketch: gaussian}
+  - {name: opda-qn, label: OPDA-prev, sketch: previous}
+  - {name: opda-qn, label: OPDA-BFGS (as printed), sketch: bfgs, printed: true}
+  - {name: opda-qn, label: OPDA-gauss (as printed), sketch: gaussian, printed: true}
+  - {name: opda-qn, label: OPDA-prev (as printed), sketch: previous, printed: true}
+search: {option: step, values: [0.01, 0.1, 1, 10, 100], cost: passes}
+stop: {metric: gap, tolerances: [1e-3, 1e-6], max_passes: 60, max_seconds: 2}
+repetitions: 2
+full:
+  search: {values: [0.01, 0.03, 0.1, 0.3, 1, 3, 10, 30, 100, 300, 1000]}
+  stop: {max_passes: 300, max_seconds: 600}
+  repetitions: 5
+
+figures:
+  - {name: figure5, title: "Figure 5: OPDA-QN", x: [passes, seconds]}
+tables:
+  - {name: passes, title: The runs behind Figure 5, measures: [passes, seconds, gap]}

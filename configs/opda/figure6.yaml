@@ -1,0 +1,28 @@
+title: "OPDA, Figure 6: a sparse convolutional network"
+paper: OPDA
+notes:
+  - >-
+    The paper's λ runs from 10 to 10/2⁷. Against the mean loss even the least would zero every
+    weight, so it is read as weighing against the summed loss: l1 = λ/N.
+  - ReLU, max pooling, the batch size, the step and the initialisation are our choice.
+problem: {type: cnn}
+datasets: [cifar10]
+variants:
+  - {label: strong, problem: {l1: [10/N, 10/4/N]}}
+  - {label: weak, problem: {l1: [10/128/N]}}
+solvers:
+  - {name: prox-sgd, label: Prox-SGD, step: 0.03, batch_size: 32}
+  - {name: opda-sgd, label: OPDA-SGD, step: 0.03, batch_size: 32}
+  - {name: opda-sgd, label: OPDA-SGD (as printed), step: 0.03, batch_size: 32, printed: true}
+stop: {tolerances: [], max_iterations: 4, max_seconds: 600}
+full:
+  variants:
+    - {label: strong, problem: {l1: [10/N, 10/2/N, 10/4/N, 10/8/N]}}
+    - {label: weak, problem: {l1: [10/16/N, 10/32/N, 10/64/N, 10/128/N]}}
+  stop: {max_iterations: 20, max_seconds: 7200}
+  repetitions: 3
+
+figures:
+  - {name: figure6, title: "Figure 6: the network", x: passes, y: [objective, sparsity, test_accuracy]}
+tables:
+  - {name: final, title: The end of each run, measures: [objective, sparsity, test_accuracy]}

@@ -1,0 +1,41 @@
+"""Polynomials of two variables, whose trajectories can be drawn over their contours."""
+
+import numpy as np
+
+from pnbench.arrays import DenseOrSparse, Indices, Matrix, Vector
+from pnbench.errors import InputError
+from pnbench.problems.checks import checked_dense, checked_weight
+from pnbench.problems.loss import SampledLoss
+from pnbench.problems.penalty import L1
+from pnbench.problems.problem import Problem
+
+
+def polynomial(terms: DenseOrSparse, l1: float = 0.0) -> Problem:
+    """Σ c·(x1 + a)^p·(x2 + b)^q + l1·‖x‖₁, with a row (c, a, p, b, q) for each term."""
+    table = checked_dense(terms)
+    powers = table[:, 2::2]
+    if table.shape[1] != 5 or (powers < 0).any() or (powers % 1).any():
+        raise InputError("a polynomial's rows are c, a, p, b, q, with whole powers p and q")
+    penalty = L1(checked_weight("l1", l1))
+    return Problem(PolynomialLoss(table), penalty, lambda x: {"x1": x[0], "x2": x[1]})
+
+
+class PolynomialLoss(SampledLoss):
+    """It counts as one sample, so a stochastic method on it is deterministic."""
+
+    is_convex = False
+    samples = 1
+
+    def __init__(self, table: Matrix) -> None:
+        super().__init__(2)
+        self._factors, self._shifts, self._powers = table[:, 0], table[:, 1::2], table[:, 2::2]
+
+    def evaluate(self, x: Vector) -> tuple[float, Vector]:
+        bases = x + self._shifts
+        raised = bases**self._powers
+        derivatives = self._powers * bases ** np.maximum(self._powers - 1, 0) * raised[:, ::-1]
+        return float(self._factors @ raised.prod(axis=1)), self._factors @ derivatives
+
+    def batch_gradient(self, x: Vector, batch: Indices) -> Vector:
+        self.work.passes += 1
+        return self.evaluate(x)[1]

@@ -1,0 +1,153 @@
+"""OPDA-QN (Wangni, Algorithms 1 and 2)."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal, cast
+
+import numpy as np
+from numpy.random import Generator
+
+from pnbench.arrays import Indices, Matrix, Vector
+from pnbench.compiled import kernel
+from pnbench.problems import Problem
+from pnbench.problems.linear import LinearLoss
+from pnbench.problems.lines import add_line, dot
+from pnbench.problems.sample_losses import curvature_at, slope_at
+from pnbench.solvers.base import Memory, NonNegative, Positive, Step, Traits
+from pnbench.solvers.block_lbfgs import conjugate, inverse_times
+from pnbench.solvers.epochs import (
+    LinearAnchor,
+    LinearModel,
+    accumulate,
+    batch_smoothness,
+    estimate_gradient,
+    linear_anchor,
+    linear_model,
+)
+from pnbench.solvers.needs import LINEAR_MODEL, UNIFORM_L1, l1_weight
+from pnbench.solvers.orthant import Rule, orthant_step, pseudo_gradient, take_step
+from pnbench.solvers.stochastic import MiniBatches
+
+
+@dataclass(frozen=True)
+class OpdaQn(MiniBatches):
+    """Variance-reduced orthant-wise steps, scaled by a sketched inverse Hessian."""
+
+    step: Positive | None = 0.1
+    reference: Literal["average", "random", "last"] = "average"
+    #: "bfgs" keeps ordinary pairs: each sketch is the one move since the last update.
+    sketch: Literal["bfgs", "gaussian", "previous"] = "bfgs"
+    sketch_size: Memory = 5
+    #: The number of sketches kept, and of steps between two of them.
+    memory: Memory = 5
+    #: Added to the sampled Hessian, as a share of a mini-batch's smoothness.
+    damping: NonNegative = 1e-3
+    #: The paper's update, for which the optimum is not a fixed point.
+    printed: bool = False
+
+    @property
+    def traits(self) -> Traits:
+        return Traits((LINEAR_MODEL, UNIFORM_L1), "rows")
+
+    def iterate(self, problem: Problem, x: Vector, rng: Generator) -> Iterator[Step]:
+        loss = cast(LinearLoss, problem.loss)
+        smoothness = batch_smoothness(loss, self.size_for(loss))
+        width = 1 if self.sketch == "bfgs" else self.sketch_size
+        # Sketches, their images, the latest directions, and then H0's scale and a step count.
+        curvature = (
+            *np.zeros((2, self.memory * width, len(x))),
+            np.zeros((width, len(x))),
+            np.array([1 / smoothness, 0.0]),
+        )
+        options = (self.step or 0.1, l1_weight(problem), self.damping * smoothness, self.printed)
+        schedule = self.memory, self.sketch == "gaussian", self.sketch == "bfgs"
+        reference, x = x, x.copy()
+        while True:
+            epoch = self.epoch(loss, reference, self.reference, rng)
+            data = linear_model(loss), linear_anchor(loss, reference), epoch.batches, epoch.shares
+            reference, updates = _epoch(data, curvature, options, schedule, x, rng)
+            batches_read = len(epoch.batches) + updates * (width + 0.5)
+            loss.work.passes += batches_read * epoch.batches.shape[1] / loss.samples
+            yield Step(reference, len(epoch.batches))
+
+
+@kernel
+def _epoch(
+    data: tuple[LinearModel, LinearAnchor, Indices, Vector],
+    curvature: tuple[Matrix, ...],
+    options: tuple[float, float, float, bool],
+    schedule: tuple[int, bool, bool],
+    x: Vector,
+    rng: Generator,
+) -> tuple[Vector, int]:
+    model, anchor, batches, shares = data
+    sketches, images, directions, state = curvature
+    step, l1, damping, printed = options
+    period, is_gaussian, sums_directions = schedule
+    width, updates = len(directions), 0
+    following, v, own = np.zeros(len(x)), np.empty(len(x)), np.empty(len(x) if printed else 0)
+    for k in range(len(batches)):
+        taken = int(state[1])
+        oldest = taken // period * width % len(sketches)
+        estimate_gradient(model, anchor, batches[k], x, v, own)
+        slope = v if printed else pseudo_gradient(v, x, l1)
+        direction = inverse_times(sketches, images, oldest, state[0], slope)
+        if printed:
+            take_step(Rule.PRINTED.value, x, direction, own, step, l1)
+        else:
+            _assign(x, orthant_step(x, direction, slope, step))
+        accumulate(following, shares[k], x)
+        if sums_directions and taken % period:
+            accumulate(directions[0], 1.0, direction)
+        else:
+            _assign(directions[taken % width], direction)
+        state[1] += 1
+        if (taken + 1) % period == 0:
+            sketch, image = sketches[oldest : oldest + width], images[oldest : oldest + width]
+            # Curvature along variables that are held at zero would only distort the others'.
+            is_free = (x != 0) | (slope != 0) | printed
+            for row in range(width):
+                for j in np.flatnonzero(is_free):
+                    sketch[row, j] = rng.standard_normal() if is_gaussian else directions[row, j]
+            sample = batches[rng.integers(0, len(batches))]
+            state[0] = (
+                _sketch_hessian(model, sample, x, damping, is_free, sketch, image) or state[0]
+            )
+            conjugate(sketch, image)
+            updates += 1
+    return following, updates
+
+
+@kernel
+def _assign(target: Vector, source: Vector) -> None:
+    for j in range(len(target)):
+        target[j] = source[j]
+
+
+@kernel
+def _sketch_hessian(
+    model: LinearModel,
+    batch: Indices,
+    x: Vector,
+    damping: float,
+    is_free: Vector,
+    sketch: Matrix,
+    image: Matrix,
+) -> float:
+    """Fill `image` with the batch's Hessian times the sketch; return the scale of (20), or 0."""
+    kind, rows, targets, ridge = model
+    for row in range(len(sketch)):
+        for j in range(len(x)):
+            sketch[row, j] = sketch[row, j] if is_free[j] else 0.0
+            image[row, j] = (2 * ridge + damping) * sketch[row, j]
+    for i in batch:
+        weight = curvature_at(kind, slope_at(kind, dot(rows, i, x), targets[i])) / len(batch)
+        for row in range(len(sketch)):
+            add_line(rows, i, weight * dot(rows, i, sketch[row]), image[row])
+    along = squares = 0.0
+    for row in range(len(sketch)):
+        for j in range(len(x)):
+            image[row, j] = image[row, j] if is_free[j] else 0.0
+            along += sketch[row, j] * image[row, j]
+            squares += image[row, j] * image[row, j]
+    return along / squares if along > 0 and squares > 0 else 0.0

@@ -1,0 +1,74 @@
+"""The orthant-wise operators of OWL-QN and OPDA (Wangni, equations 8 and 9, Proposition 6)."""
+
+from enum import IntEnum
+
+import numpy as np
+
+from pnbench.arrays import Vector
+from pnbench.compiled import inlined, kernel
+from pnbench.problems.penalty import shrink
+
+
+@inlined
+def pseudo(gradient: float, x: float, l1: float) -> float:
+    """ψ: the subgradient of least size."""
+    return gradient + l1 if x > 0 else gradient - l1 if x < 0 else shrink(gradient, l1)
+
+
+@inlined
+def aligned(value: float, reference: float) -> float:
+    """π: the value if it has the reference's sign, else zero. A NaN stays a NaN."""
+    return 0.0 if value * reference <= 0 else value
+
+
+@inlined
+def passive(value: float, previous: float, threshold: float) -> float:
+    """φ: soft thresholding that stops at zero where the sign would change."""
+    return 0.0 if value * previous < 0 else shrink(value, threshold)
+
+
+@kernel
+def pseudo_gradient(gradient: Vector, x: Vector, l1: float) -> Vector:
+    steepest = np.empty(len(x))
+    for j in range(len(x)):
+        steepest[j] = pseudo(gradient[j], x[j], l1)
+    return steepest
+
+
+@kernel
+def orthant_step(x: Vector, direction: Vector, steepest: Vector, step: float) -> Vector:
+    """x − step·π(direction; steepest), projected on the orthant of x."""
+    moved = np.empty(len(x))
+    for j in range(len(x)):
+        value = x[j] - step * aligned(direction[j], steepest[j])
+        moved[j] = 0.0 if value * x[j] < 0 else value
+    return moved
+
+
+class Rule(IntEnum):
+    """How a stochastic method turns its direction v into a step."""
+
+    PROX = 0
+    PASSIVE = 1
+    #: v is first aligned with the mini-batch's pseudo-gradient (equation 18).
+    PRINTED = 2
+    #: v is replaced by its pseudo-gradient, so the penalty acts twice.
+    PRINTED_SGD = 3
+
+
+@kernel
+def take_step(rule: int, x: Vector, v: Vector, batch: Vector, step: float, l1: float) -> None:
+    """Update x in place. `batch` is the mini-batch's own gradient, for the printed rule."""
+    threshold = step * l1
+    if rule == Rule.PROX:
+        for j in range(len(x)):
+            x[j] = shrink(x[j] - step * v[j], threshold)
+    elif rule == Rule.PASSIVE:
+        for j in range(len(x)):
+            x[j] = passive(x[j] - step * v[j], x[j], threshold)
+    elif rule == Rule.PRINTED:
+        for j in range(len(x)):
+            x[j] = passive(x[j] - step * aligned(v[j], pseudo(batch[j], x[j], l1)), x[j], threshold)
+    else:
+        for j in range(len(x)):
+            x[j] = passive(x[j] - step * pseudo(v[j], x[j], l1), x[j], threshold)
