@@ -3,13 +3,26 @@ BIN := .venv/bin
 PNBENCH := $(BIN)/pnbench
 BASELINES := $(basename $(notdir $(wildcard configs/regression/*.yaml)))
 
-.PHONY: quickstart figures test lint regression baselines
+.PHONY: quickstart figures bench test lint regression baselines
 
 quickstart: .venv/base.installed
 	$(PNBENCH) run quickstart
 
 figures: .venv/base.installed
 	$(PNBENCH) reproduce $(if $(filter-out 0,$(FULL)),--full)
+
+# TEXT replaces rcv1, the one set of these that may be absent.
+TEXT ?= rcv1
+SPEED := --force --skip-missing \
+  $(foreach name,colon-cancer a9a fashion-mnist news20-multiclass $(TEXT),--dataset $(name))
+
+bench: .venv/peers.installed
+	$(PNBENCH) run speed $(SPEED) --out results/speed
+	$(PNBENCH) run speed $(SPEED) --out results/speed-two-threads --threads 2
+	$(PNBENCH) run speed-lambda $(SPEED) --out results/speed-lambda
+	$(PNBENCH) run scale --force
+	$(BIN)/python benchmarks/kernels.py $(TEXT)
+	$(BIN)/python benchmarks/text_memory.py
 
 test: lint regression
 	$(BIN)/pytest -n 2

@@ -10,6 +10,8 @@ solvers:
   - {name: cgd, label: CGD}
   - {name: newglmnet, label: newGLMNET}
   - {name: irpn, label: IRPN}
+  - {name: lhac, label: LHAC}
+  - {name: wspn, label: WSPN}
 stop: {metric: gap, tolerances: [1e-4, 1e-8], max_seconds: 10}
 repetitions: 3
 figures:

@@ -62,13 +62,16 @@ def run(
     ] = None,
     force: Annotated[bool, Option("--force", help="Redo the runs that are stored.")] = False,
     dry_run: Annotated[bool, Option("--dry-run", help="List the runs, and stop.")] = False,
+    threads: Annotated[
+        int | None, Option(min=1, max=1024, help="In place of the config's.")
+    ] = None,
     full: Full = False,
     figures: Annotated[bool, Option(help="Draw the figures and tables afterwards.")] = True,
 ) -> None:
     """Time a config's solvers on its data sets."""
     from pnbench.commands.run import Request, run_config
 
-    request = Request(config, out, dataset or [], solver or [], full, dry_run, figures)
+    request = Request(config, out, dataset or [], solver or [], full, dry_run, figures, threads)
     options = {"jobs": jobs, "scheduler": scheduler, "force": force, "skip_missing": skip_missing}
     raise typer.Exit(run_config(request, **options))
 

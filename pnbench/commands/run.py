@@ -1,7 +1,7 @@
 """`pnbench run`."""
 
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -22,11 +22,14 @@ class Request:
     full: bool = False
     dry_run: bool = False
     figures: bool = True
+    threads: int | None = None
 
 
 def run_config(request: Request, **settings: Any) -> int:
     """Run the config, and return the exit status."""
     file = load_config(request.config, request.full)
+    if request.threads:
+        file = replace(file, config=file.config.model_copy(update={"threads": request.threads}))
     runs = plan_runs(file, request.datasets, request.solvers)
     if request.dry_run:
         _list_runs(runs)

@@ -1,6 +1,8 @@
 """Keeping compilation off the clock."""
 
+import time
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from typing import Any, TypeVar
 
 from numba.core import event
@@ -15,8 +17,12 @@ class CompileWatch(event.Listener):
 
     def __init__(self, notify: Callable[[bool], None] = lambda is_compiling: None) -> None:
         self.has_compiled = False
+        self.seconds = self._began = 0.0
         self._depth = 0
         self._notify = notify
+
+    def installed(self) -> AbstractContextManager[Any]:
+        return event.install_listener("numba:compiler_lock", self)
 
     def forget(self) -> None:
         self.has_compiled = False
@@ -25,17 +31,19 @@ class CompileWatch(event.Listener):
         self.has_compiled = True
         self._depth += 1
         if self._depth == 1:
+            self._began = time.monotonic()
             self._notify(True)
 
     def on_end(self, _: Any) -> None:
         self._depth -= 1
         if self._depth == 0:
+            self.seconds += time.monotonic() - self._began
             self._notify(False)
 
 
 def without_compiling(run: Callable[[], Outcome], watch: CompileWatch) -> Outcome:
     """Repeat a seeded run that compiled something: no warm-up can reach every branch."""
-    with event.install_listener("numba:compiler_lock", watch):
+    with watch.installed():
         for _ in range(_MOST_ATTEMPTS):
             watch.forget()
             outcome = run()

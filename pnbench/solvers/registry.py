@@ -41,6 +41,11 @@ SHIPPED = {
     "owl-qn": "owl_qn:OwlQn",
     "prox-sgd": "stochastic:ProxSgd",
     "opda-sgd": "stochastic:OpdaSgd",
+    "wspn": "wspn.solver:Wspn",
+    "skglm": "peers.skglm:Skglm",
+    "celer": "peers.celer:Celer",
+    "cyanure": "peers.cyanure:Cyanure",
+    "graphical-lasso": "peers.graphical_lasso:GraphicalLasso",
 }
 
 

@@ -1,0 +1,57 @@
+"""Cyanure (Mairal 2019)."""
+
+import logging
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, ClassVar
+
+from threadpoolctl import threadpool_info
+
+from pnbench.problems import Problem
+from pnbench.problems.sample_losses import SampleLoss
+from pnbench.solvers.base import Count, Traits
+from pnbench.solvers.needs import LINEAR_MODEL, POSITIVE_L1
+from pnbench.solvers.peers.reruns import Converted, Reruns, linear_parts, with_data
+
+
+def _with_threads(problem: Problem) -> Problem:
+    """It takes every core unless it is told how many the other solvers have."""
+    return with_data(problem, max(pool["num_threads"] for pool in threadpool_info()))
+
+
+@dataclass(frozen=True)
+class Cyanure(Reruns):
+    """Accelerated variance-reduced methods, sampled by reruns."""
+
+    traits: ClassVar = Traits((LINEAR_MODEL, POSITIVE_L1), "rows", True, "cyanure", _with_threads)
+
+    method: str = "auto"
+    #: It can stop only when it computes its duality gap, every so many epochs.
+    gap_interval: Count = 5
+
+    def fit(self, problem: Problem, tolerance: float, seed: int) -> Any:
+        from cyanure.estimators import Classifier, Regression
+
+        assert isinstance(problem, Converted)
+        logging.getLogger("cyanure").setLevel(logging.ERROR)
+        loss, l1 = linear_parts(problem)
+        # Its squared loss is half of ours, and its ridge term is ½·‖x‖².
+        is_logistic = loss.kind == SampleLoss.LOGISTIC
+        kind, scale = (
+            (partial(Classifier, loss="logistic"), 1) if is_logistic else (Regression, 0.5)
+        )
+        estimator = kind(
+            penalty="elasticnet" if loss.ridge else "l1",
+            lambda_1=scale * l1,
+            lambda_2=scale * 2 * loss.ridge,
+            fit_intercept=False,
+            solver=self.method,
+            tol=tolerance,
+            duality_gap_interval=self.gap_interval,
+            max_iter=5000,
+            random_state=seed,
+            n_threads=problem.data,
+            verbose=False,
+            safe=False,
+        )
+        return estimator.fit(loss.matrix.array, loss.targets).coef_

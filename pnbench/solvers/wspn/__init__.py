@@ -1,0 +1,1 @@
+"""WSPN, pnbench's own solver."""

@@ -1,0 +1,62 @@
+"""Each adapter must hand its library our objective."""
+
+import numpy as np
+import pytest
+from helpers import random_data
+
+import pnbench
+from pnbench.errors import InputError, MissingDataError
+from pnbench.problems import covariance, least_squares, logistic, sample_covariance
+from pnbench.solvers import registry
+
+
+def assert_solves(problem, name, **options):
+    result = pnbench.solve(problem, name, tol=1e-5, **options)
+    assert result.status == "converged"
+    assert (
+        0 <= result.objective - problem.lower_bound(result.x) + 1e-14 < 1e-3 * abs(result.objective)
+    )
+    assert result.objective == pytest.approx(pnbench.solve(problem, "lhac").objective, rel=1e-7)
+    assert np.isnan(result.rows[-1]["evaluations"])
+
+
+@pytest.mark.parametrize("first_label", [-1, 1])
+@pytest.mark.parametrize("density", [1.0, 0.3])
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [("liblinear", {}), ("liblinear", {"package": "official"}), ("celer", {}), ("cyanure", {})],
+    ids=str,
+)
+def test_logistic(name, options, density, first_label):
+    X, _, y = random_data(samples=80, density=density)
+    assert_solves(logistic(X, y * y[0] * first_label, l1=0.01), name, **options)
+
+
+@pytest.mark.parametrize(("name", "l2"), [("celer", 0), ("cyanure", 0), ("cyanure", 0.1)])
+def test_least_squares(name, l2):
+    X, y, _ = random_data(samples=80)
+    assert_solves(least_squares(X, y, l1=0.1, l2=l2), name)
+
+
+def test_skglm():
+    X, targets, y = random_data(samples=80)
+    assert_solves(logistic(X, y, l1=0.01), "skglm")
+    assert_solves(least_squares(X, targets, l1=0.1, l2=0.1), "skglm")
+
+
+def test_graphical_lasso_with_the_diagonal_penalised():
+    S = sample_covariance(random_data(samples=6, features=8)[0])
+    assert_solves(covariance(S, 0.2), "graphical-lasso")
+
+
+def test_a_library_cannot_pretend_to_take_a_start():
+    X, _, y = random_data()
+    with pytest.raises(InputError, match="its own start"):
+        pnbench.solve(logistic(X, y, l1=0.01), "liblinear", x0=np.ones(12))
+
+
+def test_a_missing_library_says_what_to_install(monkeypatch):
+    monkeypatch.setattr(registry, "find_spec", lambda name: None)
+    X, _, y = random_data()
+    with pytest.raises(MissingDataError, match=r"pnbench\[peers\]"):
+        pnbench.solve(logistic(X, y, l1=0.01), "celer")

@@ -1,0 +1,64 @@
+import numpy as np
+import pytest
+from helpers import dataset, random_data
+from hypothesis import given
+from hypothesis import strategies as st
+
+import pnbench
+from pnbench.problems import least_squares, logistic
+from pnbench.problems.matrix import DataMatrix
+from pnbench.solvers.wspn import curvature, sketch, solver
+
+
+def assert_certified(problem, **options):
+    result = pnbench.solve(problem, "wspn", tol=1e-11, **options)
+    assert result.status == "converged"
+    assert result.objective - problem.lower_bound(result.x) < 1e-7 * result.objective
+
+
+@given(
+    seed=st.integers(0, 1000),
+    shape=st.sampled_from([(20, 300), (3000, 20), (150, 150), (30, 1)]),
+    density=st.sampled_from([1.0, 0.1]),
+    l2=st.sampled_from([0, 0.01]),
+    squares=st.booleans(),
+)
+def test_the_duality_gap_closes(seed, shape, density, l2, squares):
+    X, targets, y = random_data(seed, *shape, density)
+    assert_certified(least_squares(X, targets, 0.01, l2) if squares else logistic(X, y, 0.003, l2))
+
+
+@pytest.mark.parametrize("gram", [False, True])
+@pytest.mark.parametrize("density", [1.0, 0.2])
+def test_each_way_of_holding_the_hessian_on_data_left_by_rows(monkeypatch, gram, density):
+    monkeypatch.setattr(solver, "_COPIED_ENTRIES", 0)
+    monkeypatch.setattr(curvature.Curvature, "_prefers_gram", lambda *arguments: gram)
+    X, _, y = random_data(0, 2000, 40, density)
+    assert_certified(logistic(X, y, 1e-3), newcomers=5)
+
+
+@pytest.mark.parametrize("layout", ["rows", "columns"])
+def test_gram_matrices_equal_the_product(layout, monkeypatch):
+    monkeypatch.setattr(sketch, "_BLOCK_ENTRIES", 1)
+    X, roots, _ = random_data(0, 1300, 9, 0.5)
+    roots[600::3], working = 0, np.array([0, 3, 4, 8])
+    B = roots[:, None] * X.toarray()[:, working]
+    dense = sketch.dense_gram(DataMatrix(X.toarray()).arranged(layout), working, roots, np.float64)
+    np.testing.assert_allclose(dense, B.T @ B, atol=1e-10)
+    np.testing.assert_allclose(sketch.sparse_gram(DataMatrix(X).lines, 9, working, roots), B.T @ B)
+
+
+@pytest.mark.parametrize(
+    ("file", "options", "l1", "optimum"),
+    [
+        ("colon-cancer", {"normalize": "rows"}, 5e-4, 0.24458692218173),
+        ("colon-cancer", {}, 5e-4, 0.01300967164),
+        ("a9a", {}, 1e-4, 0.32689896196913),
+        ("a9a", {}, 1 / 32561, 0.32427515649478),
+        ("rcv1_slice12938.binary.svm.bz2", {}, 5e-5, 0.18974696036480),
+    ],
+)
+def test_reference_optima(real_file, file, options, l1, optimum):
+    data = dataset(path=real_file(file), **options)
+    result = pnbench.solve(logistic(data.X, data.y, l1), "wspn", tol=1e-11)
+    assert result.objective == pytest.approx(optimum, abs=1e-11)
