@@ -4,7 +4,7 @@ datasets:
   - {name: digits, classes: [4, 9], normalize: max}
   - {generate: {samples: 1000, features: 5000, density: 0.01}, label: generated sparse and wide}
   - {generate: {samples: 8000, features: 60, density: 0.15}, label: generated sparse and tall}
-  - generate: {kind: regression, samples: 200, features: 1000}
+  - generate: {kind: regression, samples: 300, features: 1500}
     problem: {type: least-squares, l2: 1e-5}
 solvers: [wspn]
 stop: {metric: gap, tolerances: [1e-4, 1e-10]}

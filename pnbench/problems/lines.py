@@ -48,7 +48,7 @@ def _entry(lines: Any, line: Any, position: Any) -> Any:
 
 @inlined_sum
 def dot(lines: Lines, line: int, vector: Vector) -> float:
-    total = 0.0
+    total = vector.dtype.type(0)
     start, stop = span(lines, line)
     for position in range(start, stop):
         index, value = entry(lines, line, position)

@@ -18,7 +18,7 @@ def assert_certified(problem, **options):
 
 @given(
     seed=st.integers(0, 1000),
-    shape=st.sampled_from([(20, 300), (3000, 20), (150, 150), (30, 1)]),
+    shape=st.sampled_from([(20, 300), (3000, 20), (150, 150), (30, 1), (300, 1000)]),
     density=st.sampled_from([1.0, 0.1]),
     l2=st.sampled_from([0, 0.01]),
     squares=st.booleans(),

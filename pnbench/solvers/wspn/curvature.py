@@ -7,17 +7,17 @@ from typing import Any
 
 import numpy as np
 from numpy.random import Generator
-from scipy.linalg import lapack
 
 from pnbench.arrays import EPSILON, Indices, Matrix, Vector
+from pnbench.compiled import kernel
 from pnbench.problems.linear import LinearLoss, LinearPoint
 from pnbench.problems.lines import Lines
-from pnbench.solvers.wspn.descent import Model, descend, follow_newton, support_system
-from pnbench.solvers.wspn.sketch import dense_gram, entries_in, scaled_columns, sparse_gram
+from pnbench.solvers.wspn.descent import Model, descend
+from pnbench.solvers.wspn.sketch import Columns, dense_gram, entries_in, floored, sparse_gram
+from pnbench.solvers.wspn.support_newton import minimise_gram
 
 # A Gram model is cheap to solve, so it is solved well.
 _GRAM_ETA = 1e-3
-_SWEEPS_BETWEEN_SOLVES = 7
 # A dense Gram matrix costs about one sweep for every so many variables.
 _VARIABLES_PER_SWEEP = 40
 # How far the samples' curvatures may drift before a Gram matrix is stale, and how fast they must
@@ -28,7 +28,6 @@ _UNSEEN_CURVATURE = 0.02
 # A reused Gram matrix must cut the residual to this share.
 _GOOD_PROGRESS = 0.3
 _MOST_COPIED_ENTRIES = 2**26
-_SAFE_IN_SINGLE = 1e-25, 1e25
 
 
 @dataclass(frozen=True)
@@ -44,6 +43,7 @@ class Curvature:
     ) -> None:
         self._loss, self._matrix = loss, loss.matrix
         self._l1, self._eta, self._max_sweeps, self._rng = l1, eta, max_sweeps, rng
+        self._columns = Columns(loss.matrix)
         self._is_sharp = False
         self._most_sweeps = 15
         self._kept: _Gram | None = None
@@ -59,32 +59,28 @@ class Curvature:
         self, point: LinearPoint, working: Indices, residual: float
     ) -> tuple[Vector, int, bool]:
         """The minimiser on the working set, the sweeps taken, and whether it is near exact."""
-        weights, entries = point.hessian().weights, entries_in(self._matrix, working)
+        weights, entries = floored(point.hessian().weights), entries_in(self._matrix, working)
         is_gram = self._prefers_gram(len(working), entries)
-        dtype = np.float64 if self._is_sharp else np.float32
+        dtype, damping = (np.float64, 1e-12) if self._is_sharp else (np.float32, 1e-6)
         if is_gram:
             may_reuse = residual < _GOOD_PROGRESS * self._last_residual
             lines = self._gram(working, weights, entries, dtype, may_reuse)
-            diagonal, image = lines.diagonal().copy(), np.zeros(len(working))
+            diagonal = lines.diagonal().copy()
         else:
-            lines, diagonal, length = scaled_columns(self._matrix, working, np.sqrt(weights), dtype)
-            image = np.zeros(length, dtype)
+            lines, diagonal, length = self._columns.scaled(working, np.sqrt(weights), dtype)
             self._count(entries / 2)
-        is_safe = _SAFE_IN_SINGLE[0] < diagonal.min() and diagonal.max() < _SAFE_IN_SINGLE[1]
+        shifts, is_safe = _shifts(diagonal, damping, self._loss.ridge)
         if not is_safe and self.sharpen():
             return self.minimise_model(point, working, residual)
         self._last_residual = residual
         x, gradient = point.x[working], point.gradient[working]
-        # The damping covers the Hessian's rounding error, and columns that have no curvature left.
-        damping = (1e-12 if self._is_sharp else 1e-6) * diagonal + 1e-12 * (diagonal == 0)
-        model = Model(
-            lines, is_gram, diagonal, damping + 2 * self._loss.ridge, x, gradient, self._l1
-        )
+        model = Model(lines, is_gram, diagonal, shifts, x, gradient, self._l1)
         eta = min(self._eta, _GRAM_ETA) if is_gram else self._eta
         tolerance = max(eta * residual, EPSILON * self._l1 * math.sqrt(len(x)))
         u, order = x.copy(), self._rng.permutation(len(x))
         if is_gram:
-            return u, _minimise_gram(model, order, u, image, tolerance, self._max_sweeps), True
+            return u, minimise_gram(model, order, u, tolerance, self._max_sweeps), True
+        image: Any = np.zeros(length, dtype)
         _, sweeps, touched = descend(model, order, u, image, tolerance, self._max_sweeps)
         self._most_sweeps = max(self._most_sweeps, sweeps)
         self._count(touched)
@@ -145,24 +141,22 @@ class Curvature:
         self._loss.work.passes += entries / max(self._matrix.entries, 1)
 
 
+@kernel
 def _drift(old: Vector, new: Vector) -> float:
-    return float(np.abs(new - old).sum() / new.sum())
+    moved = total = 0.0
+    for i in range(len(new)):
+        moved, total = moved + abs(new[i] - old[i]), total + new[i]
+    return moved / total
 
 
-def _minimise_gram(
-    model: Model, order: Indices, u: Vector, image: Vector, tolerance: float, max_sweeps: int
-) -> int:
-    """Sweeps find the support, and Cholesky solves on it remove what sweeps are slow at."""
-    total = 0
-    while total < max_sweeps:
-        allowed = _SWEEPS_BETWEEN_SOLVES if total else 1
-        is_met, sweeps, _ = descend(model, order, u, image, tolerance, allowed)
-        total += sweeps
-        support = np.flatnonzero(u)
-        if is_met or not len(support):
-            break
-        matrix, descent = support_system(model, support, u, image)
-        _, step, failed = lapack.dposv(matrix.T, descent, overwrite_a=True, overwrite_b=True)
-        if not failed:
-            follow_newton(model, support, step, u, image)
-    return total
+@kernel
+def _shifts(diagonal: Vector, damping: float, ridge: float) -> tuple[Vector, bool]:
+    """What to add to the diagonal, and whether that lies well within single precision's range.
+
+    The damping covers the Hessian's rounding error, and columns that have no curvature left.
+    """
+    shifts, is_safe = np.empty(len(diagonal)), True
+    for j, entry in enumerate(diagonal):
+        shifts[j] = 2 * ridge + (damping * entry if entry > 0 else 1e-12)
+        is_safe &= 1e-25 < entry < 1e25
+    return shifts, is_safe

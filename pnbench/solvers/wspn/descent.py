@@ -13,6 +13,7 @@ from pnbench.arrays import Indices, Matrix, Vector
 from pnbench.compiled import inlined, kernel
 from pnbench.problems.lines import Lines, add_line, dot, span
 from pnbench.problems.penalty import growth, shrink
+from pnbench.solvers.wspn.cholesky import cholesky_solve
 
 _HISTORY = 5
 # A variable costs this many entries' worth of work besides its own.
@@ -31,7 +32,7 @@ class Model(NamedTuple):
 
 
 @inlined
-def _derivative(model: Model, j: int, u: Vector, image: Vector) -> float:
+def derivative(model: Model, j: int, u: Vector, image: Vector) -> float:
     bend = image[j] if model.is_gram else dot(model.lines, j, image)
     return model.gradient[j] + bend + model.shift[j] * (u[j] - model.x[j])
 
@@ -47,18 +48,18 @@ def _sweep(
     squares = touched = 0.0
     for j in order:
         curvature = model.diagonal[j] + model.shift[j]
-        moved = shrink(u[j] - _derivative(model, j, u, image) / curvature, model.l1 / curvature)
+        moved = shrink(u[j] - derivative(model, j, u, image) / curvature, model.l1 / curvature)
         start, stop = span(model.lines, j)
         square, cost = (curvature * (moved - u[j])) ** 2, stop - start + _OVERHEAD
         squares, touched, urgency[j] = squares + square, touched + cost, square / cost
         if moved != u[j]:
-            add_line(model.lines, j, moved - u[j], image)
+            add_line(model.lines, j, image.dtype.type(moved - u[j]), image)
             u[j] = moved
     return math.sqrt(squares), touched
 
 
 @kernel
-def change_between(model: Model, u: Vector, image: Vector, v: Vector, v_image: Vector) -> float:
+def _change_between(model: Model, u: Vector, image: Vector, v: Vector, v_image: Vector) -> float:
     """The model's value at v less that at u, as a sum of differences."""
     total = 0.0
     for j in range(len(u)):
@@ -163,7 +164,7 @@ def _extrapolate(model: Model, us: Matrix, images: Matrix, u: Vector, image: Vec
         if v[j] != 0 and v[j] * u[j] <= 0:
             add_line(model.lines, j, -v[j], v_image)
             v[j] = 0.0
-    if change_between(model, u, image, v, v_image) < 0:
+    if _change_between(model, u, image, v, v_image) < 0:
         _copy(v, u)
         _copy(v_image, image)
 
@@ -177,74 +178,11 @@ def _anderson_weights(us: Matrix) -> Vector:
             total = 0.0
             for j in range(us.shape[1]):
                 total += (us[a + 1, j] - us[a, j]) * (us[b + 1, j] - us[b, j])
-            products[a, b] = total
+            products[a, b] = products[b, a] = total
         products[a, a] *= 1 + 1e-10
-    if not _cholesky_solve(products, weights):
+    if not cholesky_solve(products, weights):
         return weights[:0]
     total = weights.sum()
     for a in range(_HISTORY):
         weights[a] /= total
     return weights
-
-
-@kernel
-def _cholesky_solve(matrix: Matrix, vector: Vector) -> bool:
-    """Solve in place, destroying `matrix`; False if that is not positive definite."""
-    size = len(vector)
-    for i in range(size):
-        for j in range(i + 1):
-            total = matrix[i, j]
-            for k in range(j):
-                total -= matrix[i, k] * matrix[j, k]
-            if j == i and not total > 0:
-                return False
-            matrix[i, j] = total / matrix[j, j] if j < i else math.sqrt(total)
-        for k in range(i):
-            vector[i] -= matrix[i, k] * vector[k]
-        vector[i] /= matrix[i, i]
-    for i in range(size - 1, -1, -1):
-        vector[i] /= matrix[i, i]
-        for k in range(i):
-            vector[k] -= matrix[i, k] * vector[i]
-    return True
-
-
-@kernel
-def support_system(
-    model: Model, support: Indices, u: Vector, image: Vector
-) -> tuple[Matrix, Vector]:
-    """Newton's equations on the nonzeros of u with their signs fixed, for a Gram model."""
-    matrix, descent = np.empty((len(support), len(support))), np.empty(len(support))
-    for a, j in enumerate(support):
-        for b, k in enumerate(support):
-            matrix[a, b] = model.lines[j, k]
-        matrix[a, a] += model.shift[j]
-        descent[a] = -_derivative(model, j, u, image) - math.copysign(model.l1, u[j])
-    return matrix, descent
-
-
-@kernel
-def follow_newton(model: Model, support: Indices, step: Vector, u: Vector, image: Vector) -> None:
-    """Move along the step, stopping each variable at zero, for as long as the model falls."""
-    bend = np.zeros(len(u))
-    for a, j in enumerate(support):
-        add_line(model.lines, j, step[a], bend)
-    for _ in range(len(support)):
-        slope, curvature, reach, stopped = 0.0, 0.0, np.inf, 0
-        for a, j in enumerate(support):
-            if step[a] * u[j] < 0 and -u[j] / step[a] < reach:
-                reach, stopped = -u[j] / step[a], a
-            slope += step[a] * (_derivative(model, j, u, image) + math.copysign(model.l1, u[j]))
-            curvature += step[a] * (bend[j] + model.shift[j] * step[a])
-        if not slope < 0 < curvature:
-            break
-        length = min(-slope / curvature, reach)
-        for a, j in enumerate(support):
-            u[j] += length * step[a]
-        for j in range(len(u)):
-            image[j] += length * bend[j]
-        if length < reach:
-            break
-        j = support[stopped]
-        add_line(model.lines, j, -step[stopped], bend)
-        u[j] = step[stopped] = 0.0

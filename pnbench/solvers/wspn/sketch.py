@@ -18,28 +18,44 @@ from pnbench.problems.matrix import DataMatrix
 _BLOCK_ENTRIES = 2**19
 
 
+@kernel
+def floored(weights: Vector) -> Vector:
+    """Raise the least curvatures, in place: a feature of saturated rows would step too far."""
+    floor = max(1e-6 * weights.sum(), 1e-14) / len(weights)
+    for i in range(len(weights)):
+        weights[i] = max(weights[i], floor)
+    return weights
+
+
 def entries_in(matrix: DataMatrix, working: Indices) -> int:
     if not matrix.is_sparse:
         return matrix.shape[0] * len(working)
     return int((matrix.lines[0][working + 1] - matrix.lines[0][working]).sum())
 
 
-def scaled_columns(
-    matrix: DataMatrix, working: Indices, roots: Vector, dtype: Any
-) -> tuple[Lines, Vector, int]:
-    """The columns of B, their squared norms, and their length."""
-    if matrix.is_sparse:
-        entries, index_type = (
-            entries_in(matrix, working),
-            np.uint16 if len(roots) <= 2**16 else np.uint32,
-        )
-        buffers = np.empty(entries, index_type), np.empty(entries, dtype)
-        indptr, squares = _compact(matrix.lines, working, roots, *buffers)
-        return (indptr, *buffers), squares, len(roots)
-    rows = np.flatnonzero(roots)
-    columns = np.empty((len(working), len(rows)), dtype)
-    _gather(matrix.lines, matrix.by_rows, rows, working, roots[rows], columns)
-    return columns, np.einsum("ij,ij->i", columns, columns).astype(np.float64), len(rows)
+class Columns:
+    """Builds B in memory that it keeps, since fresh pages would cost as much as filling them."""
+
+    def __init__(self, matrix: DataMatrix) -> None:
+        self._matrix = matrix
+        self._buffers: dict[Any, Any] = {}
+
+    def scaled(self, working: Indices, roots: Vector, dtype: Any) -> tuple[Lines, Vector, int]:
+        """The columns of B, their squared norms, and their length."""
+        matrix, entries = self._matrix, entries_in(self._matrix, working)
+        values = self._buffer(dtype, entries)
+        if matrix.is_sparse:
+            indices = self._buffer(np.uint16 if len(roots) <= 2**16 else np.uint32, entries)
+            indptr, squares = _compact(matrix.lines, working, roots.astype(dtype), indices, values)
+            return (indptr, indices, values), squares, len(roots)
+        columns = values.reshape(len(working), -1)
+        _gather(matrix.lines, matrix.by_rows, np.arange(len(roots)), working, roots, columns)
+        return columns, np.einsum("ij,ij->i", columns, columns).astype(np.float64), len(roots)
+
+    def _buffer(self, dtype: Any, entries: int) -> Any:
+        if len(self._buffers.get(dtype, ())) <= entries:
+            self._buffers[dtype] = np.empty(2 * entries + 1, dtype)
+        return self._buffers[dtype][:entries]
 
 
 def dense_gram(matrix: DataMatrix, working: Indices, roots: Vector, dtype: Any) -> Matrix:
@@ -116,15 +132,18 @@ def _compact(
     columns: Lines, working: Indices, roots: Vector, indices: Any, values: Any
 ) -> tuple[Any, Vector]:
     indptr, squares = np.zeros(len(working) + 1, np.uint64), np.empty(len(working))
-    count = np.uint64(0)
     for k in range(len(working)):
         start, stop = span(columns, working[k])
-        total = 0.0
-        for position in range(start, stop):
-            i, value = entry(columns, working[k], position)
-            scaled = roots[i] * value
-            indices[count], values[count] = i, scaled
-            total += scaled * scaled
-            count += np.uint64(1)
-        indptr[k + 1], squares[k] = count, total
+        indptr[k + 1] = indptr[k] + (stop - start)
+        rows, scaled = indices[indptr[k] : indptr[k + 1]], values[indptr[k] : indptr[k + 1]]
+        source_rows, source = columns[1][start:stop], columns[2][start:stop]
+        # Three plain loops, of which two vectorise, beat one that does not.
+        for p in range(len(rows)):
+            rows[p], scaled[p] = source_rows[p], source[p]
+        for p in range(len(rows)):
+            scaled[p] *= roots[rows[p]]
+        total = values.dtype.type(0)
+        for p in range(len(rows)):
+            total += scaled[p] * scaled[p]
+        squares[k] = total
     return indptr, squares
