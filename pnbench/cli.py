@@ -1,6 +1,7 @@
 """The command line."""
 
 import errno
+import io
 import signal
 import sys
 from pathlib import Path
@@ -150,6 +151,9 @@ def configs() -> None:
 def main() -> None:
     # A scheduler's SIGTERM gets the orderly exit of Ctrl-C.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
     try:
         app(prog_name="pnbench")
     except PnbenchError as error:

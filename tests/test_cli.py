@@ -1,4 +1,5 @@
 import json
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -85,6 +86,12 @@ def test_informative_commands(cli, arguments, words):
     result = cli(*arguments)
     assert result.returncode == 0
     assert words in result.stdout
+
+
+def test_a_terminal_without_unicode_gets_escapes():
+    command = [sys.executable, "-m", "pnbench", "data", "list"]
+    output = subprocess.check_output(command, env=os.environ | {"PYTHONIOENCODING": "ascii"})
+    assert rb"62 \xd7 2000" in output
 
 
 def test_help_imports_nothing_heavy():

@@ -4,6 +4,7 @@ import bz2
 import codecs
 import gzip
 import lzma
+import unicodedata
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -72,11 +73,15 @@ def wide_encoding(opening: bytes) -> str | None:
 
 
 def decode(text: bytes, encoding: str | None = None) -> str:
-    """Text in the given encoding, else UTF-8, else the commonest legacy code page."""
-    try:
-        return text.decode(encoding or "utf-8")
-    except UnicodeDecodeError:
-        return text.decode("cp1252", errors="replace")
+    """Text in the given encoding, else UTF-8; what does not fit is read as Windows-1252."""
+    return unicodedata.normalize("NFC", text.decode(encoding or "utf-8", "pnbench-legacy"))
+
+
+def _as_legacy(error: Any) -> tuple[str, int]:
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error("pnbench-legacy", _as_legacy)
 
 
 def is_web_page(opening: bytes) -> bool:

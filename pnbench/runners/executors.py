@@ -65,7 +65,7 @@ class DaskExecutor:
             submit(_execute_remotely, [task], *self._settings, pure=False, priority=-i): i
             for i, task in enumerate(tasks)
         }
-        for future in as_completed(list(positions)):
+        for future in as_completed(list(positions), loop=self._client.loop):
             try:
                 report = future.result()
             except Exception as error:

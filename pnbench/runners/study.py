@@ -1,5 +1,6 @@
 """Running a whole config: reuse what is stored, run the rest, and write the results."""
 
+import time
 from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import dataclass
@@ -30,6 +31,8 @@ class Settings:
     force: bool = False
     skip_missing: bool = False
     download_limit: int | None = None
+    #: On the monotonic clock; runs that would start later are skipped.
+    deadline: float | None = None
 
 
 @dataclass(frozen=True)
@@ -134,6 +137,12 @@ class _Study:
             self._finish(
                 position, self.store.save(name, record, report.rows, solution), report.rows
             )
+            if self.settings.deadline and time.monotonic() > self.settings.deadline:
+                break
+        for position, _, task in pending:
+            if position not in self.finished:
+                reason = "the time allowed was spent; repeat the command to go on"
+                self._finish(position, run_record(task.run, "skipped", reason), [])
 
     def _prepare(self, executor: Executor, cases: dict[str, Case]) -> dict[str, str]:
         """Fill `prepared`, and return the reason for each case that cannot run."""

@@ -33,6 +33,7 @@ Report = Callable[[str, Any], None]
 
 # Time for imports and for compilers other than numba, which is watched.
 _WARM_UP_ALLOWANCE = 20.0
+_CHEAP_WARM_UP_SECONDS = 0.1
 _GRACE_SECONDS = 1.0
 _LEAST_REFERENCE_SECONDS = {"gap": 120.0, "residual": 10.0}
 
@@ -130,9 +131,13 @@ class RunTask:
             return drive(arranged, fresh, start, stop, rng, self.prepared.reference, journal.add)
 
         def timed() -> Result:
-            if repr(method) not in _held.warm:
-                _held.warm.add(repr(method))
-                attempt(case.stop.model_copy(update={"max_iterations": 1}), _WARM_UP_ALLOWANCE)
+            # A short run also needs the processor's caches warm, so its warm-up is repeated.
+            if _held.warm_up_seconds.get(repr(method), 0) < _CHEAP_WARM_UP_SECONDS:
+                once = attempt(
+                    case.stop.model_copy(update={"max_iterations": 1}), _WARM_UP_ALLOWANCE
+                )
+                spent = 0 if watch.has_compiled else once.rows[-1]["seconds"]
+                _held.warm_up_seconds[repr(method)] = spent
                 watch.forget()
             memory.reset_peak()
             return attempt(case.stop, _GRACE_SECONDS)
@@ -182,7 +187,7 @@ class _Held:
         self._layout: object = None
         self._problem: Any = None
         self._arranged: Any = None
-        self.warm: set[str] = set()
+        self.warm_up_seconds: dict[str, float] = {}
 
     def problem(
         self, case: Case, spec: ProblemSpec, content: str
@@ -190,7 +195,7 @@ class _Held:
         key = case.dataset, spec, problem_digest(case, content)
         if key != self._key:
             self._key = self._layout = self._problem = self._arranged = None
-            self.warm.clear()
+            self.warm_up_seconds.clear()
             data, found = load(case.dataset)
             if found != content:
                 raise InputError(f"{data.source}: the worker's copy differs from the planned data")

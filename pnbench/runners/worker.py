@@ -21,7 +21,7 @@ _THREAD_VARIABLES = (
     *("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "BLIS_NUM_THREADS"),
     *("VECLIB_MAXIMUM_THREADS", "NUMBA_NUM_THREADS", "NPROC"),
 )
-_LONGEST_POLL_SECONDS = 0.1
+_SHORTEST_POLL_SECONDS, _LONGEST_POLL_SECONDS = 0.02, 0.2
 
 Watcher = Callable[[Row], None]
 
@@ -70,8 +70,14 @@ class Worker:
 
     def execute(self, task: object, watch: Watcher | None = None) -> Report:
         self._send(task)
+        time.sleep(_SHORTEST_POLL_SECONDS)
         report = Report()
-        allowed, is_compiling, heard_at, pause = None, False, time.monotonic(), 0.001
+        allowed, is_compiling, heard_at, pause = (
+            None,
+            False,
+            time.monotonic(),
+            _SHORTEST_POLL_SECONDS,
+        )
         while True:
             # Read before the journal, so that a dying worker's last words are not missed.
             was_alive, has_ended = self.is_alive, False

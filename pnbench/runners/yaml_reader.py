@@ -1,6 +1,7 @@
 """Reading YAML as editors save it, keeping the line of every key for messages."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -52,7 +53,7 @@ def parse_yaml(text: str, source: str) -> Document:
     text = re.sub(r"\r\n?", "\n", text).replace("\ufeff", "").replace("\xa0", " ").rstrip("\x1a\0")
     document = Document(source)
     try:
-        root = _compose(text.expandtabs(4), source)
+        root = _compose_with_tabs(text, source)
     except yaml.MarkedYAMLError as error:
         mark = error.problem_mark or error.context_mark
         line = mark.line + 1 if mark else 1
@@ -66,6 +67,14 @@ def parse_yaml(text: str, source: str) -> Document:
         raise InputError(f"{source}: the file is empty")
     document.content = _Builder(document).build(root, ())
     return document
+
+
+def _compose_with_tabs(text: str, source: str) -> Any:
+    """YAML forbids tabs, which editors write all the same; the width that parses is theirs."""
+    for width in (2, 4) if "\t" in text else ():
+        with suppress(yaml.YAMLError):
+            return _compose(text.expandtabs(width), source)
+    return _compose(text.expandtabs(8), source)
 
 
 def _compose(text: str, source: str) -> Any:

@@ -59,6 +59,7 @@ def test_the_command_line_selects_entries_and_adds_others():
         DESIGN.replace("\n  -", "\n\t-").replace("\n", " \t\n").encode(),
         DESIGN.replace("  - ", "\xa0\xa0- ").encode(),
         f"%YAML 1.2\n---\n{DESIGN}...\n\x1a".encode(),
+        DESIGN.replace("  - {name: cgd, label: CGD}", "\t- name: cgd\n\t\tlabel: CGD").encode(),
         DESIGN.rstrip().encode(),
     ],
 )

@@ -1,0 +1,69 @@
+"""Solvers that go wrong in their third iteration, loaded by tests as a user's file."""
+
+import ctypes
+import os
+import signal
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+import numba
+import numpy as np
+
+from pnbench.solvers import Step
+
+
+@dataclass(frozen=True)
+class Faulty:
+    fault: str = "none"
+    #: While this file exists, the fault "wait" does; it first writes its process's number.
+    gate: str = ""
+
+    def iterate(self, problem, x, rng):
+        step = 1 / problem.loss.lipschitz()
+        for iteration in range(1, 10**6):
+            x = problem.penalty.prox(x - step * problem.loss.gradient(x), step)
+            if iteration == 3:
+                x = self.misbehave(x)
+            yield Step(x)
+
+    def misbehave(self, x):
+        match self.fault:
+            case "raise":
+                raise RuntimeError("on purpose")
+            case "nan":
+                return x * np.nan
+            case "shape":
+                return x[1:]
+            case "crash":
+                os.kill(os.getpid(), signal.SIGSEGV)
+            case "killed":
+                os.kill(os.getpid(), signal.SIGKILL)
+            case "memory":
+                np.empty(2**55)
+            case "hang":
+                # C code that holds the interpreter's lock.
+                ctypes.PyDLL(None).sleep(600)
+            case "print":
+                print("chatter")
+            case "compile":
+                _late_kernel(x)
+            case "wait" if Path(self.gate).exists():
+                Path(f"{self.gate}.{os.getpid()}").touch()
+                while Path(self.gate).exists():
+                    time.sleep(0.02)
+        return x
+
+
+@numba.njit
+def _late_kernel(x):
+    return x.sum()
+
+
+class Observer:
+    """Leaves a line in a log for each start, to show what a worker is like."""
+
+    def iterate(self, problem, x, rng):
+        with Path("starts.log").open("a") as log:
+            log.write(f"{os.getpid()} {os.environ['OPENBLAS_NUM_THREADS']}\n")
+        yield Step(x)

@@ -1,0 +1,47 @@
+"""What the tests of whole studies share."""
+
+import json
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+MISBEHAVING = Path(__file__).with_name("misbehaving.py")
+
+
+def faulty(fault, **options):
+    return {"name": f"{MISBEHAVING}:Faulty", "label": fault, "fault": fault, **options}
+
+
+def start(*arguments, **options):
+    command = [sys.executable, "-m", "pnbench", *map(str, arguments)]
+    return subprocess.Popen(
+        command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, **options
+    )
+
+
+def wait_for(condition, seconds=240):
+    deadline = time.monotonic() + seconds
+    while not (found := condition()):
+        assert time.monotonic() < deadline, "gave up waiting"
+        time.sleep(0.02)
+    return found
+
+
+def is_running(process):
+    status = Path(f"/proc/{process}/stat")
+    try:
+        return status.read_text().rpartition(")")[2].split()[0] != "Z"
+    except OSError:
+        return False
+
+
+def waiting_worker():
+    """The process that has reached the gate."""
+    return int(wait_for(lambda: next(Path().glob("gate.*"), None)).suffix[1:])
+
+
+def records(folder="out"):
+    return {
+        run["label"]: run for run in json.loads(Path(folder, "manifest.json").read_text())["runs"]
+    }

@@ -1,0 +1,70 @@
+import shutil
+from pathlib import Path
+
+import cvxpy as cp
+import pytest
+from helpers import ROOT, dataset, summary, write_config
+
+from pnbench.solvers import registry
+
+
+def test_an_own_solver_gets_figures_and_the_regression_check(cli):
+    assert cli("run", ROOT / "examples/own-solver.yaml", "--out", "out").returncode == 0
+    rows = summary("out")
+    assert set(rows.label) == {"HeavyBall (momentum=0.5)", "HeavyBall (momentum=0.9)", "fista"}
+    assert set(rows.status) == {"converged"}
+    assert Path("out/figures/convergence.png").exists()
+    assert cli("check", "out", "--baseline", "out").returncode == 0
+
+
+def test_an_own_loss_and_penalty_are_solved_certified_and_go_stale(cli):
+    for name in ("own-problem.yaml", "my_problem.py"):
+        shutil.copy(ROOT / "examples" / name, name)
+    command = ["run", "own-problem.yaml", "--out", "out", "--no-figures"]
+    assert cli(*command).returncode == 0
+    data, x = (
+        dataset(generate={"kind": "regression", "samples": 500, "features": 50}),
+        cp.Variable(50),
+    )
+    objective = (
+        cp.sum(cp.huber(data.X @ x - data.y)) / 1000 + 1e-4 * cp.sum_squares(x) + 1e-3 * cp.sum(x)
+    )
+    optimum = cp.Problem(cp.Minimize(objective), [x >= 0]).solve(solver="CLARABEL")
+    rows = summary("out").query("tolerance == 1e-8")
+    assert list(rows.status) == ["converged"] * 3
+    assert list(rows.objective) == pytest.approx([optimum] * 3, rel=1e-6)
+    Path("my_problem.py").write_text(Path("my_problem.py").read_text().replace("-1, 1", "-2, 2"))
+    assert "3 ran" in cli(*command).stdout
+
+
+def test_a_solver_registered_by_entry_point(cli, monkeypatch, tmp_path, request):
+    shutil.copy(ROOT / "examples/my_solver.py", "their_solver.py")
+    Path("theirs-1.0.dist-info").mkdir()
+    Path("theirs-1.0.dist-info/METADATA").write_text("Name: theirs\nVersion: 1.0\n")
+    entry = "[pnbench.solvers]\nheavy-ball = their_solver:HeavyBall\n"
+    Path("theirs-1.0.dist-info/entry_points.txt").write_text(entry)
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    registry._installed.cache_clear()
+    request.addfinalizer(registry._installed.cache_clear)
+    assert "heavy-ball" in cli("list", "solvers").stdout
+    assert (
+        cli("run", write_config(solvers=["heavy-ball"]), "--out", "out", "--no-figures").returncode
+        == 0
+    )
+    assert set(summary("out").status) == {"converged"}
+
+
+@pytest.mark.parametrize(
+    ("source", "words"),
+    [
+        ("class Mine(:\n", "mine.py, line 1: SyntaxError"),
+        ("\nimport absent_package\n", "mine.py, line 2: ModuleNotFoundError"),
+        ("class Mina: pass\n", "did you mean 'Mina'"),
+        ("class Mine: pass\n", "iterate(problem, x, rng)"),
+    ],
+)
+def test_a_broken_file_is_bad_input(cli, source, words):
+    Path("mine.py").write_text(source)
+    result = cli("run", write_config(solvers=["mine.py:Mine"]))
+    assert (result.returncode, words in result.stderr) == (2, True)

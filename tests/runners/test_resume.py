@@ -1,0 +1,133 @@
+import errno
+import os
+import shutil
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from helpers import ROOT, summary, write_config
+from runners.studies import faulty, is_running, records, start, wait_for, waiting_worker
+
+from pnbench.results import store
+from pnbench.runners import records as naming
+from pnbench.runners.provenance import code_digest
+
+
+def run(cli, *arguments):
+    """The counts that a run reports."""
+    result = cli("run", "study.yaml", "--out", "out", "--no-figures", *arguments)
+    return result.stdout.partition(": ")[2].partition(".")[0]
+
+
+@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL])
+def test_an_interrupted_study_leaves_no_worker_and_resumes(cli, ending):
+    Path("gate").touch()
+    write_config(solvers=["fista", faulty("wait", gate="gate"), "irpn"])
+    process = start("run", "study.yaml", "--out", "out")
+    worker = waiting_worker()
+    wait_for(lambda: list(Path("out/.runs").glob("*.json")))
+    process.send_signal(ending)
+    assert "Traceback" not in process.communicate(timeout=60)[1]
+    wait_for(lambda: not is_running(worker))
+    Path("gate").unlink()
+    assert run(cli) == "2 ran, 1 reused"
+
+
+def test_a_full_disk_loses_nothing(cli, monkeypatch):
+    write_config()
+    write = store.write_atomically
+
+    def fill_up(path, content):
+        if "irpn" in path.name and path.suffix == ".json":
+            raise OSError(errno.ENOSPC, "No space left on device", str(path))
+        write(path, content)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(store, "write_atomically", fill_up)
+        result = cli("run", "study.yaml", "--out", "out")
+    assert (result.returncode, "No space left" in result.stderr) == (1, True)
+    assert run(cli) == "1 ran, 1 reused"
+
+
+def test_a_run_is_reused_only_while_all_that_it_depends_on_is_unchanged(cli, monkeypatch):
+    Path("data.svm").write_text("1 1:1 2:1\n-1 1:2\n1 2:3\n-1 1:1 2:1\n")
+    shutil.copy(ROOT / "examples/my_solver.py", "mine.py")
+    config = {
+        "datasets": ["data.svm"],
+        "solvers": ["fista", "mine.py:HeavyBall"],
+        "reference": False,
+    }
+    write_config(**config)
+    assert run(cli) == "2 ran"
+    first = Path("out/summary.csv").read_text()
+    assert run(cli) == "2 reused"
+    assert Path("out/summary.csv").read_text() == first
+
+    Path("mine.py").write_text(Path("mine.py").read_text().replace("1 / problem", "0.5 / problem"))
+    assert run(cli) == "1 ran, 1 reused"
+    next(Path("out/traces").glob("*fista*")).write_text("damaged")
+    assert run(cli) == "1 ran, 1 reused"
+    config["solvers"] = [{"name": "fista", "label": "fista", "restart": False}]
+    changes = [{}, {"seed": 1}, {"threads": 2}, {"problem": {"type": "logistic", "l1": 0.02}}]
+    for change in changes:
+        write_config(**(config := config | change))
+        assert run(cli) == "1 ran"
+    Path("data.svm").write_text("1 1:1 2:1\n-1 1:2\n1 2:4\n-1 1:1 2:1\n")
+    assert run(cli) == "1 ran"
+    assert run(cli, "--force") == "1 ran"
+    monkeypatch.setattr(naming, "code_digest", lambda *folders: code_digest(*folders) + "edited")
+    assert run(cli) == "1 ran"
+    assert len(list(Path("out/traces").glob("*fista*"))) == 1
+
+
+def test_a_failure_is_never_reused(cli):
+    write_config(solvers=[faulty("raise"), "irpn"], reference=False)
+    run(cli)
+    assert run(cli) == "1 ran, 1 reused, 1 failed"
+
+
+def test_other_peoples_files_are_neither_deleted_nor_replaced(cli):
+    write_config()
+    theirs = [Path("out", name) for name in ("notes.txt", "traces/mine.csv", "figures/mine.png")]
+    for path in theirs:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text("mine")
+    assert cli("run", "study.yaml", "--out", "out").returncode == 0
+    write_config(seed=1, figures=[])
+    assert cli("run", "study.yaml", "--out", "out", "--force").returncode == 0
+    assert [path.read_text() for path in theirs] == ["mine"] * 3
+    assert not Path("out/figures/convergence.png").exists()
+    Path("summary.csv").write_text("mine")
+    assert cli("run", "study.yaml", "--out", ".").returncode == 2
+    assert Path("summary.csv").read_text() == "mine"
+
+
+def test_two_commands_can_share_a_cache_and_a_folder():
+    write_config(repetitions=2)
+    processes = [start("run", "study.yaml", "--out", "out", "--no-figures") for _ in range(2)]
+    outputs = [process.communicate(timeout=240)[0] for process in processes]
+    assert [process.returncode for process in processes] == [0, 0]
+    assert sorted("4 reused" in output for output in outputs) == [False, True]
+    assert list(summary("out").status) == ["converged"] * 8
+    assert set(records()) == {"fista", "irpn"}
+
+
+def test_a_second_start_compiles_nothing_and_an_edited_helper_is_not_stale():
+    Path("helper.py").write_text(
+        "from pnbench.compiled import inlined\n@inlined\ndef one(): return 1\n"
+    )
+    Path("main.py").write_text(
+        "from helper import one\nfrom pnbench.compiled import kernel\n"
+        "@kernel\ndef two(): return 2 * one()\n"
+        "print(two(), sum(two.stats.cache_misses.values()))\n"
+    )
+
+    def value_and_compilations():
+        own = os.environ | {"NUMBA_CACHE_DIR": "kernels", "PYTHONDONTWRITEBYTECODE": "1"}
+        return subprocess.check_output([sys.executable, "main.py"], text=True, env=own).split()
+
+    assert [value_and_compilations() for _ in range(2)] == [["2", "1"], ["2", "0"]]
+    Path("helper.py").write_text(Path("helper.py").read_text().replace("return 1", "return 5"))
+    assert value_and_compilations() == ["10", "1"]
