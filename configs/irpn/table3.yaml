@@ -12,7 +12,7 @@ solvers:
   - &fista {name: fista, label: FISTA (as published), step_scale: 0.25, momentum: lagged}
   - &sparsa {name: sparsa, label: SpaRSA (as published), spectral: alternating}
   - &cgd {name: cgd, label: CGD (as published), order: cyclic}
-  - &newglmnet {name: newglmnet, label: newGLMNET}
+  - &glmnet {name: newglmnet, label: newGLMNET}
   - &linear {name: irpn, label: IRPN ρ=0 (as published), rho: 0, max_sweeps: 50, report_inner: true}
   - &superlinear {name: irpn, label: IRPN ρ=0.5 (as published), rho: 0.5, max_sweeps: 100, report_inner: true}
   - &quadratic {name: irpn, label: IRPN ρ=1 (as published), rho: 1, max_sweeps: 100, report_inner: true}
@@ -27,7 +27,7 @@ variants:
   - {label: x0 = 0}
   - label: x0 = 10ξ
     start: {normal: 10}
-    solvers: [*fista, *sparsa, *cgd, *newglmnet, *linear, *superlinear, *quadratic]
+    solvers: [*fista, *sparsa, *cgd, *glmnet, *linear, *superlinear, *quadratic]
 stop: {metric: residual, tolerances: [1e-4, 1e-6, 1e-8], max_seconds: 10}
 repetitions: 1
 full: {repetitions: 5, stop: {max_seconds: 600}}
@@ -91,3 +91,106 @@ published:
       IRPN ρ=0: {outer: [8, 12, 19], inner: [23, 47, 87], seconds: [0.35, 0.66, 1.17]}
       IRPN ρ=0.5: {outer: [5, 7, 8], inner: [27, 57, 97], seconds: [0.37, 0.68, 1.14]}
       IRPN ρ=1: {outer: [5, 7, 8], inner: [44, 112, 141], seconds: [0.57, 1.24, 1.54]}
+
+paper_data: [rcv1]
+claims:
+  - says: IRPN's outer iterations are those of the table, within one.
+    where: Table 3(a)
+    check:
+      kind: published
+      solvers: &irpn [IRPN ρ=0 (as published), IRPN ρ=0.5 (as published), IRPN ρ=1 (as published)]
+      measure: outer
+      at: [1e-4, 1e-6, 1e-8]
+      slack: 1
+  - says: IRPN's inner iterations are those of the table, within a fifth.
+    where: Table 3(a)
+    check: {kind: published, solvers: *irpn, measure: inner, at: [1e-4, 1e-6, 1e-8], within: 0.2}
+  - says: The first-order baselines' iterations are those of the table, within 15%.
+    where: Table 3(a)
+    check:
+      kind: published
+      solvers: [FISTA (as published), SpaRSA (as published), CGD (as published)]
+      measure: inner
+      at: [1e-4, 1e-6, 1e-8]
+      within: 0.15
+  - says: newGLMNET's outer iterations are those of the table, within 15%.
+    where: Table 3(a)
+    check:
+      kind: published
+      solvers: newGLMNET
+      measure: outer
+      at: [1e-4, 1e-6, 1e-8]
+      within: 0.15
+  - says: The Newton-type methods are much faster than FISTA (twice or more).
+    where: Section 5, (a)
+    check:
+      kind: beats
+      solvers: &newton [newGLMNET, IRPN ρ=0 (as published), IRPN ρ=0.5 (as published), IRPN ρ=1 (as published)]
+      rivals: FISTA (as published)
+      at: [1e-4, 1e-6, 1e-8]
+      factor: 2
+  - says: At 1e-4, SpaRSA and CGD keep up with them (within a factor of four).
+    where: Section 5, (b)
+    check:
+      kind: beats
+      solvers: [SpaRSA (as published), CGD (as published)]
+      rivals: *newton
+      at: 1e-4
+      factor: 0.25
+  - says: At 1e-6 and 1e-8 they are faster than SpaRSA.
+    where: Section 5, (b)
+    check: {kind: beats, solvers: *newton, rivals: SpaRSA (as published), at: [1e-6, 1e-8]}
+  - says: At 1e-6 and 1e-8 they are faster than CGD.
+    where: Section 5, (b)
+    check: {kind: beats, solvers: *newton, rivals: CGD (as published), at: [1e-6, 1e-8]}
+  - says: A larger ρ needs fewer outer iterations.
+    where: Section 5, (c)
+    check:
+      kind: beats
+      solvers: [IRPN ρ=0.5 (as published), IRPN ρ=1 (as published)]
+      rivals: IRPN ρ=0 (as published)
+      measure: outer
+  - says: A larger ρ needs more inner iterations in each outer one.
+    where: Section 5, (c)
+    check:
+      kind: beats
+      solvers: [IRPN ρ=0 (as published), IRPN ρ=0.5 (as published)]
+      rivals: IRPN ρ=1 (as published)
+      measure: inner_per_iteration
+  - says: ρ = 0 and ρ = 0.5 take about as long (within a factor of two).
+    where: Section 5, (c)
+    check:
+      kind: similar
+      solvers: IRPN ρ=0 (as published)
+      rivals: IRPN ρ=0.5 (as published)
+      factor: 2
+  - says: ρ = 0 is faster than ρ = 1.
+    where: Section 5, (c)
+    check: {kind: beats, solvers: IRPN ρ=0 (as published), rivals: IRPN ρ=1 (as published)}
+  - says: CGD needs the fewest inner iterations.
+    where: Section 5, after (c)
+    check:
+      kind: beats
+      solvers: CGD (as published)
+      rivals: [FISTA (as published), SpaRSA (as published), newglmnet, IRPN ρ=0 (as published), IRPN ρ=0.5 (as published), IRPN ρ=1 (as published)]
+      measure: inner
+  - says: FISTA needs fewer iterations as printed than as published.
+    where: Section 5
+    ours: true
+    check:
+      kind: beats
+      solvers: FISTA (as printed)
+      rivals: FISTA (as published)
+      measure: iterations
+  - says: SpaRSA needs fewer iterations as printed than as published.
+    where: Section 5
+    ours: true
+    check:
+      kind: beats
+      solvers: SpaRSA (as printed)
+      rivals: SpaRSA (as published)
+      measure: iterations
+  - says: At 1e-8 the Newton-type methods are faster than SpaRSA as printed, too.
+    where: Section 5
+    ours: true
+    check: {kind: beats, solvers: *newton, rivals: SpaRSA (as printed)}

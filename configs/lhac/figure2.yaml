@@ -25,3 +25,9 @@ figures:
     log_x: true
 tables:
   - {name: steps, title: Coordinate steps, measures: [iterations, inner_iterations]}
+
+paper_data: [a9a, epsilon-test, gisette, slices, ER_692, Arabidopsis, Leukemia, hereditarybc]
+claims:
+  - says: The budget (7.3) of coordinate steps suffices for a gap of 1e-8.
+    where: Section 7.1
+    check: {kind: reaches, solvers: LHAC}

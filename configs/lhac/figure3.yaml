@@ -17,3 +17,20 @@ figures:
   - {name: figure3, title: "Figure 3: logistic regression", x: seconds}
 tables:
   - {name: times, title: The runs behind Figure 3}
+
+paper_data: [a9a, epsilon-test, gisette, slices]
+claims:
+  - says: On most sets LHAC is faster than LIBLINEAR.
+    where: Section 7.3
+    check: {kind: beats, solvers: [LHAC, LHAC-L], rivals: LIBLINEAR, across: most}
+  - says: On slices it is faster by an order of magnitude (five times or more).
+    where: Section 7.3
+    datasets: slices
+    check: {kind: beats, solvers: [LHAC, LHAC-L], rivals: LIBLINEAR, factor: 5}
+  - says: On epsilon it is faster by about a third (1.25 times or more).
+    where: Section 7.3
+    datasets: epsilon-test
+    check: {kind: beats, solvers: [LHAC, LHAC-L], rivals: LIBLINEAR, factor: 1.25}
+  - says: The prox-parameter rule does about as well as Armijo's (within a half).
+    where: Section 7
+    check: {kind: similar, solvers: LHAC, rivals: LHAC-L, factor: 1.5}

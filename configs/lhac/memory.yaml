@@ -22,3 +22,9 @@ full: {repetitions: 3, stop: {tolerances: [1e-6], max_seconds: 1200}}
 figures: []
 tables:
   - {name: memory, title: Peak memory, measures: peak_memory_mb}
+
+paper_data: [a9a, epsilon-test, gisette, slices]
+claims:
+  - says: LIBLINEAR needs more than twice LHAC's memory.
+    where: Section 7.3
+    check: {kind: beats, solvers: LHAC, rivals: LIBLINEAR, measure: peak_memory_mb, factor: 2}

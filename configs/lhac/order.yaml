@@ -16,3 +16,9 @@ figures:
   - {name: order, title: LHAC by coordinate order, x: [iterations, seconds]}
 tables:
   - {name: order, title: LHAC by coordinate order}
+
+paper_data: [a9a, gisette, ER_692]
+claims:
+  - says: Randomised coordinate descent does as well as cyclic (within a tenth).
+    where: Section 7
+    check: {kind: beats, solvers: randomised, rivals: cyclic, measure: iterations, factor: 0.9}

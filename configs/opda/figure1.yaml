@@ -18,3 +18,9 @@ stop: {tolerances: [1e-10], max_iterations: 30}
 
 figures:
   - {name: figure1, title: Figure 1, kind: trajectory}
+
+paper_data: [(x1 + 4)² + (x2 + 2)² + 10‖x‖₁]
+claims:
+  - says: With the same step, OPDA-FM needs fewer iterations than the proximal method.
+    where: Figure 1
+    check: {kind: beats, solvers: opda-fm, rivals: proximal, measure: iterations}

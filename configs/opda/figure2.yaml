@@ -23,3 +23,9 @@ stop: {tolerances: [1e-10], max_iterations: 30}
 
 figures:
   - {name: figure2, title: Figure 2, kind: trajectory}
+
+paper_data: [the cubic of Figure 2]
+claims:
+  - says: With the same step, OPDA-FM needs fewer iterations than the proximal method.
+    where: Figure 2
+    check: {kind: beats, solvers: opda-fm, rivals: proximal, measure: iterations}

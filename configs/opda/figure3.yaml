@@ -23,3 +23,39 @@ figures:
   - {name: figure3, title: "Figure 3: OPDA-FM over l2", x: passes}
 tables:
   - {name: passes, title: The runs behind Figure 3, measures: [passes, gap]}
+
+paper_data: [rcv1]
+claims:
+  - says: OPDA-FM needs fewer passes than Prox-SVRG.
+    where: Figure 3
+    check: {kind: beats, solvers: OPDA-FM, rivals: Prox-SVRG, measure: passes}
+  - says: OPDA-FM leads by more when l2 is smaller.
+    where: Figure 3
+    check:
+      kind: widens
+      solvers: OPDA-FM
+      rivals: Prox-SVRG
+      measure: passes
+      at: 1e-3
+      variants: [l2=10/N, l2=0.001/N]
+  - says: OPDA-FM converges to the optimum under strong convexity.
+    where: Theorem 16 and Figure 3
+    check: {kind: reaches, solvers: OPDA-FM, variants: [l2=1/N, l2=10/N]}
+  - says: OPDA-FM, as printed, needs fewer passes than Prox-SVRG.
+    where: Figure 3
+    check: {kind: beats, solvers: OPDA-FM (as printed), rivals: Prox-SVRG, measure: passes}
+  - says: OPDA-FM, as printed, leads by more when l2 is smaller.
+    where: Figure 3
+    check:
+      kind: widens
+      solvers: OPDA-FM (as printed)
+      rivals: Prox-SVRG
+      measure: passes
+      at: 1e-3
+      variants: [l2=10/N, l2=0.001/N]
+  - says: OPDA-FM, as printed, converges to the optimum under strong convexity.
+    where: Theorem 16 and Figure 3
+    check: {kind: reaches, solvers: OPDA-FM (as printed), variants: [l2=1/N, l2=10/N]}
+  - says: The rate of that convergence is linear.
+    where: Theorem 16 and Figure 3
+    check: {kind: order, solvers: OPDA-FM, variants: l2=1/N, at_least: 0.85}

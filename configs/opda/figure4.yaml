@@ -25,3 +25,28 @@ figures:
   - {name: figure4, title: "Figure 4: OPDA-FM over l1", x: passes}
 tables:
   - {name: passes, title: The runs behind Figure 4, measures: [passes, gap]}
+
+paper_data: [rcv1]
+claims:
+  - says: OPDA-FM needs fewer passes than Prox-SVRG.
+    where: Figure 4
+    check: {kind: beats, solvers: OPDA-FM, rivals: Prox-SVRG, measure: passes}
+  - says: OPDA-FM leads by more when l1 is larger.
+    where: Figure 4
+    check:
+      kind: widens
+      solvers: OPDA-FM
+      rivals: Prox-SVRG
+      measure: passes
+      variants: [l1 = λ̄/4, l1 = 16λ̄]
+  - says: OPDA-FM, as printed, needs fewer passes than Prox-SVRG.
+    where: Figure 4
+    check: {kind: beats, solvers: OPDA-FM (as printed), rivals: Prox-SVRG, measure: passes}
+  - says: OPDA-FM, as printed, leads by more when l1 is larger.
+    where: Figure 4
+    check:
+      kind: widens
+      solvers: OPDA-FM (as printed)
+      rivals: Prox-SVRG
+      measure: passes
+      variants: [l1 = λ̄/4, l1 = 16λ̄]

@@ -28,3 +28,56 @@ figures:
   - {name: figure5, title: "Figure 5: OPDA-QN", x: [passes, seconds]}
 tables:
   - {name: passes, title: The runs behind Figure 5, measures: [passes, seconds, gap]}
+
+paper_data: [covtype, rcv1]
+claims:
+  - says: Every OPDA-QN needs fewer passes than Prox-SVRG.
+    where: Figure 5
+    check:
+      kind: beats
+      solvers: [OPDA-BFGS, OPDA-gauss, OPDA-prev]
+      rivals: Prox-SVRG
+      measure: passes
+  - says: Every OPDA-QN is faster than Prox-SVRG.
+    where: Figure 5
+    check: {kind: beats, solvers: [OPDA-BFGS, OPDA-gauss, OPDA-prev], rivals: Prox-SVRG}
+  - says: Every OPDA-QN, as printed, needs fewer passes than Prox-SVRG.
+    where: Figure 5
+    check:
+      kind: beats
+      solvers: [OPDA-BFGS (as printed), OPDA-gauss (as printed), OPDA-prev (as printed)]
+      rivals: Prox-SVRG
+      measure: passes
+  - says: Every OPDA-QN, as printed, is faster than Prox-SVRG.
+    where: Figure 5
+    check:
+      kind: beats
+      solvers: [OPDA-BFGS (as printed), OPDA-gauss (as printed), OPDA-prev (as printed)]
+      rivals: Prox-SVRG
+  - says: OPDA-QN needs fewer passes than OPDA-FM.
+    where: Experiments, last paragraph
+    check:
+      kind: beats
+      solvers: [OPDA-BFGS, OPDA-gauss, OPDA-prev]
+      rivals: OPDA-FM
+      measure: passes
+  - says: In few dimensions the sketches need fewer passes than plain pairs.
+    where: Figure 5
+    datasets: covtype
+    check: {kind: beats, solvers: [OPDA-gauss, OPDA-prev], rivals: OPDA-BFGS, measure: passes}
+  - says: In many dimensions plain pairs need fewer passes than previous directions.
+    where: Figure 5
+    datasets: rcv1
+    check: {kind: beats, solvers: OPDA-BFGS, rivals: OPDA-prev, measure: passes}
+  - says: In many dimensions plain pairs are the fastest.
+    where: Figure 5
+    datasets: rcv1
+    check: {kind: beats, solvers: OPDA-BFGS, rivals: [OPDA-prev, OPDA-gauss]}
+  - says: In many dimensions previous directions are faster than Gaussian sketches.
+    where: Figure 5
+    datasets: rcv1
+    check: {kind: beats, solvers: OPDA-prev, rivals: OPDA-gauss}
+  - says: An epoch with plain pairs takes less time than with previous directions.
+    where: Figure 5
+    datasets: rcv1
+    check: {kind: beats, solvers: OPDA-BFGS, rivals: OPDA-prev, measure: seconds_per_iteration}

@@ -5,20 +5,15 @@ notes:
     The paper's λ runs from 10 to 10/2⁷. Against the mean loss even the least would zero every
     weight, so it is read as weighing against the summed loss: l1 = λ/N.
   - ReLU, max pooling, the batch size, the step and the initialisation are our choice.
-problem: {type: cnn}
+problem: {type: cnn, l1: [10/N, 10/8/N, 10/128/N]}
 datasets: [cifar10]
-variants:
-  - {label: strong, problem: {l1: [10/N, 10/4/N]}}
-  - {label: weak, problem: {l1: [10/128/N]}}
 solvers:
   - {name: prox-sgd, label: Prox-SGD, step: 0.03, batch_size: 32}
   - {name: opda-sgd, label: OPDA-SGD, step: 0.03, batch_size: 32}
   - {name: opda-sgd, label: OPDA-SGD (as printed), step: 0.03, batch_size: 32, printed: true}
 stop: {tolerances: [], max_iterations: 4, max_seconds: 600}
 full:
-  variants:
-    - {label: strong, problem: {l1: [10/N, 10/2/N, 10/4/N, 10/8/N]}}
-    - {label: weak, problem: {l1: [10/16/N, 10/32/N, 10/64/N, 10/128/N]}}
+  problem: {l1: [10/N, 10/2/N, 10/4/N, 10/8/N, 10/16/N, 10/32/N, 10/64/N, 10/128/N]}
   stop: {max_iterations: 20, max_seconds: 7200}
   repetitions: 3
 
@@ -26,3 +21,33 @@ figures:
   - {name: figure6, title: "Figure 6: the network", x: passes, y: [objective, sparsity, test_accuracy]}
 tables:
   - {name: final, title: The end of each run, measures: [objective, sparsity, test_accuracy]}
+
+paper_data: [cifar10]
+claims:
+  - says: OPDA-SGD ends at an objective at least 2% below Prox-SGD's.
+    where: Figure 6
+    check: {kind: beats, solvers: OPDA-SGD, rivals: Prox-SGD, measure: objective, factor: 1.02}
+  - says: OPDA-SGD leads by more when l1 is larger.
+    where: Figure 6
+    check:
+      kind: widens
+      solvers: OPDA-SGD
+      rivals: Prox-SGD
+      measure: objective
+      variants: [l1=10/128/N, l1=10/N]
+  - says: OPDA-SGD, as printed, ends at an objective at least 2% below Prox-SGD's.
+    where: Figure 6
+    check:
+      kind: beats
+      solvers: OPDA-SGD (as printed)
+      rivals: Prox-SGD
+      measure: objective
+      factor: 1.02
+  - says: OPDA-SGD, as printed, leads by more when l1 is larger.
+    where: Figure 6
+    check:
+      kind: widens
+      solvers: OPDA-SGD (as printed)
+      rivals: Prox-SGD
+      measure: objective
+      variants: [l1=10/128/N, l1=10/N]

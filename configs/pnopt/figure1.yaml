@@ -11,6 +11,7 @@ datasets:
 solvers:
   - {name: pnopt, label: PNOPT L-BFGS}
   - {name: pnopt, label: PNOPT BFGS, hessian: bfgs}
+  - {name: pnopt, label: PNOPT with a tight inner stop, max_forcing: 1e-8}
   - {name: sparsa, label: SpaRSA, memory: 10}
   - {name: at, label: AT}
   - {name: fista, label: FISTA, backtracking: true}
@@ -19,6 +20,29 @@ repetitions: 2
 full: {repetitions: 5}
 
 figures:
-  - {name: figure1, title: "Figure 1: Markov random field", x: [evaluations, seconds]}
+  - name: figure1
+    title: "Figure 1: Markov random field"
+    x: [evaluations, seconds]
+    solvers: [PNOPT L-BFGS, PNOPT BFGS, SpaRSA, AT, FISTA]
 tables:
   - {name: times, title: The runs behind Figure 1, measures: [evaluations, seconds]}
+
+paper_data: [generated MRF]
+claims:
+  - says: PNOPT needs fewer evaluations than first-order methods.
+    where: Section 4.2
+    check:
+      kind: beats
+      solvers: [PNOPT L-BFGS, PNOPT BFGS]
+      rivals: [SpaRSA, AT, FISTA]
+      measure: evaluations
+  - says: Since evaluations dominate, it is also faster.
+    where: Section 4.2
+    check: {kind: beats, solvers: [PNOPT L-BFGS, PNOPT BFGS], rivals: [SpaRSA, AT, FISTA]}
+  - says: The forcing terms (15) avoid oversolving the subproblem.
+    where: Section 4.1
+    check:
+      kind: beats
+      solvers: PNOPT L-BFGS
+      rivals: PNOPT with a tight inner stop
+      measure: inner_iterations

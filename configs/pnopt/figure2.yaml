@@ -18,3 +18,12 @@ figures:
   - {name: figure2, title: "Figure 2: logistic regression", x: [evaluations, seconds]}
 tables:
   - {name: times, title: The runs behind Figure 2, measures: [evaluations, seconds]}
+
+paper_data: [gisette]
+claims:
+  - says: PNOPT needs fewer evaluations than first-order methods.
+    where: Section 4.3
+    check: {kind: beats, solvers: pnopt, rivals: [SpaRSA, AT, FISTA], measure: evaluations}
+  - says: It is also faster.
+    where: Section 4.3
+    check: {kind: beats, solvers: pnopt, rivals: [SpaRSA, AT, FISTA]}

@@ -1,9 +1,10 @@
 title: "SEP-QN: each acceleration switched off"
 paper: SEP-QN
 notes:
-  - The paper has no such experiment; it asserts the gains. These are not its data.
+  - The paper has no such experiment; it asserts the gains. Only gisette is among its data.
 problem: {type: logistic}
 datasets:
+  - {name: gisette, problem: {l1: 2/N, tv: 2/N}}
   - {name: a9a, problem: {l1: 2/N, tv: 2/N}}
   - {name: colon-cancer, normalize: rows, problem: {l1: 2e-4, tv: 2e-4, group: {weight: 5e-4, size: 20}}}
 solvers:
@@ -13,8 +14,6 @@ solvers:
   - {name: sep-qn, label: no warm start, warm_start: false}
   - {name: sep-qn, label: no continuation, continuation: false}
   - {name: sep-qn, label: no restart, restart: false}
-  - {name: admm, label: ADMM}
-  - {name: scd, label: SCD}
 stop: {metric: gap, tolerances: [1e-5, 1e-7], max_seconds: 3}
 full: {repetitions: 5, stop: {max_seconds: 60}}
 
@@ -22,3 +21,20 @@ figures:
   - {name: ablation, title: SEP-QN without each acceleration, x: [evaluations, seconds]}
 tables:
   - {name: ablation, title: Ablation, measures: [iterations, inner_iterations, seconds]}
+
+paper_data: [gisette]
+claims:
+  - says: The adaptive initial Hessian saves iterations over plain L-BFGS scaling.
+    where: Section 2, Acceleration
+    check: {kind: beats, solvers: SEP-QN, rivals: plain L-BFGS scaling, measure: iterations}
+  - says: Warm starts cut the dual iterations dramatically (by half or more).
+    where: Section 2, Acceleration
+    check:
+      kind: beats
+      solvers: SEP-QN
+      rivals: no warm start
+      measure: inner_iterations
+      factor: 2
+  - says: Continuation saves dual iterations.
+    where: Section 2, Acceleration
+    check: {kind: beats, solvers: SEP-QN, rivals: no continuation, measure: inner_iterations}

@@ -29,3 +29,26 @@ figures:
 tables:
   - {name: l1, title: "The runs behind Figure 1(a, b)", variants: l1, measures: [evaluations, seconds]}
   - {name: fused, title: The runs behind Figure 1(c), variants: fused, measures: [evaluations, seconds]}
+
+paper_data: [gisette]
+claims:
+  - says: With an l1 penalty SEP-QN needs the fewest evaluations.
+    where: Figure 1(a, b)
+    check:
+      kind: beats
+      solvers: SEP-QN
+      rivals: [PNOPT, SpaRSA, AT, FISTA]
+      variants: l1
+      measure: evaluations
+  - says: With an l1 penalty SEP-QN is the fastest.
+    where: Figure 1(a, b)
+    check: {kind: beats, solvers: SEP-QN, rivals: [PNOPT, SpaRSA, AT, FISTA], variants: l1}
+  - says: SEP-QN converges superlinearly.
+    where: Abstract and section 4
+    check: {kind: order, solvers: SEP-QN, at_least: 1.15}
+  - says: With a fused penalty SEP-QN, ADMM and SCD reach the same optimum.
+    where: Figure 1(c)
+    check: {kind: reaches, solvers: [SEP-QN, ADMM, SCD], variants: fused}
+  - says: SEP-QN is much faster than both (twice or more).
+    where: Figure 1(c)
+    check: {kind: beats, solvers: SEP-QN, rivals: [ADMM, SCD], variants: fused, factor: 2}

@@ -25,3 +25,30 @@ figures:
   - {name: figure3a, title: Figure 3(a), kind: scaling, x: features, variants: features}
   - {name: figure3b, title: Figure 3(b), kind: scaling, x: samples, variants: samples}
   - {name: figure3c, title: Figure 3(c), kind: scaling, x: terms, variants: terms}
+
+paper_data: [gisette, epsilon]
+claims:
+  - says: Time is linear in the number of features (a slope from 0.7 to 1.3).
+    where: Figure 3(a)
+    datasets: gisette
+    check:
+      kind: slope
+      solvers: sep-qn
+      variants: features
+      x: features
+      at_least: 0.7
+      at_most: 1.3
+  - says: Time is linear in the number of samples (a slope from 0.7 to 1.3).
+    where: Figure 3(b)
+    datasets: epsilon
+    check:
+      kind: slope
+      solvers: sep-qn
+      variants: samples
+      x: samples
+      at_least: 0.7
+      at_most: 1.3
+  - says: Time is linear in the number of terms (a slope from 0.7 to 1.3).
+    where: Figure 3(c)
+    datasets: epsilon
+    check: {kind: slope, solvers: sep-qn, variants: terms, x: terms, at_least: 0.7, at_most: 1.3}

@@ -60,3 +60,21 @@ published:
       ADMM: {test_error: [0.030, 0.026], seconds: [3.6, 11.0]}
       Lasso: {test_error: [null, 0.030]}
       Group lasso: {test_error: [null, 0.031]}
+
+paper_data: [mfeat]
+claims:
+  - says: The test errors are those of the table, within two points.
+    where: Table 2
+    check: {kind: published, solvers: [sep-qn, admm, quic-dirty], measure: test_error, slack: 0.02}
+  - says: SEP-QN's test error is comparable to QUIC & DIRTY's (within a half).
+    where: Table 2
+    check: {kind: similar, solvers: SEP-QN, rivals: QUIC & DIRTY, measure: test_error, factor: 1.5}
+  - says: So is its time (within a factor of two).
+    where: Table 2
+    check: {kind: similar, solvers: SEP-QN, rivals: QUIC & DIRTY, factor: 2}
+  - says: SEP-QN is faster than ADMM.
+    where: Table 2
+    check: {kind: beats, solvers: SEP-QN, rivals: ADMM}
+  - says: Both penalties together give a lower test error than either alone.
+    where: Table 2
+    check: {kind: beats, solvers: SEP-QN, rivals: [Lasso, Group lasso], measure: test_error}

@@ -21,9 +21,13 @@ def draw_results(folder: Path) -> None:
     for sheet in rendered.sheets:
         if len(sheet.rows) <= _MOST_PRINTED_ROWS:
             terminal.results.print(for_terminal(sheet))
+    for verdict in rendered.verdicts:
+        if verdict.findings:
+            data = "" if verdict.on_paper_data else " (not the paper's data)"
+            say(f"{verdict.outcome}{data}: {verdict.claim.says}")
     for caution in rendered.results.cautions():
         warn(caution)
-    say(f"Figures and tables are in {folder}")
+    say(f"Open {folder / 'report.html'}; figures and tables are beside it.")
 
 
 def check_results(folder: Path, baseline: Path, slack: float, update: bool) -> int:

@@ -68,10 +68,15 @@ def x_limit(curves: list[Curve], y: str) -> float:
     """Far enough for the typical solver to finish, whatever a flat tail or a slow one adds."""
     if y not in LOGARITHMIC:
         return max(curve.x[-1] for curve in curves)
-    ends = sorted(end for curve in curves if (end := _end_of_progress(curve)) > 0)
-    if not ends:
-        return max(curve.x[-1] for curve in curves)
-    return min(ends[-1], _STRETCH * ends[(len(ends) - 1) // 2])
+    # A curve that levels off early must not cut short those that go on.
+    halfway = np.sqrt(max(c.y[0] for c in curves) * min(c.y.min() for c in curves))
+    ends = sorted(_end_of_progress(curve) for curve in curves if curve.y.min() <= halfway)
+    limit = (
+        min(max(map(_end_of_progress, curves)), _STRETCH * ends[(len(ends) - 1) // 2])
+        if ends
+        else 0
+    )
+    return limit or max(curve.x[-1] for curve in curves)
 
 
 def _end_of_progress(curve: Curve) -> float:

@@ -3,7 +3,6 @@
 import io
 import warnings
 from collections.abc import Callable
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +11,8 @@ from matplotlib.figure import Figure
 
 from pnbench.plots import table_data, table_text
 from pnbench.plots.curves import draw_curves
+from pnbench.plots.profile import draw_profile
+from pnbench.plots.report import Rendered, report_html
 from pnbench.plots.scaling import draw_scaling
 from pnbench.plots.style import RC, plain
 from pnbench.plots.table_data import Sheet
@@ -20,6 +21,7 @@ from pnbench.plots.weights import draw_weights
 from pnbench.results.outputs import Curves, ToleranceTable
 from pnbench.results.reading import Results
 from pnbench.results.store import lock_folder
+from pnbench.results.verdicts import verdicts
 from pnbench.storage import slug, write_atomically
 
 _FIGURES: dict[str, Callable[[Results, Any], Figure | None]] = {
@@ -27,6 +29,7 @@ _FIGURES: dict[str, Callable[[Results, Any], Figure | None]] = {
     "scaling": draw_scaling,
     "weights": draw_weights,
     "trajectory": draw_trajectories,
+    "profile": draw_profile,
 }
 _TABLES: dict[str, Callable[[Results, Any], Sheet | None]] = {
     "tolerances": table_data.tolerance_sheet,
@@ -41,14 +44,6 @@ _TABLE_FORMATS = {
 _DEFAULT_FIGURE = Curves(name="convergence", x=["seconds", "iterations"])
 _DEFAULT_TABLE = ToleranceTable(name="summary")
 _LEDGER = ".drawn"
-
-
-@dataclass(frozen=True)
-class Rendered:
-    results: Results
-    sheets: list[Sheet]
-    #: PNG images by figure name.
-    images: dict[str, bytes]
 
 
 def render(folder: Path) -> Rendered:
@@ -77,8 +72,12 @@ def _render(results: Results) -> Rendered:
     for sheet in standing + described:
         for suffix, write in _TABLE_FORMATS.items():
             files[f"tables/{slug(sheet.name)}.{suffix}"] = write(sheet)
+    rendered = Rendered(results, verdicts(results), described, standing, images)
+    if rendered.verdicts:
+        files["verdicts.csv"] = table_text.as_csv(table_data.verdict_sheet(rendered.verdicts))
+    files["report.html"] = report_html(rendered)
     _replace_drawn(results, files)
-    return Rendered(results, described, images)
+    return rendered
 
 
 def _stamp(figure: Figure, cautions: list[str]) -> None:

@@ -8,6 +8,7 @@ import numpy as np
 from pnbench.plots.style import axis_name
 from pnbench.results.outputs import DatasetTable, SpeedTable, ToleranceTable
 from pnbench.results.reading import COSTS, Panel, Results, Series
+from pnbench.results.verdicts import Verdict
 
 _ROW_NAMES = {"outer": "outer iter.", "inner": "inner iter.", "gap": "gap"}
 
@@ -190,3 +191,20 @@ def search_sheet(results: Results) -> Sheet | None:
     )
     header = ["Case", "Solver", f"Best {search['option']}", "At the grid's edge"]
     return Sheet("search", "Search", header, rows, 2, [rule])
+
+
+def verdict_sheet(verdicts: list[Verdict]) -> Sheet:
+    header = ["verdict", "claim", "where", "paper's data", "run on", "not run on", "numbers"]
+    rows = [
+        [
+            verdict.outcome,
+            verdict.claim.says,
+            "our check" if verdict.claim.ours else verdict.claim.where,
+            "yes" if verdict.on_paper_data else "no",
+            "; ".join(verdict.datasets),
+            "; ".join(verdict.lacking),
+            "; ".join(f"{finding.case}: {finding.numbers}" for finding in verdict.findings),
+        ]
+        for verdict in verdicts
+    ]
+    return Sheet("verdicts", "Verdicts", header, [[*map(Cell, row)] for row in rows], len(header))

@@ -6,10 +6,10 @@ from typing import Annotated, Literal
 from pydantic import BeforeValidator, Field
 
 from pnbench.errors import unknown
+from pnbench.results.claims import Claim, Names
 from pnbench.storage import slug
 from pnbench.validation import Place, PlacedError, Section, listed
 
-Names = Annotated[list[str], BeforeValidator(listed)]
 Cost = Literal["iterations", "inner_iterations", "evaluations", "passes", "seconds"]
 
 
@@ -109,6 +109,9 @@ class Outputs(Section):
     figures: list[Figure] | None = None
     tables: list[Table] | None = None
     published: list[Published] = []
+    #: The catalogued sets that the paper used here, or the labels of those made by its recipe.
+    paper_data: Names = []
+    claims: list[Claim] = []
 
     @property
     def needs_solutions(self) -> bool:
@@ -117,8 +120,8 @@ class Outputs(Section):
     def check_names(self, solvers: set[str], variants: set[str]) -> None:
         """Refuse a name that matches nothing, which would otherwise show as an empty output."""
         for place, selection in self._selections():
-            for key, known in (("solvers", solvers), ("variants", variants)):
-                for name in getattr(selection, key):
+            for key, known in (("solvers", solvers), ("rivals", solvers), ("variants", variants)):
+                for name in getattr(selection, key, []):
                     if name not in known:
                         raise PlacedError((*place, key), unknown(key[:-1], name, known))
         for key in ("figures", "tables"):
@@ -127,7 +130,9 @@ class Outputs(Section):
                 if name in names[:index]:
                     raise PlacedError((key, index, "name"), "an earlier one has this file name")
 
-    def _selections(self) -> Iterator[tuple[Place, Selection]]:
+    def _selections(self) -> Iterator[tuple[Place, Section]]:
         for key in ("figures", "tables"):
             for index, output in enumerate(getattr(self, key) or []):
                 yield (key, index), output
+        for index, claim in enumerate(self.claims):
+            yield ("claims", index, "check"), claim.check

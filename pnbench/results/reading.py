@@ -37,6 +37,7 @@ class StoredRun:
         row["outer"] = row["iterations"] if is_nested else math.nan
         row["inner"] = row["inner_iterations" if is_nested else "iterations"]
         row["seconds_per_iteration"] = row["seconds"] / max(row["iterations"], 1)
+        row["inner_per_iteration"] = row["inner"] / max(row["iterations"], 1)
         return row
 
 

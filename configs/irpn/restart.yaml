@@ -1,0 +1,18 @@
+title: "IRPN: FISTA with and without restart"
+paper: IRPN
+problem: {type: logistic, l1: 5e-4}
+datasets: [{name: colon-cancer, normalize: rows}, rcv1, news20]
+solvers:
+  - {name: fista, label: with restart}
+  - {name: fista, label: without, restart: false}
+stop: {metric: residual, tolerances: [1e-6], max_seconds: 10}
+full: {stop: {tolerances: [1e-8], max_seconds: 600}}
+
+figures:
+  - {name: restart, title: FISTA, x: iterations}
+
+paper_data: [colon-cancer, rcv1, news20]
+claims:
+  - says: Restarting speeds FISTA up.
+    where: Section 5, on FISTA
+    check: {kind: beats, solvers: with restart, rivals: without, measure: iterations}

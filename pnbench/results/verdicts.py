@@ -1,0 +1,84 @@
+"""The verdict on each claim, computed from stored results."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from pnbench.results.checks import CHECKS, Finding
+from pnbench.results.claims import Claim
+from pnbench.results.format import CaseRecord
+from pnbench.results.outputs import Selection
+from pnbench.results.reading import Panel, Results
+
+Outcome = Literal["reproduced", "not reproduced", "inconclusive", "not run"]
+
+
+@dataclass(frozen=True)
+class Verdict:
+    claim: Claim
+    outcome: Outcome
+    on_paper_data: bool
+    findings: list[Finding]
+    #: The data sets behind it, and those of the paper's that were not run.
+    datasets: list[str]
+    lacking: list[str]
+
+
+def verdicts(results: Results) -> list[Verdict]:
+    """One for each claim on the paper's data, and one more where other data were run."""
+    found = []
+    paper_data = results.outputs.paper_data
+    for claim in results.outputs.claims:
+        wanted = claim.datasets or paper_data
+        panels = results.panels(Selection(variants=claim.check.variants))
+        named = [(panel, _paper_name(panel.case, claim)) for panel in panels]
+        own = [panel for panel, name in named if name in wanted]
+        other = [panel for panel, name in named if name not in paper_data]
+        lacking = [name for name in wanted if all(name != known for _, known in named)]
+        found.append(_judge(results, claim, own, True, lacking))
+        if (elsewhere := _judge(results, claim, other, False, [])).findings:
+            found.append(elsewhere)
+    return found
+
+
+def _paper_name(case: CaseRecord, claim: Claim) -> str | None:
+    """The name under which `paper_data` could list this case's data."""
+    if case.generated or "values" in case.data:
+        return case.data.get("label")
+    # Only a study of scaling is about slices of a set.
+    return case.source or (case.sliced_from if claim.check.kind == "slope" else None)
+
+
+def _judge(
+    results: Results, claim: Claim, panels: list[Panel], on_paper_data: bool, lacking: list[str]
+) -> Verdict:
+    findings = list(CHECKS[claim.check.kind](results, claim.check, panels))
+    datasets = list(dict.fromkeys(panel.case.dataset.partition(" [first")[0] for panel in panels))
+    if getattr(claim.check, "across", "all") == "most":
+        holds = _most(findings, len(lacking))
+    else:
+        holds = _all(findings)
+    outcome: Outcome = (
+        "inconclusive" if holds is None else "reproduced" if holds else "not reproduced"
+    )
+    return Verdict(
+        claim, outcome if findings else "not run", on_paper_data, findings, datasets, lacking
+    )
+
+
+def _all(findings: list[Finding]) -> bool | None:
+    answers = {finding.holds for finding in findings}
+    return False if False in answers else None if None in answers else True
+
+
+def _most(findings: list[Finding], absent: int) -> bool | None:
+    """A majority of all the cases, so the absent ones can leave it open."""
+    cases = {finding.case for finding in findings}
+    answers = [_all([finding for finding in findings if finding.case == case]) for case in cases]
+    total = len(answers) + absent
+    return (
+        True
+        if 2 * answers.count(True) > total
+        else False
+        if 2 * answers.count(False) >= total
+        else None
+    )

@@ -1,0 +1,66 @@
+"""The commands, configs and code in the docs work, and their links lead somewhere."""
+
+import re
+import shlex
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+from helpers import ROOT
+
+from pnbench.runners.config import shipped_configs
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", page.read_text(), re.DOTALL)
+
+
+@each_page
+def test_commands_in_blocks_run(page, cli):
+    shutil.copytree(ROOT / "examples", "examples")
+    for line in "".join(blocks(page, "sh")).splitlines():
+        program, *arguments = shlex.split(line, comments=True)
+        if program == "make":
+            # Running these for real would run this very test.
+            subprocess.run(["make", "--dry-run", "-C", ROOT, *arguments], check=True)
+        else:
+            assert Path(program).name == "pnbench"
+            assert cli(*arguments).returncode == 0, line
+
+
+@each_page
+def test_runs_named_in_the_text_and_configs_in_blocks_are_valid(page, cli):
+    for command in re.findall(r"`pnbench (run [^`]+)`", page.read_text()):
+        assert cli(*shlex.split(command), "--dry-run").returncode == 0, command
+    for config in blocks(page, "yaml"):
+        Path("shown.yaml").write_text(config)
+        assert cli("run", "shown.yaml", "--dry-run").returncode == 0, config
+
+
+@each_page
+def test_python_blocks_run_and_links_lead_somewhere(page):
+    for code in blocks(page, "python"):
+        if not code.startswith("# Not run"):
+            exec(code, {"__name__": "builtins"})
+    for target, anchor in re.findall(r"\]\(([^)#:]*)(?:#([^)]+))?\)", page.read_text()):
+        linked = page.parent / target if target else page
+        assert linked.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", linked.read_text().lower(), re.MULTILINE)
+            assert anchor in [heading.replace(" ", "-") for heading in headings]
+
+
+def test_the_example_shown_is_the_one_shipped():
+    assert (ROOT / "examples/my_solver.py").read_text() in blocks(
+        ROOT / "docs/extending.md", "python"
+    )
+
+
+def test_every_experiment_of_a_paper_has_its_row():
+    text = (ROOT / "docs/reproduction.md").read_text()
+    names = [name for name in shipped_configs() if "/" in name and "regression" not in name]
+    assert [name for name in names if f"`pnbench run {name}`" not in text] == []
