@@ -8,8 +8,10 @@ BASELINES := $(basename $(notdir $(wildcard configs/regression/*.yaml)))
 quickstart: .venv/base.installed
 	$(PNBENCH) run quickstart
 
-figures: .venv/base.installed
-	$(PNBENCH) reproduce $(if $(filter-out 0,$(FULL)),--full)
+IS_FULL := $(filter-out 0,$(FULL))
+
+figures: .venv/$(if $(IS_FULL),cnn,base).installed
+	$(PNBENCH) reproduce $(if $(IS_FULL),--full)
 
 # TEXT replaces rcv1, the one set of these that may be absent.
 TEXT ?= rcv1

@@ -15,6 +15,6 @@ solvers:
 stop: {metric: gap, tolerances: [1e-4, 1e-8], max_seconds: 10}
 repetitions: 3
 figures:
-  - {name: convergence, title: l1 logistic regression, x: seconds}
+  - {name: convergence, title: l1 logistic regression, x: seconds, log_x: true}
 tables:
   - {name: summary, title: Iterations and time to each relative gap}

@@ -79,7 +79,8 @@ def run(
 
 @app.command()
 def reproduce(
-    out: Annotated[Path, Option(metavar="DIR")] = Path("results"), full: Full = False
+    out: Annotated[Path | None, Option(metavar="DIR", help="By default results.")] = None,
+    full: Full = False,
 ) -> None:
     """Run the quickstart and every paper's configs whose data are at hand."""
     from pnbench.commands.reproduce import reproduce_all

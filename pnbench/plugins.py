@@ -35,6 +35,8 @@ def load_plugin(name: str) -> Any:
     if module_name not in sys.modules:
         module = sys.modules[module_name] = ModuleType(module_name)
         module.__file__ = str(path)
+        if str(path.parent) not in sys.path:
+            sys.path.append(str(path.parent))
         try:
             exec(compile(source, path, "exec", dont_inherit=True), module.__dict__)
         except Exception as error:

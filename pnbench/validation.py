@@ -1,6 +1,7 @@
 """Turning pydantic's findings into one sentence."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from pydantic import BaseModel, ConfigDict, ValidationError
@@ -87,3 +88,17 @@ def validated(model: type[Model], given: Any) -> Model:
         return model.model_validate(given)
     except ValidationError as error:
         raise first_finding(error) from None
+
+
+@contextmanager
+def placed(place: Place, sources: Sequence[tuple[dict[str, Any], Place]] = ()) -> Iterator[None]:
+    """Blame an error on the first source that sets the key in question, else on `place`."""
+    try:
+        yield
+    except (ValidationError, PlacedError) as error:
+        finding = first_finding(error) if isinstance(error, ValidationError) else error
+        key = finding.place[0] if finding.place else None
+        blamed = next((where for mapping, where in sources if key in mapping), place)
+        raise finding.under(*blamed) from None
+    except InputError as error:
+        raise PlacedError(place, str(error)) from None

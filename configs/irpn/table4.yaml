@@ -98,17 +98,19 @@ claims:
     where: Table 4(a)
     check:
       kind: published
+      variants: x0 = 0
       solvers: &irpn [IRPN ρ=0 (as published), IRPN ρ=0.5 (as published), IRPN ρ=1 (as published)]
       measure: outer
       at: [1e-4, 1e-6, 1e-8]
       slack: 1
   - says: IRPN's inner iterations are those of the table, within a fifth.
     where: Table 4(a)
-    check: {kind: published, solvers: *irpn, measure: inner, at: [1e-4, 1e-6, 1e-8], within: 0.2}
+    check: {kind: published, variants: x0 = 0, solvers: *irpn, measure: inner, at: [1e-4, 1e-6, 1e-8], within: 0.2}
   - says: The first-order baselines' iterations are those of the table, within 15%.
     where: Table 4(a)
     check:
       kind: published
+      variants: x0 = 0
       solvers: [FISTA (as published), SpaRSA (as published), CGD (as published)]
       measure: inner
       at: [1e-4, 1e-6, 1e-8]
@@ -117,6 +119,7 @@ claims:
     where: Table 4(a)
     check:
       kind: published
+      variants: x0 = 0
       solvers: newGLMNET
       measure: outer
       at: [1e-4, 1e-6, 1e-8]
@@ -143,14 +146,29 @@ claims:
   - says: At 1e-6 and 1e-8 they are faster than CGD.
     where: Section 5, (b)
     check: {kind: beats, solvers: *newton, rivals: CGD (as published), at: [1e-6, 1e-8]}
-  - says: A larger ρ needs fewer outer iterations.
+  - says: ρ = 0.5 and ρ = 1 need fewer outer iterations than ρ = 0.
     where: Section 5, (c)
     check:
       kind: beats
       solvers: [IRPN ρ=0.5 (as published), IRPN ρ=1 (as published)]
       rivals: IRPN ρ=0 (as published)
       measure: outer
-  - says: A larger ρ needs more inner iterations in each outer one.
+  - says: ρ = 1 needs no more outer iterations than ρ = 0.5.
+    where: Section 5, (c)
+    check:
+      kind: beats
+      solvers: IRPN ρ=1 (as published)
+      rivals: IRPN ρ=0.5 (as published)
+      measure: outer
+      factor: 0.99
+  - says: ρ = 0.5 needs more inner iterations in each outer one than ρ = 0.
+    where: Section 5, (c)
+    check:
+      kind: beats
+      solvers: IRPN ρ=0 (as published)
+      rivals: IRPN ρ=0.5 (as published)
+      measure: inner_per_iteration
+  - says: ρ = 1 needs more of them than either.
     where: Section 5, (c)
     check:
       kind: beats
@@ -174,6 +192,7 @@ claims:
       solvers: CGD (as published)
       rivals: [FISTA (as published), SpaRSA (as published), newglmnet, IRPN ρ=0 (as published), IRPN ρ=0.5 (as published), IRPN ρ=1 (as published)]
       measure: inner
+      at: [1e-4, 1e-6, 1e-8]
   - says: FISTA needs fewer iterations as printed than as published.
     where: Section 5
     ours: true

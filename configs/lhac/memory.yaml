@@ -13,6 +13,7 @@ datasets:
   - {generate: {samples: 20000, features: 2000}}
 solvers:
   - {name: lhac, label: LHAC}
+  - {name: lhac-l, label: LHAC-L}
   - {name: liblinear, label: LIBLINEAR}
 stop: {metric: residual, tolerances: [1e-3], max_seconds: 30}
 reference: false
@@ -27,4 +28,6 @@ paper_data: [a9a, epsilon-test, gisette, slices]
 claims:
   - says: LIBLINEAR needs more than twice LHAC's memory.
     where: Section 7.3
-    check: {kind: beats, solvers: LHAC, rivals: LIBLINEAR, measure: peak_memory_mb, factor: 2}
+    # On a9a the interpreter outweighs the data, so it says nothing either way.
+    datasets: [epsilon-test, gisette, slices]
+    check: {kind: beats, solvers: [LHAC, LHAC-L], rivals: LIBLINEAR, measure: peak_memory_mb, factor: 2}

@@ -26,6 +26,7 @@ figures:
 
 paper_data: [the cubic of Figure 2]
 claims:
-  - says: With the same step, OPDA-FM needs fewer iterations than the proximal method.
+  - says: Where the step overshoots zero, as ours is chosen to, OPDA-FM needs fewer iterations.
     where: Figure 2
+    ours: true
     check: {kind: beats, solvers: opda-fm, rivals: proximal, measure: iterations}

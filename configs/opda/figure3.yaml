@@ -26,10 +26,10 @@ tables:
 
 paper_data: [rcv1]
 claims:
-  - says: OPDA-FM needs fewer passes than Prox-SVRG.
+  - says: OPDA-FM, as repaired, needs fewer passes than Prox-SVRG.
     where: Figure 3
     check: {kind: beats, solvers: OPDA-FM, rivals: Prox-SVRG, measure: passes}
-  - says: OPDA-FM leads by more when l2 is smaller.
+  - says: OPDA-FM, as repaired, leads by more when l2 is smaller.
     where: Figure 3
     check:
       kind: widens
@@ -38,7 +38,7 @@ claims:
       measure: passes
       at: 1e-3
       variants: [l2=10/N, l2=0.001/N]
-  - says: OPDA-FM converges to the optimum under strong convexity.
+  - says: OPDA-FM, as repaired, converges to the optimum under strong convexity.
     where: Theorem 16 and Figure 3
     check: {kind: reaches, solvers: OPDA-FM, variants: [l2=1/N, l2=10/N]}
   - says: OPDA-FM, as printed, needs fewer passes than Prox-SVRG.
@@ -56,6 +56,6 @@ claims:
   - says: OPDA-FM, as printed, converges to the optimum under strong convexity.
     where: Theorem 16 and Figure 3
     check: {kind: reaches, solvers: OPDA-FM (as printed), variants: [l2=1/N, l2=10/N]}
-  - says: The rate of that convergence is linear.
+  - says: OPDA-FM, as repaired, converges at a linear rate.
     where: Theorem 16 and Figure 3
     check: {kind: order, solvers: OPDA-FM, variants: l2=1/N, at_least: 0.85}

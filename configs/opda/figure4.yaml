@@ -28,10 +28,10 @@ tables:
 
 paper_data: [rcv1]
 claims:
-  - says: OPDA-FM needs fewer passes than Prox-SVRG.
+  - says: OPDA-FM, as repaired, needs fewer passes than Prox-SVRG.
     where: Figure 4
     check: {kind: beats, solvers: OPDA-FM, rivals: Prox-SVRG, measure: passes}
-  - says: OPDA-FM leads by more when l1 is larger.
+  - says: OPDA-FM, as repaired, leads by more when l1 is larger.
     where: Figure 4
     check:
       kind: widens

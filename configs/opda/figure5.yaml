@@ -13,6 +13,7 @@ solvers:
   - {name: opda-qn, label: OPDA-BFGS, sketch: bfgs}
   - {name: opda-qn, label: OPDA-gauss, sketch: gaussian}
   - {name: opda-qn, label: OPDA-prev, sketch: previous}
+  - {name: opda-fm, label: OPDA-FM (as printed), printed: true}
   - {name: opda-qn, label: OPDA-BFGS (as printed), sketch: bfgs, printed: true}
   - {name: opda-qn, label: OPDA-gauss (as printed), sketch: gaussian, printed: true}
   - {name: opda-qn, label: OPDA-prev (as printed), sketch: previous, printed: true}
@@ -31,14 +32,14 @@ tables:
 
 paper_data: [covtype, rcv1]
 claims:
-  - says: Every OPDA-QN needs fewer passes than Prox-SVRG.
+  - says: Every OPDA-QN, as repaired, needs fewer passes than Prox-SVRG.
     where: Figure 5
     check:
       kind: beats
       solvers: [OPDA-BFGS, OPDA-gauss, OPDA-prev]
       rivals: Prox-SVRG
       measure: passes
-  - says: Every OPDA-QN is faster than Prox-SVRG.
+  - says: Every OPDA-QN, as repaired, is faster than Prox-SVRG.
     where: Figure 5
     check: {kind: beats, solvers: [OPDA-BFGS, OPDA-gauss, OPDA-prev], rivals: Prox-SVRG}
   - says: Every OPDA-QN, as printed, needs fewer passes than Prox-SVRG.
@@ -54,30 +55,57 @@ claims:
       kind: beats
       solvers: [OPDA-BFGS (as printed), OPDA-gauss (as printed), OPDA-prev (as printed)]
       rivals: Prox-SVRG
-  - says: OPDA-QN needs fewer passes than OPDA-FM.
+  - says: OPDA-QN, as repaired, needs fewer passes than OPDA-FM.
     where: Experiments, last paragraph
     check:
       kind: beats
       solvers: [OPDA-BFGS, OPDA-gauss, OPDA-prev]
       rivals: OPDA-FM
       measure: passes
-  - says: In few dimensions the sketches need fewer passes than plain pairs.
+  - says: As repaired, in few dimensions the sketches need fewer passes than plain pairs.
     where: Figure 5
     datasets: covtype
     check: {kind: beats, solvers: [OPDA-gauss, OPDA-prev], rivals: OPDA-BFGS, measure: passes}
-  - says: In many dimensions plain pairs need fewer passes than previous directions.
+  - says: As repaired, in many dimensions plain pairs need fewer passes than previous directions.
     where: Figure 5
     datasets: rcv1
     check: {kind: beats, solvers: OPDA-BFGS, rivals: OPDA-prev, measure: passes}
-  - says: In many dimensions plain pairs are the fastest.
+  - says: As repaired, in many dimensions plain pairs are the fastest.
     where: Figure 5
     datasets: rcv1
     check: {kind: beats, solvers: OPDA-BFGS, rivals: [OPDA-prev, OPDA-gauss]}
-  - says: In many dimensions previous directions are faster than Gaussian sketches.
+  - says: As repaired, in many dimensions previous directions are faster than Gaussian sketches.
     where: Figure 5
     datasets: rcv1
     check: {kind: beats, solvers: OPDA-prev, rivals: OPDA-gauss}
-  - says: An epoch with plain pairs takes less time than with previous directions.
+  - says: As repaired, an epoch with plain pairs takes less time than with previous directions.
     where: Figure 5
     datasets: rcv1
     check: {kind: beats, solvers: OPDA-BFGS, rivals: OPDA-prev, measure: seconds_per_iteration}
+  - says: OPDA-QN, as printed, needs fewer passes than OPDA-FM.
+    where: Experiments, last paragraph
+    check:
+      kind: beats
+      solvers: [OPDA-BFGS (as printed), OPDA-gauss (as printed), OPDA-prev (as printed)]
+      rivals: OPDA-FM (as printed)
+      measure: passes
+  - says: As printed, in few dimensions the sketches need fewer passes than plain pairs.
+    where: Figure 5
+    datasets: covtype
+    check: {kind: beats, solvers: [OPDA-gauss (as printed), OPDA-prev (as printed)], rivals: OPDA-BFGS (as printed), measure: passes}
+  - says: As printed, in many dimensions plain pairs need fewer passes than previous directions.
+    where: Figure 5
+    datasets: rcv1
+    check: {kind: beats, solvers: OPDA-BFGS (as printed), rivals: OPDA-prev (as printed), measure: passes}
+  - says: As printed, in many dimensions plain pairs are the fastest.
+    where: Figure 5
+    datasets: rcv1
+    check: {kind: beats, solvers: OPDA-BFGS (as printed), rivals: [OPDA-prev (as printed), OPDA-gauss (as printed)]}
+  - says: As printed, in many dimensions previous directions are faster than Gaussian sketches.
+    where: Figure 5
+    datasets: rcv1
+    check: {kind: beats, solvers: OPDA-prev (as printed), rivals: OPDA-gauss (as printed)}
+  - says: As printed, an epoch with plain pairs takes less time than with previous directions.
+    where: Figure 5
+    datasets: rcv1
+    check: {kind: beats, solvers: OPDA-BFGS (as printed), rivals: OPDA-prev (as printed), measure: seconds_per_iteration}

@@ -24,10 +24,10 @@ tables:
 
 paper_data: [cifar10]
 claims:
-  - says: OPDA-SGD ends at an objective at least 2% below Prox-SGD's.
+  - says: OPDA-SGD, as repaired, ends at an objective at least 2% below Prox-SGD's.
     where: Figure 6
     check: {kind: beats, solvers: OPDA-SGD, rivals: Prox-SGD, measure: objective, factor: 1.02}
-  - says: OPDA-SGD leads by more when l1 is larger.
+  - says: OPDA-SGD, as repaired, leads by more when l1 is larger.
     where: Figure 6
     check:
       kind: widens

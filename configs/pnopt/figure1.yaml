@@ -36,7 +36,7 @@ claims:
       solvers: [PNOPT L-BFGS, PNOPT BFGS]
       rivals: [SpaRSA, AT, FISTA]
       measure: evaluations
-  - says: Since evaluations dominate, it is also faster.
+  - says: Since evaluations dominate, PNOPT is faster than first-order methods.
     where: Section 4.2
     check: {kind: beats, solvers: [PNOPT L-BFGS, PNOPT BFGS], rivals: [SpaRSA, AT, FISTA]}
   - says: The forcing terms (15) avoid oversolving the subproblem.

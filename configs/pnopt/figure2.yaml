@@ -24,6 +24,6 @@ claims:
   - says: PNOPT needs fewer evaluations than first-order methods.
     where: Section 4.3
     check: {kind: beats, solvers: pnopt, rivals: [SpaRSA, AT, FISTA], measure: evaluations}
-  - says: It is also faster.
+  - says: PNOPT is faster than first-order methods.
     where: Section 4.3
     check: {kind: beats, solvers: pnopt, rivals: [SpaRSA, AT, FISTA]}

@@ -69,7 +69,7 @@ claims:
   - says: SEP-QN's test error is comparable to QUIC & DIRTY's (within a half).
     where: Table 2
     check: {kind: similar, solvers: SEP-QN, rivals: QUIC & DIRTY, measure: test_error, factor: 1.5}
-  - says: So is its time (within a factor of two).
+  - says: SEP-QN's time is comparable to QUIC & DIRTY's (within a factor of two).
     where: Table 2
     check: {kind: similar, solvers: SEP-QN, rivals: QUIC & DIRTY, factor: 2}
   - says: SEP-QN is faster than ADMM.

@@ -3,6 +3,7 @@
 import time
 from pathlib import Path
 
+from pnbench.commands.run import results_root
 from pnbench.plots.render import render
 from pnbench.plots.report import Rendered, index_html, tally
 from pnbench.runners.config import load_config, shipped_configs
@@ -24,7 +25,8 @@ def experiments() -> list[str]:
     return ["quickstart", *of_papers, "all-solvers"]
 
 
-def reproduce_all(out: Path, full: bool) -> int:
+def reproduce_all(out: Path | None, full: bool) -> int:
+    out = out or results_root(full)
     deadline = None if full else time.monotonic() + _ALLOWED_SECONDS
     limit = None if full else _DOWNLOAD_LIMIT
     rendered, postponed = [], []

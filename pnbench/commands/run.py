@@ -36,7 +36,7 @@ def run_config(request: Request, **settings: Any) -> int:
         return 0
     # Other data get a folder of their own, so that they never pass for the config's.
     other_data = f"-{slug(runs[0].case.dataset.title)}" if request.datasets else ""
-    out = request.out or Path("results") / f"{file.name}{other_data}"
+    out = request.out or results_root(request.full) / f"{file.name}{other_data}"
     chosen = Settings(out, **settings)
     try:
         tally = run_study(file, runs, chosen)
@@ -48,6 +48,10 @@ def run_config(request: Request, **settings: Any) -> int:
     counts = ", ".join(f"{count} {what}" for what, count in vars(tally).items() if count)
     say(f"{file.name}: {counts}. Results are in {out}")
     return int(bool(tally.failed or (tally.skipped and not chosen.skip_missing)))
+
+
+def results_root(full: bool) -> Path:
+    return Path("results/full" if full else "results")
 
 
 def _list_runs(runs: list[Run]) -> None:

@@ -66,7 +66,7 @@ def store_dataset(folder: Path, data: Dataset) -> None:
     height = max(1, _BLOCK_ENTRIES // X.shape[1])
     blocks = (X[start : start + height] for start in range(0, X.shape[0], height))
     _write_blocks(folder, (block.toarray() if sparse.issparse(X) else block for block in blocks))
-    _seal(folder, X.shape, rows, data.is_covariance)
+    _seal(folder, X.shape, rows, is_covariance=data.is_covariance)
 
 
 def store_blocks(folder: Path, blocks: Iterable[tuple[Matrix, Any]]) -> None:
@@ -84,17 +84,17 @@ def store_blocks(folder: Path, blocks: Iterable[tuple[Matrix, Any]]) -> None:
     _seal(folder, (len(y), *widths), {"y": y})
 
 
-def store_libsvm(folder: Path, path: Path, features: int | None) -> None:
+def store_libsvm(folder: Path, path: Path, features: int | None, zero_based: bool = False) -> None:
     """Parse straight to disk, so that memory does not grow with the file."""
     with (folder / "indices").open("wb") as indices, (folder / "values").open("wb") as values:
-        outline = stream_libsvm(path, features, indices.write, values.write)
+        outline = stream_libsvm(path, features, indices.write, values.write, zero_based)
     shape = len(outline.labels), outline.features
     rows = {"y": outline.labels, "lines": outline.lines}
     if outline.indptr[-1] < DENSE_FROM * shape[0] * shape[1]:
         mapped = np.memmap(folder / "indices", np.int32, "r+")
         mapped -= outline.base
         mapped.flush()
-        _seal(folder, shape, {**rows, "indptr": outline.indptr})
+        _seal(folder, shape, {**rows, "indptr": outline.indptr}, zero_based=outline.base == 0)
         return
     height = max(1, _BLOCK_ENTRIES // shape[1])
     with (
@@ -111,7 +111,7 @@ def store_libsvm(folder: Path, path: Path, features: int | None) -> None:
         _write_blocks(folder, map(block, range(0, shape[0], height)))
     (folder / "indices").unlink()
     (folder / "values").unlink()
-    _seal(folder, shape, rows)
+    _seal(folder, shape, rows, zero_based=outline.base == 0)
 
 
 def _write_blocks(folder: Path, blocks: Iterable[Matrix]) -> None:
@@ -120,14 +120,12 @@ def _write_blocks(folder: Path, blocks: Iterable[Matrix]) -> None:
             file.write(np.ascontiguousarray(block, dtype=np.float64).data)
 
 
-def _seal(
-    folder: Path, shape: tuple[int, ...], arrays: dict[str, Any], is_covariance: bool = False
-) -> None:
+def _seal(folder: Path, shape: tuple[int, ...], arrays: dict[str, Any], **flags: bool) -> None:
     """Write the description last: a folder without one is unfinished."""
     arrays = {name: array for name, array in arrays.items() if array is not None}
     for name, array in arrays.items():
         np.save(folder / f"{name}.npy", array)
-    description = {"shape": shape, "arrays": list(arrays), "is_covariance": is_covariance}
+    description = {"shape": shape, "arrays": list(arrays), "flags": flags}
     write_json(folder / "description.json", description)
 
 
@@ -144,7 +142,7 @@ def _open(folder: Path, source: str) -> Dataset:
         X = _mapped(folder / "dense", np.float64, shape)
     test = _open(folder / "test", source) if (folder / "test").exists() else None
     y, lines = arrays.get("y"), arrays.get("lines")
-    return Dataset(source, X, y, lines, description["is_covariance"], test)
+    return Dataset(source, X, y, lines, test=test, **description["flags"])
 
 
 def _mapped(path: Path, dtype: Any, shape: tuple[int, ...]) -> Any:

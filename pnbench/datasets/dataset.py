@@ -21,6 +21,7 @@ class Dataset:
     lines: Indices | None = None
     is_covariance: bool = False
     test: "Dataset | None" = None
+    zero_based: bool = False
 
     @property
     def nonzeros(self) -> int:

@@ -16,7 +16,7 @@ _PAIR = re.compile(rb"^[ \t]*[^\s,;#\"]+[ \t]+(qid:\d+[ \t]+)?\d+:", re.MULTILIN
 def store_file(folder: Path, path: Path, spec: DatasetSpec) -> None:
     form = file_format(path)
     if form == "libsvm":
-        store_libsvm(folder, path, spec.features)
+        store_libsvm(folder, path, spec.features, spec.zero_based)
     elif form == "table":
         store_dataset(folder, read_table(path, spec))
     else:

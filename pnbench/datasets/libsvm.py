@@ -47,23 +47,25 @@ def read_libsvm(
     return X, outline.labels
 
 
-def stream_libsvm(path: Path, features: int | None, indices: Sink, values: Sink) -> Outline:
+def stream_libsvm(
+    path: Path, features: int | None, indices: Sink, values: Sink, zero_based: bool = False
+) -> Outline:
     """Parse the file, handing its int32 indices and float64 values over a piece at a time."""
-    parser = _Parser(path, features)
+    parser = _Parser(path, features, base=0 if zero_based else 1)
     for text in line_chunks(path):
         parser.parse(text, indices, values)
     return parser.outline()
 
 
 class _Parser:
-    def __init__(self, path: Path, features: int | None) -> None:
+    def __init__(self, path: Path, features: int | None, base: int) -> None:
         if features is not None and not 0 < features <= MAX_FEATURES:
             raise InputError(f"{path}: features must be between 1 and {MAX_FEATURES}")
         self.path = path
         self.features = features
         self.line = 1
         self.entries = self.largest = self.line_of_largest = self.capacity = 0
-        self.base = 1
+        self.base = base
         self.row_ends: list[Indices] = [np.zeros(1, dtype=np.int64)]
         self.row_lines: list[Indices] = []
         self.row_labels: list[Vector] = []

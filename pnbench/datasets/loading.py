@@ -19,7 +19,15 @@ from pnbench.datasets.spec import DatasetSpec
 from pnbench.errors import InputError, MissingDataError, unknown
 from pnbench.storage import digest, file_digest
 
-_READING_OPTIONS = {"features", "label_column", "header", "decimal", "encoding", "variable"}
+_READING_OPTIONS = {
+    "features",
+    "zero_based",
+    "label_column",
+    "header",
+    "decimal",
+    "encoding",
+    "variable",
+}
 
 
 def load(spec: DatasetSpec, download_limit: int | None = None) -> tuple[Dataset, str]:
@@ -35,7 +43,9 @@ def load(spec: DatasetSpec, download_limit: int | None = None) -> tuple[Dataset,
     else:
         data, content = _load_file(Path(str(spec.path)), spec)
     if spec.test is not None:
-        as_wide = spec.model_copy(update={"features": data.X.shape[1]})
+        as_wide = spec.model_copy(
+            update={"features": data.X.shape[1], "zero_based": data.zero_based}
+        )
         test, test_content = _load_file(Path(spec.test), as_wide)
         if test.X.shape[1] != data.X.shape[1]:
             cause = f"{test.X.shape[1]} features, but the training set has {data.X.shape[1]}"

@@ -1,6 +1,7 @@
 """From the set as read to the set as solved: classes, slices, a split, and scaling."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -26,7 +27,8 @@ def prepare(data: Dataset, spec: DatasetSpec) -> Dataset:
     if spec.threshold is not None:
         targets = real_targets(data)
         level = np.median(targets) if spec.threshold == "median" else spec.threshold
-        data = replace(data, y=np.where(targets > level, 1.0, -1.0))
+        test = data.test and _cut_at(data.test, level)
+        data = replace(_cut_at(data, level), test=test)
     if spec.rows or spec.columns:
         data = _leading(data, spec.rows, spec.columns)
     if spec.split:
@@ -35,6 +37,10 @@ def prepare(data: Dataset, spec: DatasetSpec) -> Dataset:
         test = data.test and replace(data.test, X=_scaled(data.test.X, data, spec.normalize))
         data = replace(data, X=_scaled(data.X, data, spec.normalize), test=test)
     return data
+
+
+def _cut_at(data: Dataset, level: Any) -> Dataset:
+    return replace(data, y=np.where(real_targets(data) > level, 1.0, -1.0))
 
 
 def _leading(data: Dataset, rows: int | None, columns: int | None) -> Dataset:

@@ -43,6 +43,8 @@ class DatasetSpec(Section):
     test: str | None = None
 
     features: Size | None = None
+    #: By default a LIBSVM file counts from 0 only if it uses that index.
+    zero_based: bool = False
     #: A header's name, a number from 1 (negative from the end), "first", "last" or "none".
     label_column: int | str | None = None
     header: bool | None = None

@@ -115,6 +115,9 @@ def _shape(path: Path, sample: list[Row], has_header: bool | None) -> _Shape:
         start += 1
     line, cells = sample[start]
     below = [row for _, row in sample[start + 1 : start + 6]]
+    if start and filled[start - 1] == width - 1 > 1 and _has_row_names(sample[start:]):
+        # R's write.table gives its row names no heading at all.
+        return _Shape(["", *sample[start - 1][1]], width, line)
     if has_header is None:
         has_header = _is_header(cells[:width], below)
     if not has_header:
@@ -123,6 +126,12 @@ def _shape(path: Path, sample: list[Row], has_header: bool | None) -> _Shape:
         raise InputError(f"{path}, line {line}: there is a header but no data")
     width = max(width, filled[start])
     return _Shape([cell.lstrip("# ") for cell in cells[:width]], width, line + 1)
+
+
+def _has_row_names(rows: list[Row]) -> bool:
+    names = [cells[0] for _, cells in rows]
+    is_text = len(set(names)) == len(names) and not any(map(_is_number, names))
+    return is_text or names == [str(number) for number in range(1, len(names) + 1)]
 
 
 def _is_header(cells: list[str], below: list[list[str]]) -> bool:

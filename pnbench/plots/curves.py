@@ -63,7 +63,8 @@ def _draw_panel(
         marked = _marker_positions(np.log(xs) if log_x else xs[xs <= right], index)
         axes.plot(xs, ys, **look.line(markevery=marked))
         if curve.band:
-            axes.fill_between(curve.x, *curve.band, color=look.colour, alpha=0.15, linewidth=0)
+            low, high = (edge[shown] for edge in curve.band)
+            axes.fill_between(xs, low, high, color=look.colour, alpha=0.15, linewidth=0)
         legend[_legend_name(series)] = look.line()
     searched = [f"{s.record.searched:g}" for s, _ in drawn if s.record.searched is not None]
     best = [f"best steps, in legend order: {', '.join(searched)}"] if searched else []

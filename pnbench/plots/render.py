@@ -9,6 +9,7 @@ from typing import Any
 import matplotlib
 from matplotlib.figure import Figure
 
+from pnbench.errors import InputError
 from pnbench.plots import table_data, table_text
 from pnbench.plots.curves import draw_curves
 from pnbench.plots.profile import draw_profile
@@ -19,7 +20,7 @@ from pnbench.plots.table_data import Sheet
 from pnbench.plots.trajectory import draw_trajectories
 from pnbench.plots.weights import draw_weights
 from pnbench.results.outputs import Curves, ToleranceTable
-from pnbench.results.reading import Results
+from pnbench.results.reading import Results, read_manifest
 from pnbench.results.store import lock_folder
 from pnbench.results.verdicts import verdicts
 from pnbench.storage import slug, write_atomically
@@ -47,7 +48,8 @@ _LEDGER = ".drawn"
 
 
 def render(folder: Path) -> Rendered:
-    Results(folder)
+    # Refuse a folder that is not ours before leaving a lock file in it.
+    read_manifest(folder)
     lock = lock_folder(folder)
     try:
         return _render(Results(folder))
@@ -99,6 +101,10 @@ def _replace_drawn(results: Results, files: dict[str, str | bytes]) -> None:
     """Write the files, and remove those of our own that today's results no longer yield."""
     ledger = results.folder / _LEDGER
     earlier = ledger.read_text().splitlines() if ledger.is_file() else []
+    for name in sorted(set(files) - set(earlier)):
+        if (results.folder / name).exists():
+            raise InputError(f"{results.folder / name}: pnbench did not write it; move it away")
+    write_atomically(ledger, "\n".join({*earlier, *files}))
     for name, content in files.items():
         write_atomically(results.folder / name, content)
     for name in set(earlier) - set(files):

@@ -90,7 +90,7 @@ class Look:
 
 
 def looks_of(results: Results) -> dict[str, Look]:
-    """By series. Settings of one solver share its colour and marker, and differ in their line."""
+    """By series. Settings of one solver share its hue and marker; shade and line differ."""
     looks: dict[str, Look] = {}
     seen: dict[str, int] = {}
     for run in results.manifest.runs:
@@ -99,12 +99,19 @@ def looks_of(results: Results) -> dict[str, Look]:
             code = zlib.crc32(run.solver.encode())
             own = _OWN_COLOURS[code % len(_OWN_COLOURS)], "osD^v"[code // 7 % 5]
             colour, marker = _LOOKS.get(run.solver, own)
+            colour = (colour, _darker(colour), paler(colour, 0.3))[index % 3]
             looks[run.series] = Look(colour, marker, _DASHES[index % len(_DASHES)], index % 2 == 0)
     return looks
 
 
-def paler(colour: str) -> str:
-    return to_hex([0.45 * part + 0.55 for part in to_rgb(colour)])  # type: ignore[arg-type]
+def paler(colour: str, white: float = 0.55) -> str:
+    red, green, blue = (white + (1 - white) * part for part in to_rgb(colour))
+    return to_hex((red, green, blue))
+
+
+def _darker(colour: str) -> str:
+    red, green, blue = (0.65 * part for part in to_rgb(colour))
+    return to_hex((red, green, blue))
 
 
 def axis_name(measure: str) -> str:

@@ -7,10 +7,22 @@ from pydantic import BeforeValidator, Field
 
 from pnbench.errors import unknown
 from pnbench.results.claims import Claim, Names
+from pnbench.results.format import TRACE_COLUMNS
 from pnbench.storage import slug
 from pnbench.validation import Place, PlacedError, Section, listed
 
 Cost = Literal["iterations", "inner_iterations", "evaluations", "passes", "seconds"]
+
+_MEASURES = {
+    *TRACE_COLUMNS,
+    *("outer", "inner", "inner_steps", "inner_per_iteration", "seconds_per_iteration"),
+    *("peak_memory_mb", "test_error", "test_accuracy", "sparsity", "x1", "x2"),
+}
+_NAMING_KEYS = {
+    **dict.fromkeys(("solvers", "rivals", "of"), "solver"),
+    **dict.fromkeys(("measure", "measures", "y"), "measure"),
+    "variants": "variant",
+}
 
 
 class Selection(Section):
@@ -117,13 +129,14 @@ class Outputs(Section):
     def needs_solutions(self) -> bool:
         return any(isinstance(figure, Weights) for figure in self.figures or [])
 
-    def check_names(self, solvers: set[str], variants: set[str]) -> None:
+    def check_names(self, solvers: set[str], variants: set[str], has_own_scores: bool) -> None:
         """Refuse a name that matches nothing, which would otherwise show as an empty output."""
+        valid = {"solver": solvers, "variant": variants, "measure": _MEASURES}
         for place, selection in self._selections():
-            for key, known in (("solvers", solvers), ("rivals", solvers), ("variants", variants)):
-                for name in getattr(selection, key, []):
-                    if name not in known:
-                        raise PlacedError((*place, key), unknown(key[:-1], name, known))
+            for key, kind in _NAMING_KEYS.items():
+                for name in listed(getattr(selection, key, [])):
+                    if name not in valid[kind] and not (kind == "measure" and has_own_scores):
+                        raise PlacedError((*place, key), unknown(kind, name, valid[kind]))
         for key in ("figures", "tables"):
             names = [slug(output.name) for output in getattr(self, key) or []]
             for index, name in enumerate(names):

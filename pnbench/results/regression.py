@@ -63,15 +63,17 @@ def _compare(before: Row, after: Row | None, slack: float, is_final: bool) -> It
         return
     broke = after["status"] in ("failed", "skipped", "diverged")
     if after["status"] != before["status"] and (broke or before["status"] == "converged"):
-        yield f"status {before['status']} → {after['status']}"
+        yield f"status {before['status']} → {after['status']} ({after['reason']})"
         return
     if before["status"] == "converged":
         for count in ("iterations", "evaluations"):
             if after[count] > (1 + slack) * before[count] + _SPARE_COUNT:
                 yield f"{count} {before[count]:g} → {after[count]:g}"
-    if is_final and not broke:
+    # A run that a slower machine cut off sooner has no comparable end.
+    is_cut_sooner = after["status"] == "budget" and after["iterations"] < before["iterations"]
+    if is_final and not broke and not is_cut_sooner:
         # Two runs that meet a tolerance may stop anywhere within it.
-        within = before["tolerance"] if before["status"] == "converged" else slack / 100
+        within = 0.0 if math.isnan(before["tolerance"]) else before["tolerance"]
         allowed = (_OBJECTIVE_SLACK + within) * abs(before["objective"])
         if not after["objective"] <= before["objective"] + allowed:
             yield f"final objective {before['objective']:.12g} → {after['objective']:.12g}"

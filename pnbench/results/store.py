@@ -59,7 +59,7 @@ class Store:
 
     def reusable(self, stem: str) -> tuple[RunRecord, list[Row]] | None:
         record = self._record(self.folder / ".runs" / f"{stem}.json")
-        if record is None or record.status == "failed" or record.trace is None:
+        if record is None or record.trace is None:
             return None
         trace = self.folder / record.trace
         is_whole = trace.is_file() and file_digest(trace) == record.trace_hash
@@ -71,6 +71,8 @@ class Store:
         self, stem: str, record: RunRecord, rows: list[Row], solution: Vector | None
     ) -> RunRecord:
         """The record goes last and holds the trace's hash, so it vouches for the whole run."""
+        # A forced rerun that fails must not replace the run that finished.
+        stem += "-failed" if record.status == "failed" else ""
         text = records_to_csv(rows, TRACE_COLUMNS).encode()
         files = {"trace": f"traces/{stem}.csv", "trace_hash": hashlib.sha256(text).hexdigest()}
         write_atomically(self.folder / files["trace"], text)

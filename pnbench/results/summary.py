@@ -21,13 +21,14 @@ def summarise_at(
     """Without a tolerance, the row describes the end of the run."""
     meeting = (row for row in trace if meets(row, case.metric, tolerance or 0, case.accuracy))
     met = None if tolerance is None else next(meeting, None)
+    stopped_sooner = tolerance is not None and run.status == "converged"
     return {
         "dataset": run.dataset,
         "solver": run.solver,
         "label": run.label,
         "repetition": run.repetition,
         "tolerance": tolerance,
-        "status": "converged" if met else run.status,
+        "status": "converged" if met else "budget" if stopped_sooner else run.status,
         **(met or (trace[-1] if trace else dict.fromkeys(TRACE_COLUMNS, math.nan))),
         "variant": run.variant,
         "peak_memory_mb": run.peak_memory_mb,

@@ -52,6 +52,7 @@ def _judge(
     results: Results, claim: Claim, panels: list[Panel], on_paper_data: bool, lacking: list[str]
 ) -> Verdict:
     findings = list(CHECKS[claim.check.kind](results, claim.check, panels))
+    findings += _absences(results, claim, panels) if findings else []
     datasets = list(dict.fromkeys(panel.case.dataset.partition(" [first")[0] for panel in panels))
     if getattr(claim.check, "across", "all") == "most":
         holds = _most(findings, len(lacking))
@@ -63,6 +64,23 @@ def _judge(
     return Verdict(
         claim, outcome if findings else "not run", on_paper_data, findings, datasets, lacking
     )
+
+
+def _absences(results: Results, claim: Claim, panels: list[Panel]) -> list[Finding]:
+    """A comparison that could not be made must not pass for one that held."""
+    names = [*claim.check.solvers, *getattr(claim.check, "rivals", [])]
+    titles = {(panel.case.dataset, panel.case.variant): panel.title for panel in panels}
+    broken = [
+        Finding(titles[run.dataset, run.variant], f"{run.series}: {run.status}", None)
+        for run in results.manifest.runs
+        if run.status in ("failed", "skipped") and (run.dataset, run.variant) in titles
+        if {run.label, run.series, run.solver} & set(names)
+    ]
+    return [*dict.fromkeys(broken)] + [
+        Finding(panels[0].title, f"{name}: not run", None)
+        for name in names
+        if not any(series.is_called([name]) for panel in panels for series in panel.series)
+    ]
 
 
 def _all(findings: list[Finding]) -> bool | None:

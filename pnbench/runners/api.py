@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-from pydantic import ValidationError
 
 from pnbench.errors import InputError
 from pnbench.problems import Problem
@@ -12,7 +11,7 @@ from pnbench.runners.driver import Result, arrange, drive
 from pnbench.runners.stopping import Stop
 from pnbench.solvers.base import Solver
 from pnbench.solvers.registry import create_solver, require_fit, require_package
-from pnbench.validation import first_finding
+from pnbench.validation import validated
 
 
 def solve(
@@ -36,15 +35,12 @@ def solve(
         name, method = type(solver).__name__, solver
     require_package(name, method)
     require_fit(name, method, problem)
-    try:
-        stop = Stop(
-            tolerances=[tol],
-            max_seconds=max_seconds,
-            max_iterations=max_iterations,
-            max_passes=max_passes,
-        )
-    except ValidationError as error:
-        raise first_finding(error) from None
+    budgets = {
+        "max_seconds": max_seconds,
+        "max_iterations": max_iterations,
+        "max_passes": max_passes,
+    }
+    stop = validated(Stop, {"tolerances": [tol], **budgets})
     start = problem.loss.start() if x0 is None else np.array(x0, dtype=np.float64)
     if start.shape != (problem.loss.size,) or not np.isfinite(start).all():
         raise InputError(f"x0 should be {problem.loss.size} finite numbers")

@@ -38,14 +38,16 @@ def choose_datasets(entries: list[Entry], wanted: Sequence[str]) -> list[Entry]:
     """The config's entries, or the wanted ones; those that it has keep their options."""
     chosen: list[Entry] = []
     for text in dict.fromkeys(wanted):
-        chosen += [e for e in entries if is_known_as(e, text)] or [from_command_line(text)]
+        chosen += [e for e in entries if is_known_as(e, text, Path.cwd())] or [
+            from_command_line(text)
+        ]
     return chosen or entries
 
 
-def is_known_as(entry: Entry, text: str) -> bool:
+def is_known_as(entry: Entry, text: str, folder: Path) -> bool:
     if text in (entry.get("name"), entry.get("label")):
         return True
-    return "path" in entry and entry["path"] == str(_locate(text, Path.cwd()))
+    return "path" in entry and entry["path"] == str(_locate(text, folder))
 
 
 def _looks_like_path(text: str, folder: Path) -> bool:

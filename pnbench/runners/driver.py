@@ -66,9 +66,8 @@ def drive(
     # Two copies, so that scoring shares no counter and no intermediate result with the solver.
     problem, judged = arranged.fresh(), arranged.fresh()
     sampled = traits_of(solver).sampled
-    referee = Referee(
-        stop, reference.accuracy if reference else None, has_step=hasattr(solver, "step")
-    )
+    has_step = isinstance(getattr(solver, "step", ""), float | int | None)
+    referee = Referee(stop, reference.accuracy if reference else None, has_step)
     rows: list[Row] = []
     step, iterations, inner, seconds = Step(start), 0, 0, 0.0
     steps = None

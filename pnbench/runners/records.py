@@ -1,43 +1,32 @@
 """Describing cases and runs for the store, and naming a run after all that it depends on."""
 
-import dataclasses
 from typing import Any
 
 from pnbench.results.format import CaseRecord, RunRecord, Status
 from pnbench.runners.executors import CODE_FOLDERS
 from pnbench.runners.plan import Case, Run
+from pnbench.runners.preparation import Prepared
 from pnbench.runners.provenance import code_digest
 from pnbench.runners.survey import Survey
-from pnbench.runners.tasks import Prepared, RunTask, problem_digest
+from pnbench.runners.timed_run import RunTask
 from pnbench.runners.worker import Report
-from pnbench.solvers.base import traits_of
-from pnbench.solvers.registry import create_solver, source_digest
 from pnbench.storage import digest, slug
 
 
 def stem(task: RunTask) -> str:
-    """`words-identity.fingerprint`: a stored run is reused only under the very same name."""
+    """`words-settings.content`: a stored run is reused only under the very same name.
+
+    A rerun replaces it only if the settings are the same, so other budgets or data cost nothing.
+    """
     run, case, method = task.run, task.run.case, task.run.method
-    names = case.dataset.title, case.variant, method.label
-    fingerprint = digest(
-        problem_digest(case, task.content),
-        task.prepared.weights,
-        task.prepared.reference,
-        (case.start, case.stop, case.seed, case.threads),
-        (method.short_name, method.options, method.series, case.group),
-        task.keeps_solution,
-        source_digest(method.name),
-        code_digest(*CODE_FOLDERS),
-    )
-    words = "_".join(slug(name)[:50] for name in names if name)
-    return f"{words}_{run.repetition}-{digest(names)[:6]}.{fingerprint[:12]}"
+    settings = digest(case.key, method.name, method.options, method.label, method.series)
+    content = digest(task.sources, task.prepared, task.keeps_solution, code_digest(*CODE_FOLDERS))
+    words = "_".join(slug(n)[:50] for n in (case.dataset.title, case.variant, method.label) if n)
+    return f"{words}_{run.repetition}-{settings[:10]}.{content[:12]}"
 
 
 def run_record(run: Run, status: Status, reason: str, **measured: Any) -> RunRecord:
     case, method = run.case, run.method
-    solver: Any = create_solver(method.name, method.options)
-    defaults = vars(solver) if dataclasses.is_dataclass(solver) else {}
-    simple = {k: v for k, v in defaults.items() if isinstance(v, str | int | float | None)}
     return RunRecord(
         case=case.key,
         dataset=case.dataset.title,
@@ -46,9 +35,9 @@ def run_record(run: Run, status: Status, reason: str, **measured: Any) -> RunRec
         label=method.label,
         series=method.series,
         searched=method.searched,
-        options=method.options | simple,
+        options=method.options | method.defaults,
         repetition=run.repetition,
-        sampled=traits_of(solver).sampled,
+        sampled=method.sampled,
         status=status,
         reason=reason,
         **measured,

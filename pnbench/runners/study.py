@@ -15,10 +15,11 @@ from pnbench.runners import provenance
 from pnbench.runners.config import ConfigFile
 from pnbench.runners.executors import DaskExecutor, Executor, LocalExecutor
 from pnbench.runners.plan import Case, Run
+from pnbench.runners.preparation import Prepared, PrepareTask
 from pnbench.runners.progress import StudyProgress
 from pnbench.runners.records import case_record, run_record, settled, stem
 from pnbench.runners.survey import Survey, survey_cases
-from pnbench.runners.tasks import Prepared, PrepareTask, RunTask
+from pnbench.runners.timed_run import RunTask, sources_of
 from pnbench.solvers.registry import create_solver, require_package
 from pnbench.terminal import warn
 
@@ -118,11 +119,12 @@ class _Study:
                 self._finish(position, run_record(run, status, reason), [])
                 continue
             content = str(self.surveys[key].content)
-            task = RunTask(run, content, self.prepared[key], self.file.config.needs_solutions)
+            keeps_solution, sources = self.file.config.needs_solutions, sources_of(run, content)
+            task = RunTask(run, content, self.prepared[key], keeps_solution, sources)
             name = stem(task)
             if not self.settings.force and (stored := self.store.reusable(name)):
                 self.reused += 1
-                self._finish(position, stored[0].model_copy(update={"case": key}), stored[1], True)
+                self._finish(position, *stored, reused=True)
             else:
                 pending.append((position, name, task))
 

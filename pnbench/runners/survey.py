@@ -12,9 +12,9 @@ from pnbench.problems import Problem
 from pnbench.problems.network import require_jax
 from pnbench.problems.structured import SumOfNorms
 from pnbench.runners.building import build_problem
+from pnbench.runners.cases import starting_point
 from pnbench.runners.config import ConfigFile
 from pnbench.runners.plan import Case, Run
-from pnbench.runners.tasks import starting_point
 from pnbench.solvers.registry import create_solver, require_fit
 from pnbench.validation import PlacedError
 

@@ -7,10 +7,14 @@ import queue
 import signal
 import sys
 import threading
+from collections.abc import Callable
 from typing import Any
 
 from pnbench.errors import PnbenchError
 from pnbench.plugins import describe_failure
+
+#: What a task is called with, to send out events of a kind as they happen.
+Journal = Callable[[str, Any], None]
 
 LENGTH_BYTES = 8
 _PR_SET_PDEATHSIG = 1

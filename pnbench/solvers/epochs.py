@@ -28,14 +28,21 @@ def draw_batches(samples: int, size: int, count: int | None, rng: Generator) -> 
     return np.concatenate(scans)[: count * size].reshape(count, size)
 
 
-def batch_smoothness(loss: SampledLoss, size: int) -> float:
-    """A mini-batch's expected smoothness (Gower et al. 2019), whose inverse is a safe step."""
-    whole = loss.lipschitz()
+def batch_smoothness(loss: SampledLoss, size: int, whole: float) -> float:
+    """A mini-batch's expected smoothness (Gower et al. 2019), given the whole loss's."""
     if not isinstance(loss, LinearLoss):
         return whole
     loss.work.passes += 0.5
     longest = weighted_squares(loss.matrix.lines, np.ones(loss.size), loss.samples).max()
     return whole + max(loss.kind.largest_curvature * longest + 2 * loss.ridge - whole, 0) / size
+
+
+def rough_lipschitz(loss: LinearLoss, rng: Generator) -> float:
+    """Two power iterations: enough for a scale, and far fewer passes than the true constant."""
+    vector = loss.pull_back(loss.predict(rng.random(loss.size)))
+    image = loss.pull_back(loss.predict(vector / (np.linalg.norm(vector) or 1)))
+    bound = loss.kind.largest_curvature * np.linalg.norm(image) / loss.samples + 2 * loss.ridge
+    return float(bound) or 1.0
 
 
 def linear_model(loss: LinearLoss) -> LinearModel:

@@ -23,6 +23,7 @@ from pnbench.solvers.epochs import (
     estimate_gradient,
     linear_anchor,
     linear_model,
+    rough_lipschitz,
 )
 from pnbench.solvers.needs import LINEAR_MODEL, UNIFORM_L1, l1_weight
 from pnbench.solvers.orthant import Rule, orthant_step, pseudo_gradient, take_step
@@ -40,8 +41,8 @@ class OpdaQn(MiniBatches):
     sketch_size: Memory = 5
     #: The number of sketches kept, and of steps between two of them.
     memory: Memory = 5
-    #: Added to the sampled Hessian, as a share of a mini-batch's smoothness.
-    damping: NonNegative = 1e-3
+    #: Added to the sampled Hessian, as a share of a batch's smoothness: 1e-3, or 0 if `printed`.
+    damping: NonNegative | None = None
     #: The paper's update, for which the optimum is not a fixed point.
     printed: bool = False
 
@@ -51,7 +52,7 @@ class OpdaQn(MiniBatches):
 
     def iterate(self, problem: Problem, x: Vector, rng: Generator) -> Iterator[Step]:
         loss = cast(LinearLoss, problem.loss)
-        smoothness = batch_smoothness(loss, self.size_for(loss))
+        smoothness = batch_smoothness(loss, self.size_for(loss), rough_lipschitz(loss, rng))
         width = 1 if self.sketch == "bfgs" else self.sketch_size
         # Sketches, their images, the latest directions, and then H0's scale and a step count.
         curvature = (
@@ -59,7 +60,8 @@ class OpdaQn(MiniBatches):
             np.zeros((width, len(x))),
             np.array([1 / smoothness, 0.0]),
         )
-        options = (self.step or 0.1, l1_weight(problem), self.damping * smoothness, self.printed)
+        damping = (0.0 if self.printed else 1e-3) if self.damping is None else self.damping
+        options = (self.step or 0.1, l1_weight(problem), damping * smoothness, self.printed)
         schedule = self.memory, self.sketch == "gaussian", self.sketch == "bfgs"
         reference, x = x, x.copy()
         while True:
@@ -83,7 +85,7 @@ def _epoch(
     model, anchor, batches, shares = data
     sketches, images, directions, state = curvature
     step, l1, damping, printed = options
-    period, is_gaussian, sums_directions = schedule
+    period, is_gaussian, keeps_moves = schedule
     width, updates = len(directions), 0
     following, v, own = np.zeros(len(x)), np.empty(len(x)), np.empty(len(x) if printed else 0)
     for k in range(len(batches)):
@@ -92,17 +94,19 @@ def _epoch(
         estimate_gradient(model, anchor, batches[k], x, v, own)
         slope = v if printed else pseudo_gradient(v, x, l1)
         direction = inverse_times(sketches, images, oldest, state[0], slope)
+        if keeps_moves and taken % period == 0:
+            _assign(directions[0], x)
         if printed:
             take_step(Rule.PRINTED.value, x, direction, own, step, l1)
         else:
             _assign(x, orthant_step(x, direction, slope, step))
         accumulate(following, shares[k], x)
-        if sums_directions and taken % period:
-            accumulate(directions[0], 1.0, direction)
-        else:
+        if not keeps_moves:
             _assign(directions[taken % width], direction)
         state[1] += 1
         if (taken + 1) % period == 0:
+            if keeps_moves:
+                accumulate(directions[0], -1.0, x)
             sketch, image = sketches[oldest : oldest + width], images[oldest : oldest + width]
             # Curvature along variables that are held at zero would only distort the others'.
             is_free = (x != 0) | (slope != 0) | printed

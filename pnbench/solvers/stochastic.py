@@ -39,7 +39,7 @@ class MiniBatches:
         return min(self.batch_size or round(math.sqrt(loss.samples)), loss.samples)
 
     def step_for(self, loss: SampledLoss) -> float:
-        return float(self.step or 1 / batch_smoothness(loss, self.size_for(loss)))
+        return float(self.step or 1 / batch_smoothness(loss, self.size_for(loss), loss.lipschitz()))
 
     def epoch(
         self, loss: SampledLoss, reference: Vector | None, choice: str, rng: Generator

@@ -157,3 +157,9 @@ def test_the_cache_maps_dense_sets_follows_edits_and_heals():
     for stored in Path("cache/parsed").glob("*/values"):
         stored.write_bytes(b"")
     assert dataset(path="data.svm").X.sum() == 3
+
+
+def test_a_test_file_counts_and_is_cut_as_its_training_file():
+    training, test = saved("5 0:1 1:2\n9 1:3\n"), saved("8 1:7\n", "test.svm")
+    unseen = dataset(path=training, test=test, threshold="median").test
+    assert (unseen.X.tolist(), unseen.y.tolist()) == ([[0, 7]], [1])

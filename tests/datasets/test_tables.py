@@ -43,10 +43,11 @@ def read(content, name="data.csv", **options):
         "Mail, as measured\n\n" + CLEAN,
         "Mail,,\n" + CLEAN.replace("-", "−"),
         FRAME.to_csv(),
+        FRAME.set_axis([1, 2, 3]).to_csv(sep=" ", index_label=False),
         FRAME.to_csv(index=False, decimal=",", quoting=1),
         gzip.compress(CLEAN.encode(), mtime=0),
     ],
-    ids=range(15),
+    ids=range(16),
 )
 def test_variants_read_as_the_clean_file(content):
     data = read(content)

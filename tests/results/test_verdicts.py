@@ -31,6 +31,13 @@ def timed(label, *seconds, **options):
         (timed("A", 1) + timed("B", 2), BEATS | {"factor": 3}, "not reproduced"),
         (timed("A", 1) + timed("B", 2), BEATS | {"measure": "iterations"}, "not reproduced"),
         (timed("A", 1), BEATS, "not run"),
+        (timed("A", 1) + timed("B", 2), BEATS | {"rivals": ["B", "C"]}, "inconclusive"),
+        (
+            [run("A"), run("B", seconds=2), run("C", [1], 0, "failed")],
+            BEATS | {"rivals": ["B", "C"]},
+            "inconclusive",
+        ),
+        ([run("A")], {"kind": "reaches", "solvers": "A", "at": 1e-11}, "inconclusive"),
         ([run("A"), run("B", LINEAR[:3], 9, "budget")], BEATS, "reproduced"),
         ([run("A"), run("B", LINEAR[:3], 0.5, "budget")], BEATS, "inconclusive"),
         ([run("A"), run("B", LINEAR[:3], 0.5, "stalled")], BEATS, "reproduced"),

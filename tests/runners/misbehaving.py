@@ -13,7 +13,7 @@ import numpy as np
 from pnbench.solvers import Step
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Faulty:
     fault: str = "none"
     #: While this file exists, the fault "wait" does; it first writes its process's number.
@@ -24,13 +24,15 @@ class Faulty:
         for iteration in range(1, 10**6):
             x = problem.penalty.prox(x - step * problem.loss.gradient(x), step)
             if iteration == 3:
-                x = self.misbehave(x)
+                x = self.step(x)
             yield Step(x)
 
-    def misbehave(self, x):
+    def step(self, x):
         match self.fault:
             case "raise":
                 raise RuntimeError("on purpose")
+            case "raise-at-gate" if Path(self.gate).exists():
+                raise RuntimeError("at the gate")
             case "nan":
                 return x * np.nan
             case "shape":

@@ -90,6 +90,9 @@ def test_yaml_as_editors_save_it(saved):
         ("seed: 0", "figures: [{name: f, solvers: fsta}]", r"line 12: .*did you mean 'fista'"),
         ("seed: 0", "figures: [{name: f, kind: curve}]", r"line 12: .*did you mean 'curves'"),
         ("rho: [0, 0.5, 1]", f"c: {[1] * 999}, eta: {[0.5] * 999}", r"line 8: .*limit is 100000"),
+        ("seed: 0", "tables: [{name: t, measures: second}]", r"line 12: .*did you mean 'seconds'"),
+        ("seed: 0", "search: {option: rh, values: [0, 1]}", r"line 12: .*did you mean 'rho'"),
+        ("seed: 0", "variants: [{only: a9b}]", r"line 12: .*did you mean 'a9a'"),
         (DESIGN, "", "the file is empty"),
         (DESIGN, "- a", "should be a mapping"),
     ],
@@ -117,6 +120,13 @@ def test_variants_grids_and_full():
     runs = plan_runs(load_config("study.yaml"))
     assert [run.case.variant for run in runs] == [*["a, l1=0.1"] * 2, *["a, l1=0.2"] * 2, "b"]
     assert len(plan_runs(load_config("study.yaml", full=True))) == 2 * len(runs)
+
+
+def test_paths_in_grids_and_variants_are_relative_to_the_config():
+    runs = plan(DESIGN.replace("path: mine.svm", "path: [a.svm, b.svm]"))
+    assert runs[-1].case.dataset.path == str(Path.cwd() / "sub" / "b.svm")
+    runs = plan(DESIGN + "variants: [{only: mine.svm, data: {test: t.svm}}]")
+    assert {run.case.dataset.test for run in runs} == {str(Path.cwd() / "sub" / "t.svm")}
 
 
 def test_formulas():

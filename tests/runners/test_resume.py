@@ -77,9 +77,35 @@ def test_a_run_is_reused_only_while_all_that_it_depends_on_is_unchanged(cli, mon
     Path("data.svm").write_text("1 1:1 2:1\n-1 1:2\n1 2:4\n-1 1:1 2:1\n")
     assert run(cli) == "1 ran"
     assert run(cli, "--force") == "1 ran"
+    kept = len(list(Path("out/traces").iterdir()))
     monkeypatch.setattr(naming, "code_digest", lambda *folders: code_digest(*folders) + "edited")
     assert run(cli) == "1 ran"
-    assert len(list(Path("out/traces").glob("*fista*"))) == 1
+    assert len(list(Path("out/traces").iterdir())) == kept
+
+
+def test_neither_a_smaller_budget_nor_a_failed_rerun_costs_a_finished_run(cli):
+    solvers = [faulty("raise-at-gate", gate="gate")]
+    write_config(solvers=solvers, reference=False)
+    assert run(cli) == "1 ran"
+    write_config(solvers=solvers, reference=False, stop={"max_iterations": 1})
+    assert run(cli) == "1 ran"
+    write_config(solvers=solvers, reference=False)
+    Path("gate").touch()
+    assert run(cli, "--force") == "1 ran, 1 failed"
+    assert run(cli) == "1 reused"
+
+
+def test_a_solver_edited_in_mid_study_is_not_stored_under_the_old_code():
+    Path("gate").touch()
+    shutil.copy(ROOT / "examples/my_solver.py", "mine.py")
+    write_config(solvers=[faulty("wait", gate="gate"), "mine.py:HeavyBall"], reference=False)
+    process = start("run", "study.yaml", "--out", "out", "--no-figures")
+    waiting_worker()
+    Path("mine.py").write_text("half an edit (")
+    Path("gate").unlink()
+    process.communicate(timeout=120)
+    assert records()["wait"]["status"] == "converged"
+    assert "edited after the study began" in records()["HeavyBall"]["reason"]
 
 
 def test_a_failure_is_never_reused(cli):
@@ -99,6 +125,9 @@ def test_other_peoples_files_are_neither_deleted_nor_replaced(cli):
     assert cli("run", "study.yaml", "--out", "out", "--force").returncode == 0
     assert [path.read_text() for path in theirs] == ["mine"] * 3
     assert not Path("out/figures/convergence.png").exists()
+    write_config(seed=1, figures=[{"name": "mine"}])
+    assert cli("run", "study.yaml", "--out", "out").returncode == 2
+    assert theirs[-1].read_text() == "mine"
     Path("summary.csv").write_text("mine")
     assert cli("run", "study.yaml", "--out", ".").returncode == 2
     assert Path("summary.csv").read_text() == "mine"

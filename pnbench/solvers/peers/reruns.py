@@ -39,7 +39,7 @@ def linear_parts(problem: Problem) -> tuple[LinearLoss, float]:
 class Reruns:
     """The first rerun to meet a target has the loosest tolerance on this ladder that does."""
 
-    first_tolerance: Positive = 0.1
+    first_tolerance: Positive = 1.0
     #: Reruns for each factor of ten in the library's own tolerance.
     per_decade: Annotated[int, Field(ge=1, le=20)] = 2
 

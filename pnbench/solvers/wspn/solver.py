@@ -12,8 +12,8 @@ from pnbench.problems.linear import LinearLoss
 from pnbench.solvers.base import Count, Fraction, Positive, Step, Traits
 from pnbench.solvers.needs import LINEAR_MODEL, UNIFORM_L1, l1_weight
 from pnbench.solvers.wspn.curvature import Curvature
-from pnbench.solvers.wspn.extension import Stepper
 from pnbench.solvers.wspn.small import is_small, small_steps
+from pnbench.solvers.wspn.stepper import Stepper
 from pnbench.solvers.wspn.working_set import choose_working_set
 
 # A dense matrix up to this size is worth a copy by columns; a larger one is used as it lies.
