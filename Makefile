@@ -20,7 +20,7 @@ SPEED := --force --skip-missing \
 
 bench: .venv/peers.installed
 	$(PNBENCH) run speed $(SPEED) --out results/speed
-	$(PNBENCH) run speed $(SPEED) --out results/speed-two-threads --threads 2
+	$(PNBENCH) run speed $(SPEED) --out results/speed-two-threads --threads 2 --solver wspn --solver cyanure
 	$(PNBENCH) run speed-lambda $(SPEED) --out results/speed-lambda
 	$(PNBENCH) run scale --force
 	$(BIN)/python benchmarks/kernels.py $(TEXT)

@@ -11,7 +11,7 @@ solvers:
   - {name: prox-svrg, label: Prox-SVRG}
   - {name: opda-fm, label: OPDA-FM}
   - {name: opda-fm, label: OPDA-FM (as printed), printed: true}
-search: {option: step, values: [30, 100, 300, 1000], cost: passes}
+search: {option: step, values: [30, 100, 300, 1000, 3000], cost: passes}
 stop: {metric: gap, tolerances: [1e-3, 1e-6], max_passes: 50, max_seconds: 10}
 repetitions: 3
 full:
