@@ -40,6 +40,6 @@ def log_log_slope(sizes: Vector, values: Vector) -> tuple[float, float]:
 
 
 def convergence_order(errors: Vector) -> float:
-    """q in e[k+1] ≈ C·e[k]^q, fitted over the last quarter of the iterations, or the last three."""
-    tail = errors[-1 - max(_ORDER_STEPS, len(errors) // 4) :]
+    """q in e[k+1] ≈ C·e[k]^q, fitted over the last half of the iterations, or the last three."""
+    tail = errors[-1 - max(_ORDER_STEPS, len(errors) // 2) :]
     return log_log_slope(tail[:-1], tail[1:])[0] if len(tail) > _ORDER_STEPS else math.nan

@@ -35,7 +35,9 @@ def verdicts(results: Results) -> list[Verdict]:
         other = [panel for panel, name in named if name not in paper_data]
         lacking = [name for name in wanted if all(name != known for _, known in named)]
         found.append(_judge(results, claim, own, True, lacking))
-        if (elsewhere := _judge(results, claim, other, False, [])).findings:
+        # A claim about particular sets says nothing of others, unless it is about scaling.
+        is_general = not claim.datasets or claim.check.kind == "slope"
+        if is_general and (elsewhere := _judge(results, claim, other, False, [])).findings:
             found.append(elsewhere)
     return found
 

@@ -101,6 +101,13 @@ def test_other_data_get_a_verdict_of_their_own():
     assert (other.outcome, other.on_paper_data, other.datasets) == ("reproduced", False, ["mine"])
 
 
+def test_a_claim_about_a_particular_set_is_not_judged_on_others():
+    claims = [{"says": "so", "where": "here", "datasets": "paper", "check": BEATS}]
+    runs = timed("A", 1, dataset="mine") + timed("B", 2, dataset="mine")
+    (verdict,) = verdicts(results_of(runs, paper_data=["paper"], claims=claims))
+    assert verdict.outcome == "not run"
+
+
 def test_shipped_claims_name_their_papers_data():
     configs = [config for name in shipped_configs() if (config := load_config(name).config).claims]
     assert {config.paper for config in configs} == {"IRPN", "LHAC", "PNOPT", "SEP-QN", "OPDA"}
