@@ -40,7 +40,7 @@ def draw_scaling(results: Results, spec: Scaling) -> Figure | None:
             axis.set_major_locator(LogLocator(subs=list(steps)))
             axis.set_major_formatter(StrMethodFormatter("{x:g}"))
             axis.set_minor_formatter(NullFormatter())
-    sources = dict.fromkeys(panel.case.dataset.partition(" [first")[0] for panel in panels)
-    is_sliced = any(" [first" in panel.case.dataset for panel in panels)
+    sources = dict.fromkeys(panel.case.whole_dataset for panel in panels)
+    is_sliced = any(panel.case.dataset != panel.case.whole_dataset for panel in panels)
     data = f"{'slices of ' if is_sliced else ''}{', '.join(sources)}"
     return finish(figure, ": ".join(filter(None, [spec.title, data])), legend)

@@ -192,7 +192,7 @@ def _slope(results: Results, check: claims.Slope, panels: list[Panel]) -> Iterat
             numbers = (
                 f"slope of {check.measure} against {check.x}: {name} {slope:.2f} ± {2 * error:.2f}"
             )
-            case = at_size[0].case.dataset.partition(" [first")[0]
+            case = at_size[0].case.whole_dataset
             yield Finding(case, numbers, found.within(check.at_least, check.at_most))
 
 

@@ -64,6 +64,11 @@ class CaseRecord(BaseModel):
     reference: Reference | None
 
     @property
+    def whole_dataset(self) -> str:
+        """The data set's name without the part that says which slice of it this is."""
+        return self.dataset.partition(" [first")[0]
+
+    @property
     def levels(self) -> list[float | None]:
         """The tolerances, or None, which stands for the end of the run, if there are none."""
         return [*self.tolerances] or [None]

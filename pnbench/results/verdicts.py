@@ -55,7 +55,7 @@ def _judge(
 ) -> Verdict:
     findings = list(CHECKS[claim.check.kind](results, claim.check, panels))
     findings += _absences(results, claim, panels) if findings else []
-    datasets = list(dict.fromkeys(panel.case.dataset.partition(" [first")[0] for panel in panels))
+    datasets = list(dict.fromkeys(panel.case.whole_dataset for panel in panels))
     if getattr(claim.check, "across", "all") == "most":
         holds = _most(findings, len(lacking))
     else:
