@@ -1,0 +1,98 @@
+"""What the installed pnbench offers. Run at a release, this prints the record that guards it."""
+
+import inspect
+import json
+import pkgutil
+from importlib import import_module
+from pathlib import Path
+
+import typer
+
+import pnbench
+from pnbench.cli import app
+from pnbench.runners.config import Config, load_config, shipped_configs
+from pnbench.runners.plan import plan_runs
+from pnbench.solvers.registry import SHIPPED, solver_class
+
+CONFIGS = Path(__file__).with_name("configs")
+#: Named in the docs and examples, besides what `__all__` lists.
+DOCUMENTED = ["pnbench.solvers.line_search:armijo", "pnbench.solvers.needs:Need"]
+
+
+def modules():
+    """Each module, with the public functions and classes that it defines."""
+    found = {}
+    for module in pkgutil.walk_packages(pnbench.__path__, "pnbench."):
+        if not module.name.endswith("__main__"):
+            members = vars(import_module(module.name)).items()
+            found[module.name] = [
+                name
+                for name, value in members
+                if name[0] != "_" and getattr(value, "__module__", None) == module.name
+            ]
+    return found
+
+
+def parameters(function):
+    """Each as `name`, `name=default` or `*name`; a bare `*` precedes the keyword-only ones."""
+    signature = inspect.signature(function)
+    bare = [p.replace(annotation=p.empty) for p in signature.parameters.values()]
+    words = [f"{p.name}=…" if "(" in str(p) else str(p) for p in bare]
+    first = next((i for i, p in enumerate(bare) if p.kind == p.KEYWORD_ONLY), None)
+    return words if first is None else [*words[:first], "*", *words[first:]]
+
+
+def signatures():
+    packages = [pnbench, pnbench.datasets, pnbench.problems, pnbench.solvers]
+    names = [f"{package.__name__}:{name}" for package in packages for name in package.__all__]
+    found = {}
+    for name in [*names, *DOCUMENTED]:
+        if callable(value := pkgutil.resolve_name(name)):
+            found[name] = parameters(value)
+        for member, method in inspect.getmembers(value, inspect.isfunction):
+            if inspect.isclass(value) and member[0] != "_":
+                found[f"{name}.{member}"] = parameters(method)
+    return found | {f"solver {name}": parameters(solver_class(name)) for name in SHIPPED}
+
+
+def flags(command=None, name="pnbench"):
+    command = command or typer.main.get_command(app)
+    found = {name: [word for p in command.params for word in (*p.opts, *p.secondary_opts)]}
+    for word, inner in getattr(command, "commands", {}).items():
+        found |= flags(inner, f"{name} {word}")
+    return found
+
+
+def config_keys():
+    case = plan_runs(load_config("quickstart"))[0].case
+    found = {}
+    for model in (Config, type(case.dataset), type(case.problem)):
+        schema = model.model_json_schema()
+        for name, section in {model.__name__: schema, **schema["$defs"]}.items():
+            found[name] = list(section["properties"])
+    return found
+
+
+def planned(path, full=False):
+    return [
+        " | ".join(map(str, [run.case.dataset.title, run.case.variant, run.method.label]))
+        for run in plan_runs(load_config(str(path), full))
+    ]
+
+
+if __name__ == "__main__":
+    record = {
+        "modules": modules(),
+        "signatures": signatures(),
+        "flags": flags(),
+        "config keys": config_keys(),
+        "shipped configs": {"names": list(shipped_configs())},
+        "plans": {path.name: planned(path) for path in sorted(CONFIGS.glob("*.yaml"))},
+    }
+    sections = (
+        f' "{section}": {{\n'
+        + ",\n".join(f'  "{k}": {json.dumps(v, ensure_ascii=False)}' for k, v in entries.items())
+        + "\n }"
+        for section, entries in record.items()
+    )
+    print("{\n" + ",\n".join(sections) + "\n}")
