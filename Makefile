@@ -33,6 +33,7 @@ lint: .venv/dev.installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports
 
 regression baselines: .venv/dev.installed
 	@set -e; for name in $(BASELINES); do \

@@ -14,8 +14,8 @@ from pnbench.datasets import read_libsvm
 from pnbench.datasets.loading import load
 from pnbench.datasets.spec import DatasetSpec
 from pnbench.errors import MissingDataError
+from pnbench.planning.dataset_choice import from_command_line
 from pnbench.problems import logistic, mrf
-from pnbench.runners.dataset_choice import from_command_line
 from pnbench.solvers.registry import create_solver
 
 

@@ -1,20 +1,25 @@
 """Reproducible benchmarks of proximal Newton-type methods."""
 
+import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from pnbench.moved_modules import MovedModules
+
 if TYPE_CHECKING:
     from pnbench import datasets, problems, solvers
-    from pnbench.runners.api import solve
+    from pnbench.timing.solving import solve
 
 __version__ = "0.1.0"
 __all__ = ["datasets", "problems", "solve", "solvers"]
+
+sys.meta_path.append(MovedModules())
 
 
 def __getattr__(name: str) -> Any:
     # Loaded on first use, so that the command line starts without numba.
     if name == "solve":
-        return import_module("pnbench.runners.api").solve
+        return import_module("pnbench.timing.solving").solve
     if name in __all__:
         return import_module(f"pnbench.{name}")
     raise AttributeError(f"module 'pnbench' has no attribute {name!r}")

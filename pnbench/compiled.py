@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.extending import register_jitable
 
 from pnbench.environment import cache_folder
 
@@ -29,6 +30,12 @@ def inlined(function: Function) -> Function:
 def inlined_sum(function: Function) -> Function:
     """Compile a small loop into its callers, with its sums free to be reordered."""
     return _compile(function, fastmath={"reassoc", "contract", "nsz"}, forceinline=True)
+
+
+def also_in_kernels(function: Function) -> Function:
+    """Leave a helper plain Python, with no cost of dispatch, and let kernels call it too."""
+    _fingerprint(function)
+    return cast(Function, register_jitable(function))
 
 
 def _compile(function: Function, **options: Any) -> Function:

@@ -8,7 +8,7 @@ from pnbench.datasets.fetch import find_local
 from pnbench.datasets.loading import load
 from pnbench.datasets.spec import DatasetSpec, label_text
 from pnbench.errors import InputError, unknown
-from pnbench.runners.dataset_choice import from_command_line
+from pnbench.planning.dataset_choice import from_command_line
 from pnbench.terminal import say
 from pnbench.validation import validated
 

@@ -3,7 +3,7 @@
 import inspect
 
 from pnbench.errors import InputError
-from pnbench.runners.config import load_config, shipped_configs
+from pnbench.planning.config import load_config, shipped_configs
 from pnbench.solvers.registry import solver_class, solver_names
 from pnbench.terminal import say, warn
 

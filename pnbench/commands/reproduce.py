@@ -4,10 +4,10 @@ import time
 from pathlib import Path
 
 from pnbench.commands.run import results_root
+from pnbench.planning.config import load_config, shipped_configs
+from pnbench.planning.plan import plan_runs
 from pnbench.plots.render import render
 from pnbench.plots.report import Rendered, index_html, tally
-from pnbench.runners.config import load_config, shipped_configs
-from pnbench.runners.plan import plan_runs
 from pnbench.runners.study import Settings, run_study
 from pnbench.storage import write_atomically
 from pnbench.terminal import say

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from pnbench.commands.stored import draw_results
-from pnbench.runners.config import load_config
-from pnbench.runners.plan import Run, plan_runs
+from pnbench.planning.config import load_config
+from pnbench.planning.plan import Run, plan_runs
 from pnbench.runners.study import Settings, run_study
 from pnbench.storage import slug
 from pnbench.terminal import say, warn

@@ -12,7 +12,7 @@ from scipy import sparse
 
 from pnbench.arrays import Matrix
 from pnbench.datasets.dataset import Dataset
-from pnbench.datasets.libsvm import stream_libsvm
+from pnbench.datasets.formats.libsvm import stream_libsvm
 from pnbench.environment import cache_folder
 from pnbench.storage import digest, file_digest, remembered, write_json
 

@@ -7,7 +7,7 @@ from filelock import FileLock
 from pnbench import environment
 from pnbench.datasets.catalogue import Remote
 from pnbench.datasets.download import DownloadError, TooLargeError, download
-from pnbench.datasets.streams import COMPRESSION_SUFFIXES, is_web_page, open_bytes
+from pnbench.datasets.formats.streams import COMPRESSION_SUFFIXES, is_web_page, open_bytes
 from pnbench.errors import InputError, MissingDataError
 from pnbench.storage import file_digest
 

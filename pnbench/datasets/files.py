@@ -4,11 +4,11 @@ import re
 import zipfile
 from pathlib import Path
 
-from pnbench.datasets.array_files import read_arrays
 from pnbench.datasets.cache import store_dataset, store_libsvm
+from pnbench.datasets.formats.arrays import read_arrays
+from pnbench.datasets.formats.streams import line_chunks, open_bytes
+from pnbench.datasets.formats.tables import read_table
 from pnbench.datasets.spec import DatasetSpec
-from pnbench.datasets.streams import line_chunks, open_bytes
-from pnbench.datasets.tables import read_table
 
 _PAIR = re.compile(rb"^[ \t]*[^\s,;#\"]+[ \t]+(qid:\d+[ \t]+)?\d+:", re.MULTILINE)
 

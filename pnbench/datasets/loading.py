@@ -6,13 +6,13 @@ from pathlib import Path
 
 import numpy as np
 
-from pnbench.datasets import special_formats
-from pnbench.datasets.array_files import read_arrays
 from pnbench.datasets.cache import cached, content_hash, store_dataset, store_libsvm
 from pnbench.datasets.catalogue import CATALOGUE, Entry
 from pnbench.datasets.dataset import Dataset
 from pnbench.datasets.fetch import download_folder, obtain, verify_checksum
 from pnbench.datasets.files import store_file
+from pnbench.datasets.formats import catalogued
+from pnbench.datasets.formats.arrays import read_arrays
 from pnbench.datasets.generators import store_generated
 from pnbench.datasets.prepare import prepare
 from pnbench.datasets.spec import DatasetSpec
@@ -99,7 +99,7 @@ def _store_entry(folder: Path, entry: Entry, paths: list[Path]) -> None:
         spec = DatasetSpec(path=str(paths[0]), variable="S")
         store_dataset(folder, read_arrays(paths[0], "mat", spec, entry.files[0].name))
     else:
-        store_dataset(folder, special_formats.READERS[entry.form](*paths))
+        store_dataset(folder, catalogued.READERS[entry.form](*paths))
 
 
 def _key(*parts: object) -> str:
@@ -108,4 +108,4 @@ def _key(*parts: object) -> str:
 
 @cache
 def _reader_code() -> str:
-    return digest([file_digest(path) for path in sorted(Path(__file__).parent.glob("*.py"))])
+    return digest([file_digest(path) for path in sorted(Path(__file__).parent.rglob("*.py"))])

@@ -22,8 +22,8 @@ from pnbench.plots.weights import draw_weights
 from pnbench.results.outputs import Curves, ToleranceTable
 from pnbench.results.reading import Results, read_manifest
 from pnbench.results.store import lock_folder
-from pnbench.results.verdicts import verdicts
 from pnbench.storage import slug, write_atomically
+from pnbench.verdicts.judging import verdicts
 
 _FIGURES: dict[str, Callable[[Results, Any], Figure | None]] = {
     "curves": draw_curves,

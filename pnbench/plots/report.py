@@ -13,7 +13,7 @@ from pnbench.plots.style import axis_name, looks_of
 from pnbench.plots.table_data import Sheet
 from pnbench.plots.table_text import body
 from pnbench.results.reading import Panel, Results
-from pnbench.results.verdicts import Verdict
+from pnbench.verdicts.judging import Verdict
 
 _AXES = ("seconds", "iterations", "passes")
 _MOST_POINTS, _MOST_CHARTS = 300, 48

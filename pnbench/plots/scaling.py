@@ -5,9 +5,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
 from pnbench.plots.style import axis_name, finish, looks_of, panel_grid, plain
-from pnbench.results.fits import log_log_slope, scaling_points
 from pnbench.results.outputs import Scaling
 from pnbench.results.reading import Results
+from pnbench.verdicts.fits import log_log_slope, scaling_points
 
 
 def draw_scaling(results: Results, spec: Scaling) -> Figure | None:

@@ -8,7 +8,7 @@ import numpy as np
 from pnbench.plots.style import axis_name
 from pnbench.results.outputs import DatasetTable, SpeedTable, ToleranceTable
 from pnbench.results.reading import COSTS, Panel, Results, Series
-from pnbench.results.verdicts import Verdict
+from pnbench.verdicts.judging import Verdict
 
 _ROW_NAMES = {"outer": "outer iter.", "inner": "inner iter.", "gap": "gap"}
 

@@ -5,7 +5,6 @@ plus a low-rank part. For duals z in the norms' dual balls, the best d is ‚àíB‚Å
 dual's gradient is u = W(x + d) + b. One iteration costs O(Mp + nnz(W)).
 """
 
-import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,6 +13,7 @@ from numba.extending import overload
 
 from pnbench.arrays import Matrix, Vector
 from pnbench.compiled import kernel
+from pnbench.problems.acceleration import average_in_place, next_theta
 from pnbench.problems.lines import Lines, dots
 from pnbench.problems.norms import Segments, norm_change, project_dual, total_norm
 from pnbench.problems.terms import Stack
@@ -127,10 +127,10 @@ def _ascend(
             lipschitz = max(1.5 * lipschitz, curvature)
         is_downhill = restart and _rise(origin, u_v, u_z, theta, v, trial) < 0
         z, d_z, u_z = trial, d_trial, u_trial
-        _average(v, z, theta)
-        _average(d_v, d_z, theta)
-        _average(u_v, u_z, theta)
-        theta = 2 / (1 + math.sqrt(1 + 4 / (theta * theta)))
+        average_in_place(v, z, theta)
+        average_in_place(d_v, d_z, theta)
+        average_in_place(u_v, u_z, theta)
+        theta = next_theta(theta)
         if is_downhill:
             theta, z, d_z, u_z = 1.0, v.copy(), d_v.copy(), u_v.copy()
     return best[0], v, max_iterations, best[2]
@@ -179,9 +179,3 @@ def _rise(origin: Vector, u_v: Vector, u_z: Vector, theta: float, v: Vector, z: 
     for i in range(len(v)):
         total += (origin[i] + u_v[i] + theta * (u_z[i] - u_v[i])) * (z[i] - v[i])
     return total
-
-
-@kernel
-def _average(mean: Vector, latest: Vector, theta: float) -> None:
-    for i in range(len(mean)):
-        mean[i] += theta * (latest[i] - mean[i])

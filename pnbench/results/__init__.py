@@ -1,1 +1,1 @@
-"""Stored results: their format, the regression check, and the verdicts on claims."""
+"""Stored results: their formats, and the regression check."""

@@ -6,10 +6,10 @@ from typing import Annotated, Literal
 from pydantic import BeforeValidator, Field
 
 from pnbench.errors import unknown
-from pnbench.results.claims import Claim, Names
 from pnbench.results.format import TRACE_COLUMNS
 from pnbench.storage import slug
 from pnbench.validation import Place, PlacedError, Section, listed
+from pnbench.verdicts.claims import Claim, Names
 
 Cost = Literal["iterations", "inner_iterations", "evaluations", "passes", "seconds"]
 

@@ -1,1 +1,1 @@
-"""From a config to stored results: the plan, the timed driver, workers, reference optima."""
+"""A whole study: the checks before it, reuse, provenance and progress."""

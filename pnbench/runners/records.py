@@ -2,14 +2,14 @@
 
 from typing import Any
 
+from pnbench.planning.plan import Case, Run
 from pnbench.results.format import CaseRecord, RunRecord, Status
-from pnbench.runners.executors import CODE_FOLDERS
-from pnbench.runners.plan import Case, Run
-from pnbench.runners.preparation import Prepared
+from pnbench.runners.preflight import Survey
 from pnbench.runners.provenance import code_digest
-from pnbench.runners.survey import Survey
-from pnbench.runners.timed_run import RunTask
-from pnbench.runners.worker import Report
+from pnbench.runners.reuse import CODE_FOLDERS
+from pnbench.runners.tasks.prepare_case import Prepared
+from pnbench.runners.tasks.timed_run import RunTask
+from pnbench.runners.workers.supervisor import Report
 from pnbench.storage import digest, slug
 
 

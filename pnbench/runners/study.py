@@ -9,17 +9,18 @@ from pathlib import Path
 
 import pnbench
 from pnbench.errors import MissingDataError
+from pnbench.planning.config import ConfigFile
+from pnbench.planning.plan import Case, Run
 from pnbench.results.format import CaseRecord, Manifest, Row, RunRecord, Status
 from pnbench.results.store import Store
 from pnbench.runners import provenance
-from pnbench.runners.config import ConfigFile
-from pnbench.runners.executors import DaskExecutor, Executor, LocalExecutor
-from pnbench.runners.plan import Case, Run
-from pnbench.runners.preparation import Prepared, PrepareTask
+from pnbench.runners.preflight import Survey, survey_cases
 from pnbench.runners.progress import StudyProgress
 from pnbench.runners.records import case_record, run_record, settled, stem
-from pnbench.runners.survey import Survey, survey_cases
-from pnbench.runners.timed_run import RunTask, sources_of
+from pnbench.runners.reuse import sources_of
+from pnbench.runners.tasks.prepare_case import Prepared, PrepareTask
+from pnbench.runners.tasks.timed_run import RunTask
+from pnbench.runners.workers.executors import DaskExecutor, Executor, LocalExecutor
 from pnbench.solvers.registry import create_solver, require_package
 from pnbench.terminal import warn
 

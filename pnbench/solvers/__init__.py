@@ -1,4 +1,4 @@
-"""The solvers, and the parts that they share."""
+"""A file for each algorithm; `base`, `needs` and `registry` say what a solver is."""
 
 from pnbench.solvers.base import Solver, Step, Traits
 

@@ -16,7 +16,7 @@ from pnbench.problems.norms import project_dual
 from pnbench.problems.structured import stack_of
 from pnbench.solvers.base import Count, Fraction, Memory, Positive, Step, Traits
 from pnbench.solvers.needs import NORMS
-from pnbench.solvers.smooth_subproblem import WarmMinimiser
+from pnbench.solvers.parts.smooth_subproblem import WarmMinimiser
 
 _IMBALANCE = 5.0
 _LARGEST_FACTOR = 10.0

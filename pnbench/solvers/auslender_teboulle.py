@@ -1,6 +1,5 @@
 """Auslender and Teboulle's accelerated method (2006), with backtracking and adaptive restart."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -8,8 +7,9 @@ from numpy.random import Generator
 
 from pnbench.arrays import Vector
 from pnbench.problems import Problem
+from pnbench.problems.acceleration import averaged, next_theta
 from pnbench.solvers.base import Fraction, Growth, Positive, Step
-from pnbench.solvers.line_search import shrinking, under_quadratic
+from pnbench.solvers.parts.line_search import shrinking, under_quadratic
 
 
 @dataclass(frozen=True)
@@ -28,14 +28,14 @@ class AuslenderTeboulle:
             previous = point
             for step in shrinking(step, self.beta):  # noqa: B020
                 leap = problem.penalty.prox(z - step / theta * y.gradient, step / theta)
-                x = (1 - theta) * previous.x + theta * leap
+                x = averaged(previous.x, leap, theta)
                 if trial := under_quadratic(y, x, step):
                     break
             else:
                 return
             point, z = trial, leap
             yield Step(x)
-            following = 2 / (1 + math.sqrt(1 + 4 / theta**2))
+            following = next_theta(theta)
             is_uphill = self.restart and (y.x - x) @ (x - previous.x) > 0
             # This is (1 − θ)·x + θ·z, written through the last two iterates.
             y = point if is_uphill else point.blend(previous, -following * (1 / theta - 1))

@@ -15,7 +15,7 @@ from pnbench.problems.penalty import growth, shrink
 from pnbench.problems.sample_losses import change_at, curvature_at, slope_at, slopes_at
 from pnbench.solvers.base import Count, Fraction, Positive, Step, Traits
 from pnbench.solvers.needs import L1_PENALTY, LINEAR_MODEL
-from pnbench.solvers.ordering import Order, sweep_order
+from pnbench.solvers.parts.ordering import Order, sweep_order
 
 
 @dataclass(frozen=True)

@@ -10,8 +10,8 @@ from numpy.random import Generator
 from pnbench.arrays import Vector
 from pnbench.problems import Point, Problem
 from pnbench.solvers.base import Fraction, Growth, Positive, Step, Traits
-from pnbench.solvers.line_search import shrinking, under_quadratic
 from pnbench.solvers.needs import LIPSCHITZ, PROX
+from pnbench.solvers.parts.line_search import shrinking, under_quadratic
 
 
 @dataclass(frozen=True)

@@ -10,10 +10,10 @@ from pydantic import Field
 from pnbench.arrays import Vector
 from pnbench.problems import Problem
 from pnbench.solvers.base import Count, Fraction, Positive, Step, Traits
-from pnbench.solvers.line_search import armijo
 from pnbench.solvers.needs import L1_PENALTY, LINEAR_MODEL
-from pnbench.solvers.newton_model import NewtonModel
-from pnbench.solvers.ordering import Order, sweep_order
+from pnbench.solvers.parts.line_search import armijo
+from pnbench.solvers.parts.newton_model import NewtonModel
+from pnbench.solvers.parts.ordering import Order, sweep_order
 
 
 @dataclass(frozen=True)

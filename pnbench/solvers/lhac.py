@@ -14,10 +14,10 @@ from pnbench.problems import L1, Point, Problem
 from pnbench.problems.lines import add_line, dot
 from pnbench.problems.penalty import shrink
 from pnbench.solvers.base import Count, Fraction, Memory, Step, Traits
-from pnbench.solvers.line_search import armijo, linear_change, shrinking, try_step
 from pnbench.solvers.needs import L1_PENALTY
-from pnbench.solvers.ordering import Order, sweep_order
-from pnbench.solvers.quasi_newton import LimitedMemory, LowRank
+from pnbench.solvers.parts.line_search import armijo, linear_change, shrinking, try_step
+from pnbench.solvers.parts.ordering import Order, sweep_order
+from pnbench.solvers.parts.quasi_newton import LimitedMemory, LowRank
 
 
 @dataclass(frozen=True)

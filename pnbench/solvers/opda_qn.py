@@ -14,8 +14,9 @@ from pnbench.problems.linear import LinearLoss
 from pnbench.problems.lines import add_line, dot
 from pnbench.problems.sample_losses import curvature_at, slope_at
 from pnbench.solvers.base import Memory, NonNegative, Positive, Step, Traits
-from pnbench.solvers.block_lbfgs import conjugate, inverse_times
-from pnbench.solvers.epochs import (
+from pnbench.solvers.needs import LINEAR_MODEL, UNIFORM_L1, l1_weight
+from pnbench.solvers.parts.block_lbfgs import conjugate, inverse_times
+from pnbench.solvers.parts.epochs import (
     LinearAnchor,
     LinearModel,
     accumulate,
@@ -25,9 +26,8 @@ from pnbench.solvers.epochs import (
     linear_model,
     rough_lipschitz,
 )
-from pnbench.solvers.needs import LINEAR_MODEL, UNIFORM_L1, l1_weight
-from pnbench.solvers.orthant import Rule, orthant_step, pseudo_gradient, take_step
-from pnbench.solvers.stochastic import MiniBatches
+from pnbench.solvers.parts.mini_batches import MiniBatches
+from pnbench.solvers.parts.orthant import Rule, orthant_step, pseudo_gradient, take_step
 
 
 @dataclass(frozen=True)

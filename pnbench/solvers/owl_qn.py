@@ -10,10 +10,10 @@ from numpy.random import Generator
 from pnbench.arrays import Vector
 from pnbench.problems import Problem
 from pnbench.solvers.base import Fraction, Memory, Step, Traits
-from pnbench.solvers.line_search import shrinking, try_step
 from pnbench.solvers.needs import UNIFORM_L1, l1_weight
-from pnbench.solvers.orthant import orthant_step, pseudo_gradient
-from pnbench.solvers.quasi_newton import LimitedMemory
+from pnbench.solvers.parts.line_search import shrinking, try_step
+from pnbench.solvers.parts.orthant import orthant_step, pseudo_gradient
+from pnbench.solvers.parts.quasi_newton import LimitedMemory
 
 
 @dataclass(frozen=True)

@@ -12,10 +12,10 @@ from pnbench.arrays import EPSILON, Vector
 from pnbench.problems import Point, Problem
 from pnbench.solvers.base import Count, Fraction, Memory, Step, Traits
 from pnbench.solvers.fista import Fista
-from pnbench.solvers.line_search import armijo
 from pnbench.solvers.needs import HESSIAN, PROX, Need
-from pnbench.solvers.quadratic_model import QuadraticModel
-from pnbench.solvers.quasi_newton import DenseBfgs, LimitedMemory
+from pnbench.solvers.parts.line_search import armijo
+from pnbench.solvers.parts.quadratic_model import QuadraticModel
+from pnbench.solvers.parts.quasi_newton import DenseBfgs, LimitedMemory
 from pnbench.solvers.sparsa import Sparsa
 
 _FITS_DENSE = Need("at most 20000 variables for BFGS", lambda problem: problem.loss.size <= 20_000)

@@ -16,8 +16,8 @@ from pnbench.problems.inverse_covariance import CovariancePoint
 from pnbench.problems.lines import add_line, dot
 from pnbench.problems.penalty import shrink
 from pnbench.solvers.base import Count, Fraction, Step, Traits
-from pnbench.solvers.line_search import armijo
 from pnbench.solvers.needs import COVARIANCE, L1_PENALTY
+from pnbench.solvers.parts.line_search import armijo
 
 _HALF_ROOT = math.sqrt(0.5)
 

@@ -20,8 +20,8 @@ from pnbench.problems.lines import Lines, add_weighted_line, dot, weighted_squar
 from pnbench.problems.penalty import shrink
 from pnbench.problems.shared_features import MultitaskLoss, MultitaskProblem
 from pnbench.solvers.base import Count, Fraction, Positive, Step, Traits
-from pnbench.solvers.line_search import armijo
 from pnbench.solvers.needs import Need
+from pnbench.solvers.parts.line_search import armijo
 
 _MOST_NEWTON_STEPS = 30
 _MULTITASK = Need(

@@ -1,6 +1,5 @@
 """The smoothed conic dual applied directly (Becker, Candès and Grant 2011), with continuation."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import ClassVar
@@ -10,12 +9,13 @@ from numpy.random import Generator
 
 from pnbench.arrays import Vector
 from pnbench.problems import Problem
+from pnbench.problems.acceleration import averaged, next_theta
 from pnbench.problems.norms import project_dual, total_norm
 from pnbench.problems.structured import stack_of
 from pnbench.problems.terms import Stack
 from pnbench.solvers.base import Count, Fraction, Memory, Positive, Step, Traits
 from pnbench.solvers.needs import NORMS
-from pnbench.solvers.smooth_subproblem import WarmMinimiser
+from pnbench.solvers.parts.smooth_subproblem import WarmMinimiser
 
 _POWER_ITERATIONS = 20
 
@@ -54,15 +54,14 @@ class Scd:
         """Auslender and Teboulle's method. Each dual gradient takes a minimisation of the loss."""
         z, theta = v, 1.0
         for steps in range(1, self.max_dual + 1):  # noqa: B007
-            y = (1 - theta) * v + theta * z
+            y = averaged(v, z, theta)
             slope = stack.transposed @ y - mu * centre
             inner.minimise(slope, lambda d: mu * d, self.inner_reduction, self.max_inner)
             image, move = stack.image(inner.point.x), inner.point.x - centre
             z = z + step / theta * image
             project_dual(stack.segments, z, 1.0)
             is_downhill = image @ (z - v) < 0
-            v = (1 - theta) * v + theta * z
-            theta = 2 / (1 + math.sqrt(1 + 4 / theta**2))
+            v, theta = averaged(v, z, theta), next_theta(theta)
             if is_downhill:
                 z, theta = v, 1.0
             gap = total_norm(stack.segments, image) - y @ image

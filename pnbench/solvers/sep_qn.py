@@ -13,9 +13,9 @@ from pnbench.problems import Problem
 from pnbench.problems.conic_dual import solve_dual
 from pnbench.problems.structured import stack_of
 from pnbench.solvers.base import Count, Fraction, Memory, Step, Traits
-from pnbench.solvers.line_search import armijo
 from pnbench.solvers.needs import NORMS
-from pnbench.solvers.quasi_newton import LimitedMemory
+from pnbench.solvers.parts.line_search import armijo
+from pnbench.solvers.parts.quasi_newton import LimitedMemory
 
 _MOST_FAILURES = 5
 

@@ -11,7 +11,7 @@ from numpy.random import Generator
 from pnbench.arrays import Vector
 from pnbench.problems import Point, Problem
 from pnbench.solvers.base import Count, Fraction, Positive, Step
-from pnbench.solvers.line_search import shrinking, try_step
+from pnbench.solvers.parts.line_search import shrinking, try_step
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ import pnbench
 from pnbench.errors import InputError
 from pnbench.problems import Group, Term, least_squares, logistic, multitask
 from pnbench.problems.structured import structured_penalty
-from pnbench.runners.reference import certify
+from pnbench.timing.optimum import certify
 
 OVERLAPPING = [[0, 1, 2, 3], [2, 3, 4, 5, 6], [6, 7, 11, 0]]
 

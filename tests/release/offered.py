@@ -7,11 +7,11 @@ from importlib import import_module
 from pathlib import Path
 
 import typer
+from pnbench.runners.config import Config, load_config, shipped_configs
+from pnbench.runners.plan import plan_runs
 
 import pnbench
 from pnbench.cli import app
-from pnbench.runners.config import Config, load_config, shipped_configs
-from pnbench.runners.plan import plan_runs
 from pnbench.solvers.registry import SHIPPED, solver_class
 
 CONFIGS = Path(__file__).with_name("configs")

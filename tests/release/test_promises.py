@@ -13,10 +13,10 @@ from pathlib import Path
 import pandas as pd
 import pytest
 from helpers import random_data, summary
+from pnbench.runners.config import shipped_configs
 from release import offered
 
 import pnbench
-from pnbench.runners.config import shipped_configs
 from pnbench.solvers.registry import solver_class
 
 HERE = Path(__file__).parent
@@ -104,3 +104,12 @@ def test_stored_results_open_whole(cli):
     assert {path.stem for path in Path("out/figures").iterdir()} == {"curves", "scaling", "profile"}
     for baseline in ("baseline-study", "results"):
         assert cli("check", "out", "--baseline", STORED / baseline).returncode == 0
+
+
+def test_a_moved_module_is_the_same_object_and_an_unknown_one_is_still_absent():
+    from pnbench.runners import driver
+
+    assert driver is import_module("pnbench.timing.driver")
+    assert driver.__spec__.name == "pnbench.timing.driver"
+    with pytest.raises(ModuleNotFoundError):
+        import_module("pnbench.runners.absent")

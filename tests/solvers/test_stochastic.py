@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 import pnbench
 from pnbench.problems import L1, Problem, SampledLoss, least_squares, logistic, polynomial
-from pnbench.solvers.block_lbfgs import conjugate, inverse_times
-from pnbench.solvers.orthant import Rule, pseudo_gradient, take_step
+from pnbench.solvers.parts.block_lbfgs import conjugate, inverse_times
+from pnbench.solvers.parts.orthant import Rule, pseudo_gradient, take_step
 
 CONVERGING = [
     ("prox-svrg", {}),

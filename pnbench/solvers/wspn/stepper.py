@@ -12,8 +12,8 @@ from pnbench.compiled import kernel
 from pnbench.problems import Problem
 from pnbench.problems.linear import LinearPoint
 from pnbench.problems.sample_losses import SampleLoss, curvature_at, slope_at
-from pnbench.solvers.line_search import armijo
 from pnbench.solvers.needs import l1_weight
+from pnbench.solvers.parts.line_search import armijo
 
 _SUFFICIENT_DECREASE, _BACKTRACK = 1e-4, 0.5
 _NEWTON_STEPS, _LONGEST = 2, 3.0

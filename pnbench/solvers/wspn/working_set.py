@@ -4,7 +4,7 @@ import numpy as np
 
 from pnbench.arrays import Indices, Vector
 from pnbench.compiled import kernel
-from pnbench.solvers.orthant import pseudo
+from pnbench.solvers.parts.orthant import pseudo
 
 
 @kernel

@@ -1,9 +1,10 @@
 from dataclasses import dataclass
 from typing import ClassVar
 
+from pnbench.solvers.line_search import armijo
+
 from pnbench.problems import least_squares
 from pnbench.solvers import Step, Traits
-from pnbench.solvers.line_search import armijo
 from pnbench.solvers.needs import PROX
 
 

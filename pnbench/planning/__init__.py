@@ -1,0 +1,1 @@
+"""From a config to its runs: YAML, the schema, formulas and grids."""

@@ -1,0 +1,66 @@
+"""Resolving the data sets that a config or the command line names."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from pnbench.datasets.catalogue import CATALOGUE
+from pnbench.environment import data_folders
+from pnbench.errors import InputError, unknown
+from pnbench.planning.yaml_reader import parse_yaml
+
+Entry = dict[str, Any]
+
+
+def anchored_dataset(entry: Entry, folder: Path) -> Entry:
+    """The entry with absolute paths: relative to `folder`, or else to a PNBENCH_DATA folder."""
+    name = entry.get("name")
+    if isinstance(name, str) and name not in CATALOGUE and _looks_like_path(name, folder):
+        entry = {"path" if key == "name" else key: value for key, value in entry.items()}
+    located = {
+        key: str(_locate(entry[key], folder))
+        for key in ("path", "test")
+        if isinstance(entry.get(key), str)
+    }
+    return {**entry, **located}
+
+
+def from_command_line(text: str) -> Entry:
+    """A name, a path, or an entry in YAML's inline form."""
+    entry = parse_yaml(text, "--dataset").content if text.startswith("{") else {"name": text}
+    entry = anchored_dataset(entry, Path.cwd())
+    if isinstance(entry.get("name"), str) and entry["name"] not in CATALOGUE:
+        raise InputError(unknown("data set", entry["name"], CATALOGUE) + ", or give a file's path")
+    return entry
+
+
+def choose_datasets(entries: list[Entry], wanted: Sequence[str]) -> list[Entry]:
+    """The config's entries, or the wanted ones; those that it has keep their options."""
+    chosen: list[Entry] = []
+    for text in dict.fromkeys(wanted):
+        chosen += [e for e in entries if is_known_as(e, text, Path.cwd())] or [
+            from_command_line(text)
+        ]
+    return chosen or entries
+
+
+def is_known_as(entry: Entry, text: str, folder: Path) -> bool:
+    if text in (entry.get("name"), entry.get("label")):
+        return True
+    return "path" in entry and entry["path"] == str(_locate(text, folder))
+
+
+def _looks_like_path(text: str, folder: Path) -> bool:
+    return "/" in text or "." in text or _locate(text, folder).exists()
+
+
+def _locate(text: str, folder: Path) -> Path:
+    candidates = [parent / Path(text).expanduser() for parent in (folder, *data_folders())]
+    return next((path for path in candidates if _exists(path)), candidates[0]).absolute()
+
+
+def _exists(path: Path) -> bool:
+    try:
+        return path.exists()
+    except (OSError, ValueError):
+        return False

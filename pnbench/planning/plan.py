@@ -1,0 +1,166 @@
+"""Expanding a config into runs."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+from pnbench.datasets.spec import DatasetSpec
+from pnbench.errors import unknown
+from pnbench.planning.config import ConfigFile
+from pnbench.planning.dataset_choice import anchored_dataset, choose_datasets, is_known_as
+from pnbench.planning.grids import MAX_RUNS, describe, expand, merged
+from pnbench.planning.problem_spec import UNLABELLED, ProblemSpec
+from pnbench.planning.schema import Start, Variant
+from pnbench.planning.solver_choice import Method, choose_methods, methods_of
+from pnbench.plugins import anchored, is_plugin
+from pnbench.solvers.registry import option_names
+from pnbench.storage import digest
+from pnbench.timing.stopping import Stop
+from pnbench.validation import Place, PlacedError, placed
+
+
+@dataclass(frozen=True)
+class Case:
+    """One problem on one data set, from one start."""
+
+    dataset: DatasetSpec
+    problem: ProblemSpec
+    start: Start
+    stop: Stop
+    #: The variant's label, and the same with its grid values.
+    group: str
+    variant: str
+    seed: int
+    threads: int
+
+    @cached_property
+    def key(self) -> str:
+        return digest(repr(self))[:12]
+
+
+@dataclass(frozen=True)
+class Run:
+    case: Case
+    method: Method
+    repetition: int
+
+
+def plan_runs(
+    file: ConfigFile, datasets: Sequence[str] = (), solvers: Sequence[str] = ()
+) -> list[Run]:
+    """Every run of the config, with its data sets and solvers replaced by any that are given."""
+    try:
+        runs: list[Run] = []
+        for run in _runs(file, datasets, solvers):
+            runs.append(run)
+            if len(runs) > MAX_RUNS:
+                raise PlacedError((), f"the grids make more than the limit of {MAX_RUNS} runs")
+        _refuse_namesakes(runs)
+        if not runs:
+            raise PlacedError(("variants",), "`only` leaves nothing to run")
+        if not datasets and not solvers:
+            labels = {n for r in runs for n in (r.method.name, r.method.label, r.method.series)}
+            variants = {name for run in runs for name in (run.case.group, run.case.variant)}
+            file.config.check_names(
+                labels, variants, any(is_plugin(r.case.problem.type) for r in runs)
+            )
+    except PlacedError as error:
+        raise file.document.locate(error) from None
+    return runs
+
+
+def _runs(file: ConfigFile, datasets: Sequence[str], solvers: Sequence[str]) -> Iterator[Run]:
+    config = file.config
+    entries = [anchored_dataset(entry, file.folder) for entry in config.datasets]
+    methods = [methods_of(file, index, variant) for index, variant in enumerate(config.variants)]
+    _check_references(file, entries, methods)
+    methods = choose_methods(config, methods, solvers)
+    for entry in choose_datasets(entries, datasets):
+        place: Place = ("datasets", entries.index(entry)) if entry in entries else ("--dataset",)
+        for index, variant in enumerate(config.variants):
+            # A data set from outside the config stands in for its first.
+            stands_for = entry if entry in entries else entries[0]
+            if variant.only and not any(
+                is_known_as(stands_for, name, file.folder) for name in variant.only
+            ):
+                continue
+            for case in _cases(file, entry, place, variant, ("variants", index)):
+                # Taking turns keeps a drift in the machine's speed from favouring one solver.
+                for repetition in range(config.repetitions):
+                    for method in methods[index]:
+                        yield Run(_with_own_split(case, repetition), method, repetition)
+
+
+def _check_references(
+    file: ConfigFile, entries: list[dict[str, Any]], methods: list[list[Method]]
+) -> None:
+    """A mistyped `only` or searched option would otherwise be dropped in silence."""
+    config = file.config
+    for index, variant in enumerate(config.variants):
+        for name in variant.only or []:
+            if not any(is_known_as(entry, name, file.folder) for entry in entries):
+                known = [
+                    str(e[key]) for e in entries for key in ("name", "label", "path") if key in e
+                ]
+                raise PlacedError(("variants", index, "only"), unknown("data set", name, known))
+    options = {option for group in methods for one in group for option in option_names(one.name)}
+    if config.search and config.search.option not in options:
+        raise PlacedError(("search", "option"), unknown("option", config.search.option, options))
+
+
+def _cases(
+    file: ConfigFile, entry: dict[str, Any], entry_place: Place, variant: Variant, place: Place
+) -> Iterator[Case]:
+    config = file.config
+    own_problem = entry.get("problem", {})
+    if not isinstance(own_problem, dict):
+        raise PlacedError((*entry_place, "problem"), "should be a mapping of keys")
+    data = merged({key: value for key, value in entry.items() if key != "problem"}, variant.data)
+    problem = merged(merged(config.problem, own_problem), variant.problem)
+    if "path" in data and problem.get("type") in UNLABELLED:
+        data = {"label_column": "none", **data}
+    problem_sources = [
+        (variant.problem, (*place, "problem")),
+        (own_problem, (*entry_place, "problem")),
+        (config.problem, ("problem",)),
+    ]
+    with placed((*place, "stop")):
+        stop = Stop.model_validate(merged(config.stop.model_dump(), variant.stop))
+    with placed(entry_place, [(variant.data, (*place, "data"))]):
+        specs = [
+            (DatasetSpec.model_validate(anchored_dataset(point, file.folder)), values)
+            for point, values in expand(data)
+        ]
+    for dataset, data_values in specs:
+        # A slice shows in the data set's name already.
+        shown = {
+            k: v for k, v in data_values.items() if k not in ("rows", "columns", "name", "path")
+        }
+        with placed(("problem",), problem_sources):
+            for point, values in expand(problem):
+                if isinstance(point.get("type"), str):
+                    point = {**point, "type": anchored(point["type"], file.folder)}
+                name = ", ".join(filter(None, [variant.label, describe(shown | values)]))
+                spec, start = ProblemSpec.model_validate(point), variant.start or config.start
+                yield Case(
+                    dataset, spec, start, stop, variant.label, name, config.seed, config.threads
+                )
+
+
+def _with_own_split(case: Case, repetition: int) -> Case:
+    if not (split := case.dataset.split):
+        return case
+    redrawn = split.model_copy(update={"seed": split.seed + repetition})
+    return replace(case, dataset=case.dataset.model_copy(update={"split": redrawn}))
+
+
+def _refuse_namesakes(runs: list[Run]) -> None:
+    seen: dict[tuple[str, str, str, int], Run] = {}
+    for run in runs:
+        names = run.case.dataset.title, run.case.variant, run.method.label, run.repetition
+        if (other := seen.setdefault(names, run)) is not run:
+            place = run.method.place if other.case == run.case else ("datasets",)
+            raise PlacedError(
+                place, f"{names[2]!r} runs twice on {names[0]!r}; set distinct labels"
+            )

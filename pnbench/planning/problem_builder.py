@@ -1,0 +1,141 @@
+"""From a data set and a problem's description to the problem and its start."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from pnbench import problems
+from pnbench.arrays import Vector
+from pnbench.datasets.dataset import Dataset
+from pnbench.datasets.labels import labels_of, real_targets, two_classes
+from pnbench.errors import InputError
+from pnbench.planning.formula import evaluate
+from pnbench.planning.plan import Case
+from pnbench.planning.problem_spec import GroupSpec, ProblemSpec
+from pnbench.plugins import describe_failure, load_plugin, plugin_file
+from pnbench.problems import Group, Problem
+from pnbench.problems.matrix import DataMatrix
+
+Builder = Callable[..., Problem]
+
+
+def build_problem(spec: ProblemSpec, data: Dataset) -> tuple[Problem, dict[str, float]]:
+    """The problem, and its weights as numbers."""
+    samples, features = data.X.shape
+
+    def lambda_max() -> float:
+        loss = build().loss
+        return float(np.abs(loss.gradient(loss.start())).max())
+
+    values = {"N": lambda: samples, "D": lambda: features, "lambda_max": lambda_max}
+    values |= {"n": values["N"], "p": values["D"]}
+    try:
+        build = _BUILDERS.get(spec.type, _own)(spec, data)
+        weights = {key: evaluate(formula, values) for key, formula in spec.weights().items()}
+        return build(**weights), weights
+    except InputError as error:
+        if str(error).startswith(data.source):
+            raise
+        raise InputError(f"{data.source}: {error}") from error
+
+
+def starting_point(case: Case, problem: Problem) -> Vector:
+    start = case.start
+    if start.values is not None:
+        if len(start.values) != problem.loss.size:
+            raise InputError(
+                f"start has {len(start.values)} values for {problem.loss.size} variables"
+            )
+        return np.array(start.values)
+    if start.normal is not None:
+        return start.normal * np.random.default_rng(case.seed).standard_normal(problem.loss.size)
+    return problem.loss.start()
+
+
+def _regression(spec: ProblemSpec, data: Dataset) -> Builder:
+    is_logistic = spec.type == "logistic"
+    make = problems.logistic if is_logistic else problems.least_squares
+    # The readers have checked the numbers, so the matrix need not be read again.
+    X, y = DataMatrix(data.X), two_classes(data) if is_logistic else real_targets(data)
+
+    def build(group: float = 0.0, **weights: Any) -> Problem:
+        groups = _group(spec.group, group, X.shape[1]) if spec.group else None
+        return make(X, y, group=groups, **weights)
+
+    return build
+
+
+def _group(spec: GroupSpec, weight: float, features: int) -> Group:
+    if spec.count is None or spec.size is None:
+        return Group(weight, spec.size, spec.indices, spec.norm or "2")
+    size = min(spec.size, features)
+    starts = np.linspace(0, features - size, spec.count).round().astype(int)
+    return Group(weight, None, [range(s, s + size) for s in starts], spec.norm or "2")
+
+
+def _covariance(spec: ProblemSpec, data: Dataset) -> Builder:
+    looks_square = data.y is None and data.X.shape[0] == data.X.shape[1]
+    is_covariance = looks_square if spec.input is None else spec.input == "covariance"
+    S = data.X if is_covariance else problems.sample_covariance(data.X)
+
+    def build(l1: float | None = None) -> Problem:
+        if not l1:
+            raise InputError("a covariance problem needs a positive l1, given without lambda_max")
+        try:
+            return problems.covariance(S, l1)
+        except InputError as error:
+            hint = "" if spec.input or data.is_covariance else "; for samples, set input: samples"
+            raise InputError(f"{error}{hint}") from error
+
+    return build
+
+
+def _mrf(spec: ProblemSpec, data: Dataset) -> Builder:
+    return lambda group=0.0, l2=0.0: problems.mrf(data.X, group, l2, spec.states)
+
+
+def _multitask(spec: ProblemSpec, data: Dataset) -> Builder:
+    return partial(
+        problems.multitask,
+        data.X,
+        labels_of(data),
+        dirty=spec.dirty,
+        norm=spec.group.norm if spec.group else None,
+        test=_test_set(data),
+    )
+
+
+def _cnn(spec: ProblemSpec, data: Dataset) -> Builder:
+    return partial(problems.cnn, data.X, labels_of(data), test=_test_set(data))
+
+
+def _test_set(data: Dataset) -> tuple[Any, Any] | None:
+    return (data.test.X, labels_of(data.test)) if data.test else None
+
+
+def _own(spec: ProblemSpec, data: Dataset) -> Builder:
+    function = load_plugin(spec.type)
+
+    def build(**weights: Any) -> Problem:
+        try:
+            problem = function(data.X, data.y, **weights, **spec.options)
+        except Exception as error:
+            raise InputError(describe_failure(error, plugin_file(spec.type))) from error
+        if not isinstance(problem, Problem):
+            raise InputError(f"{spec.type} should return a Problem, not {type(problem).__name__}")
+        return problem
+
+    return build
+
+
+_BUILDERS: dict[str, Callable[[ProblemSpec, Dataset], Builder]] = {
+    "logistic": _regression,
+    "least-squares": _regression,
+    "covariance": _covariance,
+    "mrf": _mrf,
+    "multitask": _multitask,
+    "cnn": _cnn,
+    "polynomial": lambda spec, data: partial(problems.polynomial, data.X),
+}

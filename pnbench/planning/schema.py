@@ -1,0 +1,69 @@
+"""The keys of a config."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field
+
+from pnbench.planning.grids import MAX_RUNS
+from pnbench.results.outputs import Outputs
+from pnbench.timing.stopping import Stop
+from pnbench.validation import Section, listed
+
+
+def _named(given: Any) -> Any:
+    return {"name": given} if isinstance(given, str) else given
+
+
+# Entries stay mappings here, because a list inside one is a grid that is expanded first.
+Entries = Annotated[
+    list[Annotated[dict[str, Any], BeforeValidator(_named)]],
+    BeforeValidator(listed),
+    Field(min_length=1),
+]
+
+
+class Start(Section):
+    #: The standard deviation of a seeded normal starting point.
+    normal: Annotated[float, Field(gt=0)] | None = None
+    values: list[float] | None = None
+
+
+class Variant(Section):
+    """Changes to the experiment, each of which is run on every data set."""
+
+    label: str = ""
+    problem: dict[str, Any] = Field(default_factory=dict)
+    data: dict[str, Any] = Field(default_factory=dict)
+    #: Restricts the variant to these of the config's data sets.
+    only: Annotated[list[str], BeforeValidator(listed)] | None = None
+    start: Start | None = None
+    stop: dict[str, Any] = Field(default_factory=dict)
+    solvers: Entries | None = None
+
+
+class Search(Section):
+    """One grid for every solver that has the option and does not set it."""
+
+    option: str = "step"
+    values: Annotated[list[float], Field(min_length=2)]
+    #: What the best value spends least of.
+    cost: Literal["passes", "seconds", "iterations", "evaluations"] = "passes"
+
+
+class Config(Outputs):
+    problem: dict[str, Any]
+    datasets: Entries
+    solvers: Entries
+    stop: Stop = Stop()
+    start: Start = Start()
+    variants: Annotated[list[Variant], Field(min_length=1)] = [Variant()]
+    search: Search | None = None
+    repetitions: Annotated[int, Field(ge=1, le=MAX_RUNS)] = 1
+    seed: Annotated[int, Field(ge=0)] = 0
+    threads: Annotated[int, Field(ge=1, le=1024)] = 1
+    #: Whether to certify F* when the stopping metric does not need it.
+    reference: bool = True
+    #: A new process for each run, so that its peak memory owes nothing to earlier ones.
+    fresh_workers: bool = False
+    #: Keys that replace those above under --full.
+    full: dict[str, Any] = Field(default_factory=dict)

@@ -1,0 +1,97 @@
+"""Expanding a config's solver entries into solvers with their options and labels."""
+
+import dataclasses
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from pnbench.errors import InputError
+from pnbench.planning.config import ConfigFile
+from pnbench.planning.grids import MAX_RUNS, describe, expand
+from pnbench.planning.schema import Config, Variant
+from pnbench.plugins import anchored, is_plugin
+from pnbench.solvers.base import traits_of
+from pnbench.solvers.registry import create_solver, option_names
+from pnbench.validation import Place, PlacedError, placed
+
+
+@dataclass(frozen=True)
+class Method:
+    """A solver with its options."""
+
+    name: str
+    options: dict[str, Any]
+    #: Every option that is a plain value, set or not.
+    defaults: dict[str, Any]
+    sampled: bool
+    label: str
+    #: The label without the searched option, whose value is `searched`.
+    series: str
+    searched: float | None = None
+    place: Place = field(default=(), repr=False)
+
+    @property
+    def short_name(self) -> str:
+        return Path(self.name).name if is_plugin(self.name) else self.name
+
+
+def methods_of(file: ConfigFile, index: int, variant: Variant) -> list[Method]:
+    parent: Place = ("variants", index, "solvers") if variant.solvers else ("solvers",)
+    methods: list[Method] = []
+    for position, entry in enumerate(variant.solvers or file.config.solvers):
+        with placed((*parent, position)):
+            methods += _expand_solver(file.config, entry, file.folder, (*parent, position))
+        if len(methods) > MAX_RUNS:
+            raise PlacedError(parent, f"the grids make more than the limit of {MAX_RUNS} runs")
+    return methods
+
+
+def _expand_solver(
+    config: Config, entry: dict[str, Any], folder: Path, place: Place
+) -> Iterator[Method]:
+    if not isinstance(entry.get("name"), str):
+        raise PlacedError(("name",), "a solver needs one name")
+    name = anchored(entry["name"], folder)
+    given = {key: value for key, value in entry.items() if key not in ("name", "label")}
+    search = config.search
+    for options, values in expand(given):
+        base = str(entry.get("label") or name.rpartition(":")[2])
+        shown = values if entry.get("label") else options
+        series = f"{base} ({describe(shown)})" if shown else base
+        if not search or search.option in options or search.option not in option_names(name):
+            yield _method(name, options, series, series, None, place)
+            continue
+        for value in sorted(set(search.values)):
+            trial = {search.option: value}
+            label = f"{series}, {describe(trial)}"
+            yield _method(name, options | trial, label, series, value, place)
+
+
+def _method(name: str, options: dict[str, Any], *naming: Any) -> Method:
+    solver: Any = create_solver(name, options)
+    fields = dataclasses.fields(solver) if dataclasses.is_dataclass(solver) else ()
+    values = {option.name: getattr(solver, option.name) for option in fields}
+    defaults = {k: v for k, v in values.items() if isinstance(v, str | int | float | None)}
+    return Method(name, options, defaults, traits_of(solver).sampled, *naming)
+
+
+def choose_methods(
+    config: Config, methods: list[list[Method]], wanted: Sequence[str]
+) -> list[list[Method]]:
+    """Keep the wanted solvers of each variant; one that the config lacks is added."""
+    if not wanted:
+        return methods
+
+    def is_called(method: Method, name: str) -> bool:
+        return name in (method.name, method.short_name, method.label, method.series)
+
+    added: list[Method] = []
+    for name in dict.fromkeys(wanted):
+        if not any(is_called(method, name) for group in methods for method in group):
+            try:
+                added += _expand_solver(config, {"name": name}, Path.cwd(), ("--solver",))
+            except InputError as error:
+                raise InputError(f"--solver: {getattr(error, 'cause', error)}") from None
+    kept = [[m for m in group if any(is_called(m, name) for name in wanted)] for group in methods]
+    return [group + added for group in kept]

@@ -1,0 +1,1 @@
+"""What a worker is asked to do: prepare a case, or time a run."""

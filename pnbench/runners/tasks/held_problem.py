@@ -1,0 +1,45 @@
+"""The problem that a worker keeps in memory from one task to the next."""
+
+from collections.abc import Callable
+from typing import Any
+
+from pnbench.datasets.loading import load
+from pnbench.errors import InputError
+from pnbench.planning.plan import Case
+from pnbench.planning.problem_builder import build_problem
+from pnbench.planning.problem_spec import ProblemSpec
+from pnbench.problems import Problem
+from pnbench.runners.reuse import problem_digest
+
+
+class _Held:
+    """The last problem and its last layout: reused between runs, and never two at a time."""
+
+    def __init__(self) -> None:
+        self._key: object = None
+        self._layout: object = None
+        self._problem: Any = None
+        self._arranged: Any = None
+        self.warm_up_seconds: dict[str, float] = {}
+
+    def problem(
+        self, case: Case, spec: ProblemSpec, content: str
+    ) -> tuple[Problem, dict[str, float]]:
+        key = case.dataset, spec, problem_digest(case, content)
+        if key != self._key:
+            self._key = self._layout = self._problem = self._arranged = None
+            self.warm_up_seconds.clear()
+            data, found = load(case.dataset)
+            if found != content:
+                raise InputError(f"{data.source}: the worker's copy differs from the planned data")
+            self._problem, self._key = build_problem(spec, data), key
+        return self._problem
+
+    def arranged(self, layout: object, arrange: Callable[[], Problem]) -> Problem:
+        if layout != self._layout:
+            self._layout = self._arranged = None
+            self._arranged, self._layout = arrange(), layout
+        return self._arranged
+
+
+held = _Held()

@@ -1,0 +1,70 @@
+"""The task that prepares a case in a worker: its cross-validated weights and its optimum."""
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from pnbench.datasets.loading import load
+from pnbench.environment import cache_folder
+from pnbench.planning.plan import Case
+from pnbench.planning.problem_spec import ProblemSpec
+from pnbench.results.format import Reference
+from pnbench.runners.reuse import problem_digest
+from pnbench.runners.tasks.cross_validation import choose_weights
+from pnbench.runners.tasks.held_problem import held
+from pnbench.runners.workers.main_loop import Journal
+from pnbench.storage import digest, remembered
+from pnbench.timing.optimum import certify
+
+_LEAST_REFERENCE_SECONDS = {"gap": 120.0, "residual": 10.0}
+
+
+@dataclass(frozen=True)
+class Prepared:
+    """What all runs of a case share."""
+
+    problem: ProblemSpec
+    weights: dict[str, float]
+    reference: Reference | None
+
+
+@dataclass(frozen=True)
+class PrepareTask:
+    case: Case
+    content: str
+    certifies: bool
+
+    def __call__(self, report: Journal) -> Prepared:
+        stop, spec = self.case.stop, self._settled_problem()
+        problem, weights = held.problem(self.case, spec, self.content)
+        if not self.certifies and stop.metric != "gap":
+            return Prepared(spec, weights, None)
+        allowed = max(stop.max_seconds, _LEAST_REFERENCE_SECONDS[stop.metric])
+
+        needed = min(stop.tolerances, default=1e-9) / 2 if stop.metric == "gap" else 1e-10
+
+        def compute() -> dict[str, Any]:
+            reference = certify(problem, allowed, needed)
+            return {
+                "allowed": allowed,
+                "needed": needed,
+                "reference": reference and asdict(reference),
+            }
+
+        def is_final(stored: dict[str, Any]) -> bool:
+            known = stored["reference"] and Reference(**stored["reference"])
+            had_time = stored["allowed"] >= allowed or (known and not known.timed_out)
+            is_sharp = known and known.accuracy <= needed
+            return bool(is_sharp or (had_time and stored["needed"] <= needed))
+
+        key = digest(problem_digest(self.case, self.content), weights)
+        path = cache_folder() / "optima" / f"{key[:32]}.json"
+        found = remembered(path, compute, is_final)["reference"]
+        return Prepared(spec, weights, found and Reference(**found))
+
+    def _settled_problem(self) -> ProblemSpec:
+        spec, plan = self.case.problem, self.case.problem.cross_validate
+        if plan is None:
+            return spec
+        path = cache_folder() / "weights" / f"{problem_digest(self.case, self.content)[:32]}.json"
+        chosen = remembered(path, lambda: choose_weights(spec, plan, load(self.case.dataset)[0]))
+        return spec.with_weights(*chosen)

@@ -1,0 +1,1 @@
+"""The processes that tasks run in, on this machine or under Dask."""

@@ -1,0 +1,18 @@
+"""OPDA-FM (Wangni, Algorithm 1 without curvature)."""
+
+from dataclasses import dataclass
+
+from pnbench.solvers.parts.orthant import Rule
+from pnbench.solvers.prox_svrg import ProxSvrg
+
+
+@dataclass(frozen=True)
+class OpdaFm(ProxSvrg):
+    """First-order OPDA: as Prox-SVRG, but a variable rests at zero before it changes sign."""
+
+    #: Also align the direction by (18). The optimum is then not a fixed point.
+    printed: bool = False
+
+    @property
+    def rule(self) -> Rule:
+        return Rule.PRINTED if self.printed else Rule.PASSIVE

@@ -1,0 +1,1 @@
+"""What the algorithms share: models, subproblem solvers and step rules."""

@@ -1,0 +1,46 @@
+"""The batch sizes, steps and epochs of the stochastic solvers."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.random import Generator
+
+from pnbench.arrays import Vector
+from pnbench.problems.loss import SampledLoss
+from pnbench.solvers.base import Count, Positive, Traits
+from pnbench.solvers.needs import BATCHES, UNIFORM_L1, Need
+from pnbench.solvers.parts.epochs import Epoch, batch_smoothness, draw_batches
+
+_KNOWN_STEP = Need("a `step`, for want of a Lipschitz constant", lambda p: p.loss.has_lipschitz)
+
+
+@dataclass(frozen=True)
+class MiniBatches:
+    """The options that all stochastic solvers share. An iteration is an epoch."""
+
+    #: By default the inverse of a mini-batch's smoothness.
+    step: Positive | None = None
+    #: By default √N.
+    batch_size: Count | None = None
+    #: By default one scan of the data.
+    epoch_length: Count | None = None
+
+    @property
+    def traits(self) -> Traits:
+        return Traits((BATCHES, UNIFORM_L1, *([] if self.step else [_KNOWN_STEP])), "rows")
+
+    def size_for(self, loss: SampledLoss) -> int:
+        return min(self.batch_size or round(math.sqrt(loss.samples)), loss.samples)
+
+    def step_for(self, loss: SampledLoss) -> float:
+        return float(self.step or 1 / batch_smoothness(loss, self.size_for(loss), loss.lipschitz()))
+
+    def epoch(
+        self, loss: SampledLoss, reference: Vector | None, choice: str, rng: Generator
+    ) -> Epoch:
+        batches = draw_batches(loss.samples, self.size_for(loss), self.epoch_length, rng)
+        shares = np.full(len(batches), 1 / len(batches) if choice == "average" else 0.0)
+        if choice != "average":
+            shares[rng.integers(len(batches)) if choice == "random" else -1] = 1
+        return Epoch(loss, batches, reference, shares)

@@ -1,0 +1,34 @@
+"""Prox-SVRG (Xiao and Zhang 2014)."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal, cast
+
+from numpy.random import Generator
+
+from pnbench.arrays import Vector
+from pnbench.problems import Problem
+from pnbench.problems.loss import SampledLoss
+from pnbench.solvers.base import Step
+from pnbench.solvers.needs import l1_weight
+from pnbench.solvers.parts.mini_batches import MiniBatches
+from pnbench.solvers.parts.orthant import Rule
+
+
+@dataclass(frozen=True)
+class ProxSvrg(MiniBatches):
+    """Proximal steps along variance-reduced gradients; the reference points are reported."""
+
+    reference: Literal["average", "random", "last"] = "average"
+
+    @property
+    def rule(self) -> Rule:
+        return Rule.PROX
+
+    def iterate(self, problem: Problem, x: Vector, rng: Generator) -> Iterator[Step]:
+        loss = cast(SampledLoss, problem.loss)
+        step, reference, x = self.step_for(loss), x, x.copy()
+        while True:
+            epoch = self.epoch(loss, reference, self.reference, rng)
+            reference = epoch.run(self.rule, x, step, l1_weight(problem))
+            yield Step(reference, len(epoch.batches))

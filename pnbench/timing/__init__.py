@@ -1,0 +1,1 @@
+"""One solver on one problem: the driver, stopping, and the certified optimum."""

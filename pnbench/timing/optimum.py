@@ -1,0 +1,87 @@
+"""F*: the objective at a very accurate point, with a dual bound that proves how accurate."""
+
+import math
+import time
+from dataclasses import replace
+
+import numpy as np
+
+from pnbench.arrays import Vector
+from pnbench.problems import Problem
+from pnbench.results.format import Reference, Row
+from pnbench.solvers.base import unmet_need
+from pnbench.solvers.registry import create_solver
+from pnbench.timing.compilation import CompileWatch
+from pnbench.timing.driver import arrange, drive
+from pnbench.timing.stopping import Stop, Verdict
+
+# Those that fit the problem take turns, each from the best point so far.
+_SOLVERS = ("wspn", "quic", "quic-dirty", "sparsa", "pnopt", "admm", "sep-qn")
+_MOST_ITERATIONS = 5000
+# A Newton method reaches rounding level within a few iterations, so it is left to.
+_ROUNDING_LEVEL, _FEW_ITERATIONS = 1e-13, 20
+
+
+def certify(problem: Problem, max_seconds: float, needed: float = 1e-10) -> Reference | None:
+    """A certificate of relative accuracy `needed`, or the best found in the time.
+
+    None means that no relative gap can be proven, as when F* is zero.
+    """
+    if not problem.loss.has_lower_bound:
+        return None
+    search = _Search(problem, max(needed, _ROUNDING_LEVEL))
+    solvers = (
+        (name, solver)
+        for name in _SOLVERS
+        if not unmet_need(solver := create_solver(name, {}), problem)
+    )
+    stop = Stop(tolerances=[], max_seconds=1e9, max_iterations=_MOST_ITERATIONS)
+    with search.watch.installed():
+        for name, solver in solvers:
+            # Later solvers need their turn too.
+            search.begin(name, until=(search.spent() + 2 * max_seconds) / 3)
+            arranged, rng = arrange(problem, solver), np.random.default_rng(0)
+            result = drive(arranged, solver, search.x, stop, rng, None, search.observe)
+            search.consider(result.rows[-1], result.x)
+            if search.best.accuracy <= search.needed:
+                return replace(search.best, timed_out=False)
+    return search.best if search.best.accuracy < 0.1 else None
+
+
+class _Search:
+    def __init__(self, problem: Problem, needed: float) -> None:
+        self._problem = problem.fresh()
+        self._checked_at = math.inf
+        self.needed = needed
+        self.x = problem.loss.start()
+        self.watch = CompileWatch()
+        self._began = time.monotonic()
+        self._solver, self._until = "", 0.0
+        self.best = Reference(math.inf, -math.inf, "")
+
+    def spent(self) -> float:
+        """Seconds so far, without compiling, so that a first run gets the same optimum."""
+        return time.monotonic() - self._began - self.watch.seconds
+
+    def begin(self, solver: str, until: float) -> None:
+        self._solver, self._until = solver, until
+
+    def observe(self, row: Row, x: Vector) -> Verdict | None:
+        # A bound costs as much as an iteration, and improves mostly as the residual does.
+        if row["residual"] <= self._checked_at / 2 or row["iterations"] % 50 == 0:
+            self._checked_at = row["residual"]
+            self.consider(row, x)
+        if self.spent() > self._until:
+            self.best = replace(self.best, timed_out=True)
+            return "budget", ""
+        target = self.needed if row["iterations"] >= _FEW_ITERATIONS else _ROUNDING_LEVEL
+        return ("converged", "") if self.best.accuracy <= target or not row["residual"] else None
+
+    def consider(self, row: Row, x: Vector) -> None:
+        if not math.isfinite(row["objective"]):
+            return
+        # At rounding level the later point is the better start, whichever value is lower.
+        if row["objective"] <= self.best.value + 1e-15 * abs(row["objective"]):
+            self.best, self.x = replace(self.best, value=row["objective"], solver=self._solver), x
+        if (bound := self._problem.lower_bound(x)) > self.best.lower_bound:
+            self.best = replace(self.best, lower_bound=bound)

@@ -1,0 +1,1 @@
+"""Claims, and the checks and statistics that judge them from stored results."""
