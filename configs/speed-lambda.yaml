@@ -1,5 +1,6 @@
+extends: speed
 title: The speed comparison with l1 three times larger and smaller
-problem: {type: logistic, l1: [5e-5/3, 5e-5*3]}
+problem: {l1: [5e-5/3, 5e-5*3]}
 datasets:
   - {name: colon-cancer, normalize: rows, problem: {l1: [5e-4/3, 5e-4*3]}}
   - {name: a9a, problem: {l1: [1e-4/3, 1e-4*3]}}
@@ -10,15 +11,8 @@ datasets:
     normalize: rows
     problem: {l1: [2e-5/3, 2e-5*3]}
   - rcv1
-solvers:
-  - wspn
-  - {name: liblinear, label: LIBLINEAR, package: official}
-  - skglm
-  - celer
-  - {name: cyanure, label: Cyanure}
-stop: {metric: gap, tolerances: [1e-8], max_seconds: 3}
-full: {repetitions: 5, stop: {max_seconds: 60}}
+stop: {max_seconds: 3}
+repetitions: 1
+full: {repetitions: 5}
 
 figures: []
-tables:
-  - {name: speed, title: Seconds to a relative gap of 1e-8, kind: speed, of: wspn}

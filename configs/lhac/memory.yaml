@@ -1,20 +1,15 @@
+extends: lhac/_logistic
 title: "LHAC: peak memory beside LIBLINEAR's"
-paper: LHAC
 notes:
   - >-
     Memory is the peak resident size of a fresh process. It includes the data, and the interpreter
     with its libraries, which outweigh a small set such as a9a.
-problem: {type: logistic, l1: 1e-4}
 datasets:
   - a9a
   - epsilon-test
   - gisette
   - {name: slices, threshold: median}
   - {generate: {samples: 20000, features: 2000}}
-solvers:
-  - {name: lhac, label: LHAC}
-  - {name: lhac-l, label: LHAC-L}
-  - {name: liblinear, label: LIBLINEAR}
 stop: {metric: residual, tolerances: [1e-3], max_seconds: 30}
 reference: false
 fresh_workers: true
@@ -24,7 +19,6 @@ figures: []
 tables:
   - {name: memory, title: Peak memory, measures: peak_memory_mb}
 
-paper_data: [a9a, epsilon-test, gisette, slices]
 claims:
   - says: LIBLINEAR needs more than twice LHAC's memory.
     where: Section 7.3

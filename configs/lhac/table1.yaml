@@ -1,9 +1,7 @@
+extends: lhac/_logistic
 title: "LHAC, Table 1: the data for logistic regression"
-paper: LHAC
 notes:
   - The paper's epsilon has 100000 rows, which is the size of the collection's test file.
-problem: {type: logistic, l1: 1e-4}
-datasets: [a9a, epsilon-test, gisette, {name: slices, threshold: median}]
 solvers: [lhac]
 stop: {tolerances: [], max_iterations: 0}
 reference: false

@@ -32,80 +32,48 @@ tables:
 
 paper_data: [covtype, rcv1]
 claims:
-  - says: Every OPDA-QN, as repaired, needs fewer passes than Prox-SVRG.
+  - says: Every OPDA-QN, <form>, needs fewer passes than Prox-SVRG.
+    forms: &both [as repaired, as printed]
     where: Figure 5
     check:
       kind: beats
       solvers: [OPDA-BFGS, OPDA-gauss, OPDA-prev]
       rivals: Prox-SVRG
       measure: passes
-  - says: Every OPDA-QN, as repaired, is faster than Prox-SVRG.
+  - says: Every OPDA-QN, <form>, is faster than Prox-SVRG.
+    forms: *both
     where: Figure 5
     check: {kind: beats, solvers: [OPDA-BFGS, OPDA-gauss, OPDA-prev], rivals: Prox-SVRG}
-  - says: Every OPDA-QN, as printed, needs fewer passes than Prox-SVRG.
-    where: Figure 5
-    check:
-      kind: beats
-      solvers: [OPDA-BFGS (as printed), OPDA-gauss (as printed), OPDA-prev (as printed)]
-      rivals: Prox-SVRG
-      measure: passes
-  - says: Every OPDA-QN, as printed, is faster than Prox-SVRG.
-    where: Figure 5
-    check:
-      kind: beats
-      solvers: [OPDA-BFGS (as printed), OPDA-gauss (as printed), OPDA-prev (as printed)]
-      rivals: Prox-SVRG
-  - says: OPDA-QN, as repaired, needs fewer passes than OPDA-FM.
+  - says: OPDA-QN, <form>, needs fewer passes than OPDA-FM.
+    forms: *both
     where: Experiments, last paragraph
     check:
       kind: beats
       solvers: [OPDA-BFGS, OPDA-gauss, OPDA-prev]
       rivals: OPDA-FM
       measure: passes
-  - says: As repaired, in few dimensions the sketches need fewer passes than plain pairs.
+  - says: With OPDA-QN <form>, in few dimensions the sketches need fewer passes than plain pairs.
+    forms: *both
     where: Figure 5
     datasets: covtype
     check: {kind: beats, solvers: [OPDA-gauss, OPDA-prev], rivals: OPDA-BFGS, measure: passes}
-  - says: As repaired, in many dimensions plain pairs need fewer passes than previous directions.
+  - says: With OPDA-QN <form>, in many dimensions plain pairs need fewer passes than previous directions.
+    forms: *both
     where: Figure 5
     datasets: rcv1
     check: {kind: beats, solvers: OPDA-BFGS, rivals: OPDA-prev, measure: passes}
-  - says: As repaired, in many dimensions plain pairs are the fastest.
+  - says: With OPDA-QN <form>, in many dimensions plain pairs are the fastest.
+    forms: *both
     where: Figure 5
     datasets: rcv1
     check: {kind: beats, solvers: OPDA-BFGS, rivals: [OPDA-prev, OPDA-gauss]}
-  - says: As repaired, in many dimensions previous directions are faster than Gaussian sketches.
+  - says: With OPDA-QN <form>, in many dimensions previous directions are faster than Gaussian sketches.
+    forms: *both
     where: Figure 5
     datasets: rcv1
     check: {kind: beats, solvers: OPDA-prev, rivals: OPDA-gauss}
-  - says: As repaired, an epoch with plain pairs takes less time than with previous directions.
+  - says: With OPDA-QN <form>, an epoch with plain pairs takes less time than with previous directions.
+    forms: *both
     where: Figure 5
     datasets: rcv1
     check: {kind: beats, solvers: OPDA-BFGS, rivals: OPDA-prev, measure: seconds_per_iteration}
-  - says: OPDA-QN, as printed, needs fewer passes than OPDA-FM.
-    where: Experiments, last paragraph
-    check:
-      kind: beats
-      solvers: [OPDA-BFGS (as printed), OPDA-gauss (as printed), OPDA-prev (as printed)]
-      rivals: OPDA-FM (as printed)
-      measure: passes
-  - says: As printed, in few dimensions the sketches need fewer passes than plain pairs.
-    where: Figure 5
-    datasets: covtype
-    check: {kind: beats, solvers: [OPDA-gauss (as printed), OPDA-prev (as printed)], rivals: OPDA-BFGS (as printed), measure: passes}
-  - says: As printed, in many dimensions plain pairs need fewer passes than previous directions.
-    where: Figure 5
-    datasets: rcv1
-    check: {kind: beats, solvers: OPDA-BFGS (as printed), rivals: OPDA-prev (as printed), measure: passes}
-  - says: As printed, in many dimensions plain pairs are the fastest.
-    where: Figure 5
-    datasets: rcv1
-    check: {kind: beats, solvers: OPDA-BFGS (as printed), rivals: [OPDA-prev (as printed), OPDA-gauss (as printed)]}
-  - says: As printed, in many dimensions previous directions are faster than Gaussian sketches.
-    where: Figure 5
-    datasets: rcv1
-    check: {kind: beats, solvers: OPDA-prev (as printed), rivals: OPDA-gauss (as printed)}
-  - says: As printed, an epoch with plain pairs takes less time than with previous directions.
-    where: Figure 5
-    datasets: rcv1
-    check: {kind: beats, solvers: OPDA-BFGS (as printed), rivals: OPDA-prev (as printed), measure: seconds_per_iteration}

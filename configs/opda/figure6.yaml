@@ -24,30 +24,16 @@ tables:
 
 paper_data: [cifar10]
 claims:
-  - says: OPDA-SGD, as repaired, ends at an objective at least 2% below Prox-SGD's.
+  - says: OPDA-SGD, <form>, ends at an objective at least 2% below Prox-SGD's.
+    forms: &both [as repaired, as printed]
     where: Figure 6
     check: {kind: beats, solvers: OPDA-SGD, rivals: Prox-SGD, measure: objective, factor: 1.02}
-  - says: OPDA-SGD, as repaired, leads by more when l1 is larger.
+  - says: OPDA-SGD, <form>, leads by more when l1 is larger.
+    forms: *both
     where: Figure 6
     check:
       kind: widens
       solvers: OPDA-SGD
-      rivals: Prox-SGD
-      measure: objective
-      variants: [l1=10/128/N, l1=10/N]
-  - says: OPDA-SGD, as printed, ends at an objective at least 2% below Prox-SGD's.
-    where: Figure 6
-    check:
-      kind: beats
-      solvers: OPDA-SGD (as printed)
-      rivals: Prox-SGD
-      measure: objective
-      factor: 1.02
-  - says: OPDA-SGD, as printed, leads by more when l1 is larger.
-    where: Figure 6
-    check:
-      kind: widens
-      solvers: OPDA-SGD (as printed)
       rivals: Prox-SGD
       measure: objective
       variants: [l1=10/128/N, l1=10/N]

@@ -1,15 +1,21 @@
-"""Finding and reading a config."""
+"""Finding a config, and reading it with those that it extends."""
 
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 from pydantic import ValidationError
 
 from pnbench.errors import InputError, unknown
-from pnbench.planning.grids import merged
+from pnbench.planning.document import Document
 from pnbench.planning.schema import Config
-from pnbench.planning.yaml_reader import Document, read_yaml
+from pnbench.planning.yaml_reader import read_yaml
 from pnbench.validation import PlacedError, first_finding
+
+MAX_EXTENDS = 20
+
+_OUTPUT_KEYS = frozenset(("figures", "tables", "claims"))
 
 
 @dataclass(frozen=True)
@@ -19,8 +25,17 @@ class ConfigFile:
     document: Document
     folder: Path
 
+    def folder_of(self, *place: str | int) -> Path:
+        """What a path under this key is relative to: the folder of the file where it stands."""
+        return Path(self.document.origin(place).source).resolve().parent
+
 
 def shipped_configs() -> dict[str, Path]:
+    """Those that can be run. A name that starts with an underscore is only for extending."""
+    return {name: path for name, path in _shipped_files().items() if path.name[0] != "_"}
+
+
+def _shipped_files() -> dict[str, Path]:
     package = Path(__file__).parents[1]
     # Inside the package in a wheel, and beside it in a checkout.
     root = package / "configs" if (package / "configs").is_dir() else package.parent / "configs"
@@ -29,22 +44,73 @@ def shipped_configs() -> dict[str, Path]:
 
 
 def load_config(name_or_path: str, full: bool = False) -> ConfigFile:
-    shipped = shipped_configs()
-    path = Path(name_or_path).expanduser()
-    if not path.is_file():
-        name = name_or_path.removesuffix(".yaml").removeprefix("configs/")
-        if name not in shipped:
-            raise InputError(
-                f"{name_or_path}: no such file, and {unknown('config', name, shipped)}"
-            )
-        path = shipped[name]
-    name = next((name for name, known in shipped.items() if known == path.resolve()), path.stem)
-    document = read_yaml(path)
+    path = _find(name_or_path, Path())
+    shipped = shipped_configs().items()
+    name = next((name for name, known in shipped if known == path.resolve()), path.stem)
+    document = _read_extended(path, [])
+    config = _validated(document)
+    enlarged_document = document.under(document.section("full"))
+    enlarged = _validated(enlarged_document)
+    if full:
+        config, document = enlarged, enlarged_document
+    return ConfigFile(name, config, document, path.resolve().parent)
+
+
+def _find(name_or_path: str, folder: Path) -> Path:
+    path = folder / Path(name_or_path).expanduser()
+    if path.is_file():
+        return path
+    name = name_or_path.removesuffix(".yaml").removeprefix("configs/")
+    if name not in (shipped := _shipped_files()):
+        raise InputError(f"{path}: no such file, and {unknown('config', name, shipped_configs())}")
+    return shipped[name]
+
+
+def _read_extended(path: Path, extending: list[Path]) -> Document:
+    own = read_yaml(path)
+    if not isinstance(own.content, dict):
+        raise InputError(f"{path}: should be a mapping of keys, not {own.content!r:.60}")
+    if (parent := own.content.pop("extends", None)) is None:
+        return own
+    chain = [*extending, path]
+    try:
+        parent_path = _parent(parent, chain)
+    except (InputError, OSError, RuntimeError) as error:
+        raise own.locate(PlacedError(("extends",), str(error))) from None
+    base = _read_extended(parent_path, chain)
+    changes_runs = {"solvers", "variants"} & set(own.content) & set(base.content)
+    outdated = (_OUTPUT_KEYS if changes_runs else base.outdated) - set(own.content)
+    return replace(base.under(own), outdated=outdated)
+
+
+def _parent(name: Any, chain: list[Path]) -> Path:
+    if not isinstance(name, str):
+        raise InputError(f"should be one file or shipped config, not {name!r:.60}")
+    path = _find(name, chain[-1].parent)
+    if any(path.samefile(earlier) for earlier in chain):
+        raise InputError(f"a cycle: {' extends '.join(map(str, [*chain, path]))}")
+    if len(chain) > MAX_EXTENDS:
+        raise InputError(f"a chain may have at most {MAX_EXTENDS} files")
+    return path
+
+
+def _validated(document: Document) -> Config:
     try:
         config = Config.model_validate(document.content)
-        enlarged = Config.model_validate(merged(document.content, config.full))
+        if config.fill:
+            config = Config.model_validate(_filled(document.content, config.fill))
+        return config.with_forms_spelled_out()
     except ValidationError as error:
         raise document.locate(first_finding(error)) from None
     except PlacedError as error:
         raise document.locate(error) from None
-    return ConfigFile(name, enlarged if full else config, document, path.resolve().parent)
+
+
+def _filled(value: Any, words: dict[str, str]) -> Any:
+    if isinstance(value, dict):
+        return {key: _filled(item, words) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_filled(item, words) for item in value]
+    if isinstance(value, str):
+        return re.sub(r"<(\w+)>", lambda found: words.get(found[1], found[0]), value)
+    return value

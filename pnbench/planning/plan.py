@@ -62,9 +62,8 @@ def plan_runs(
         if not datasets and not solvers:
             labels = {n for r in runs for n in (r.method.name, r.method.label, r.method.series)}
             variants = {name for run in runs for name in (run.case.group, run.case.variant)}
-            file.config.check_names(
-                labels, variants, any(is_plugin(r.case.problem.type) for r in runs)
-            )
+            has_own_scores = any(is_plugin(run.case.problem.type) for run in runs)
+            file.config.check_names(labels, variants, has_own_scores, file.document.outdated)
     except PlacedError as error:
         raise file.document.locate(error) from None
     return runs
@@ -72,7 +71,7 @@ def plan_runs(
 
 def _runs(file: ConfigFile, datasets: Sequence[str], solvers: Sequence[str]) -> Iterator[Run]:
     config = file.config
-    entries = [anchored_dataset(entry, file.folder) for entry in config.datasets]
+    entries = [anchored_dataset(entry, file.folder_of("datasets")) for entry in config.datasets]
     methods = [methods_of(file, index, variant) for index, variant in enumerate(config.variants)]
     _check_references(file, entries, methods)
     methods = choose_methods(config, methods, solvers)
@@ -82,7 +81,7 @@ def _runs(file: ConfigFile, datasets: Sequence[str], solvers: Sequence[str]) -> 
             # A data set from outside the config stands in for its first.
             stands_for = entry if entry in entries else entries[0]
             if variant.only and not any(
-                is_known_as(stands_for, name, file.folder) for name in variant.only
+                is_known_as(stands_for, name, file.folder_of("variants")) for name in variant.only
             ):
                 continue
             for case in _cases(file, entry, place, variant, ("variants", index)):
@@ -99,7 +98,7 @@ def _check_references(
     config = file.config
     for index, variant in enumerate(config.variants):
         for name in variant.only or []:
-            if not any(is_known_as(entry, name, file.folder) for entry in entries):
+            if not any(is_known_as(entry, name, file.folder_of("variants")) for entry in entries):
                 known = [
                     str(e[key]) for e in entries for key in ("name", "label", "path") if key in e
                 ]
@@ -125,11 +124,12 @@ def _cases(
         (own_problem, (*entry_place, "problem")),
         (config.problem, ("problem",)),
     ]
+    typed_at = next(((*at, "type") for given, at in problem_sources if "type" in given), ())
     with placed((*place, "stop")):
         stop = Stop.model_validate(merged(config.stop.model_dump(), variant.stop))
     with placed(entry_place, [(variant.data, (*place, "data"))]):
         specs = [
-            (DatasetSpec.model_validate(anchored_dataset(point, file.folder)), values)
+            (DatasetSpec.model_validate(_anchored(file, point, variant)), values)
             for point, values in expand(data)
         ]
     for dataset, data_values in specs:
@@ -140,12 +140,22 @@ def _cases(
         with placed(("problem",), problem_sources):
             for point, values in expand(problem):
                 if isinstance(point.get("type"), str):
-                    point = {**point, "type": anchored(point["type"], file.folder)}
+                    point = {**point, "type": anchored(point["type"], file.folder_of(*typed_at))}
                 name = ", ".join(filter(None, [variant.label, describe(shown | values)]))
                 spec, start = ProblemSpec.model_validate(point), variant.start or config.start
                 yield Case(
                     dataset, spec, start, stop, variant.label, name, config.seed, config.threads
                 )
+
+
+def _anchored(file: ConfigFile, data: dict[str, Any], variant: Variant) -> dict[str, Any]:
+    """The data sets and the variants may stand in different files, each with its own folder."""
+    of_variant = {key: data[key] for key in variant.data}
+    of_entry = {key: value for key, value in data.items() if key not in of_variant}
+    return {
+        **anchored_dataset(of_entry, file.folder_of("datasets")),
+        **anchored_dataset(of_variant, file.folder_of("variants")),
+    }
 
 
 def _with_own_split(case: Case, repetition: int) -> Case:

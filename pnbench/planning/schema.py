@@ -7,7 +7,7 @@ from pydantic import BeforeValidator, Field
 from pnbench.planning.grids import MAX_RUNS
 from pnbench.results.outputs import Outputs
 from pnbench.timing.stopping import Stop
-from pnbench.validation import Section, listed
+from pnbench.validation import Section, listed, placed
 
 
 def _named(given: Any) -> Any:
@@ -51,6 +51,10 @@ class Search(Section):
 
 
 class Config(Outputs):
+    #: A file or a shipped config whose keys this one inherits; it is resolved before validation.
+    extends: None = None
+    #: Words for the marks <name> in any text, so that one base can serve several experiments.
+    fill: dict[str, Annotated[str, Field(max_length=200)]] = Field(default_factory=dict)
     problem: dict[str, Any]
     datasets: Entries
     solvers: Entries
@@ -67,3 +71,13 @@ class Config(Outputs):
     fresh_workers: bool = False
     #: Keys that replace those above under --full.
     full: dict[str, Any] = Field(default_factory=dict)
+
+    def with_forms_spelled_out(self) -> "Config":
+        """With a claim for each form that a claim is about."""
+        entries = [*self.solvers, *(e for variant in self.variants for e in variant.solvers or [])]
+        labels = {str(entry.get("label")) for entry in entries}
+        claims = []
+        for position, claim in enumerate(self.claims):
+            with placed(("claims", position)):
+                claims += claim.for_each_form(labels, position)
+        return self.model_copy(update={"claims": claims})

@@ -41,7 +41,9 @@ def methods_of(file: ConfigFile, index: int, variant: Variant) -> list[Method]:
     methods: list[Method] = []
     for position, entry in enumerate(variant.solvers or file.config.solvers):
         with placed((*parent, position)):
-            methods += _expand_solver(file.config, entry, file.folder, (*parent, position))
+            methods += _expand_solver(
+                file.config, entry, file.folder_of(*parent), (*parent, position)
+            )
         if len(methods) > MAX_RUNS:
             raise PlacedError(parent, f"the grids make more than the limit of {MAX_RUNS} runs")
     return methods

@@ -2,7 +2,6 @@
 
 import re
 from contextlib import suppress
-from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +9,8 @@ import yaml
 
 from pnbench.datasets.formats.streams import decode, wide_encoding
 from pnbench.errors import InputError
-from pnbench.validation import Place, PlacedError
+from pnbench.planning.document import Document, Origin
+from pnbench.validation import Place
 
 MAX_BYTES = 2**20
 MAX_DEPTH = 30
@@ -20,22 +20,6 @@ MAX_VALUES = 200_000
 _INTEGER = re.compile(r"[-+]?\d{1,30}")
 _FLOAT = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 _WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
-
-
-@dataclass
-class Document:
-    source: str
-    content: Any = None
-    lines: dict[Place, int] = field(default_factory=dict)
-
-    def locate(self, error: PlacedError) -> InputError:
-        """The error, with this file and the line of the deepest key on its way."""
-        known: Place = ()
-        for part in error.place:
-            if (*known, part) in self.lines:
-                known = (*known, part)
-        line = f", line {self.lines[known]}" if known else ""
-        return InputError(f"{self.source}{line}: {error}")
 
 
 def read_yaml(path: Path) -> Document:
@@ -104,7 +88,7 @@ class _Builder:
             )
         if node.tag.rpartition(":")[2] not in ("str", "seq", "map", "int", "float", "bool"):
             raise self._error(node, f"the tag {node.tag} is not supported")
-        self.document.lines.setdefault(place, node.start_mark.line + 1)
+        self.document.origins.setdefault(place, self._origin(node))
         if isinstance(node, yaml.SequenceNode):
             return [self.build(item, (*place, i), depth + 1) for i, item in enumerate(node.value)]
         if isinstance(node, yaml.MappingNode):
@@ -125,12 +109,15 @@ class _Builder:
                         raise self._error(key, "<< merges mappings only")
                     merged = {**self.build(part, place, depth), **merged}
                 continue
-            self.document.lines[(*place, key.value)] = key.start_mark.line + 1
+            self.document.origins[(*place, key.value)] = self._origin(key)
             own[key.value] = self.build(value, (*place, key.value), depth)
         return {**merged, **own}
 
+    def _origin(self, node: Any) -> Origin:
+        return Origin(self.document.source, node.start_mark.line + 1)
+
     def _error(self, node: Any, cause: str) -> InputError:
-        return InputError(f"{self.document.source}, line {node.start_mark.line + 1}: {cause}")
+        return InputError(f"{self._origin(node)}: {cause}")
 
 
 def _scalar(text: str) -> Any:

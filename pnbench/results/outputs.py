@@ -1,6 +1,6 @@
 """How a config describes its figures, its tables, and what its paper published and claims."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field
@@ -129,10 +129,18 @@ class Outputs(Section):
     def needs_solutions(self) -> bool:
         return any(isinstance(figure, Weights) for figure in self.figures or [])
 
-    def check_names(self, solvers: set[str], variants: set[str], has_own_scores: bool) -> None:
+    def check_names(
+        self,
+        solvers: set[str],
+        variants: set[str],
+        has_own_scores: bool,
+        exempt: Collection[str] = (),
+    ) -> None:
         """Refuse a name that matches nothing, which would otherwise show as an empty output."""
         valid = {"solver": solvers, "variant": variants, "measure": _MEASURES}
         for place, selection in self._selections():
+            if place[0] in exempt:
+                continue
             for key, kind in _NAMING_KEYS.items():
                 for name in listed(getattr(selection, key, [])):
                     if name not in valid[kind] and not (kind == "measure" and has_own_scores):
@@ -147,5 +155,5 @@ class Outputs(Section):
         for key in ("figures", "tables"):
             for index, output in enumerate(getattr(self, key) or []):
                 yield (key, index), output
-        for index, claim in enumerate(self.claims):
-            yield ("claims", index, "check"), claim.check
+        for claim in self.claims:
+            yield ("claims", claim.position, "check"), claim.check

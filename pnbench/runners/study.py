@@ -193,7 +193,7 @@ class _Study:
             packages=provenance.package_versions(),
             machine=provenance.machine() | {"blas_threads": self.file.config.threads},
             threads=self.file.config.threads,
-            config=self.file.config.model_dump(mode="json", exclude={"full"}),
+            config=self.file.config.model_dump(mode="json", exclude={"full", "extends", "fill"}),
             cases=cases,
             runs=[self.finished[position][0] for position in sorted(self.finished)],
         )

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field
 
-from pnbench.validation import Section, listed
+from pnbench.validation import PlacedError, Section, listed
 
 Names = Annotated[list[str], BeforeValidator(listed)]
 Required = Annotated[Names, Field(min_length=1)]
@@ -83,7 +83,38 @@ class Claim(Section):
     datasets: Names = []
     #: A finding of ours, which is checked alike but is not the paper's.
     ours: bool = False
+    #: States the claim once for each form F, about the solvers labelled "NAME (F)".
+    forms: Names = Field(default=[], exclude=True)
+    #: Its index in the config's list, for messages.
+    _position: int = 0
     check: Annotated[
         Beats | Similar | Widens | NearPublished | Reaches | Order | Slope,
         Field(discriminator="kind"),
     ]
+
+    @property
+    def position(self) -> int:
+        return self._position
+
+    def for_each_form(self, labels: set[str], position: int) -> list["Claim"]:
+        claims = [self._in_form(form, labels) for form in self.forms] or [self.model_copy()]
+        # One form may be that of the plain labels. A second one is a slip of the pen.
+        plain = [f for f, one in zip(self.forms, claims, strict=False) if one.check == self.check]
+        if len(plain) > 1:
+            cause = f"no solver of this claim has a label that ends in ({') or ('.join(plain)})"
+            raise PlacedError(("forms",), cause)
+        for claim in claims:
+            claim._position = position
+        return claims
+
+    def _in_form(self, form: str, labels: set[str]) -> "Claim":
+        names = {
+            key: [f"{name} ({form})" if f"{name} ({form})" in labels else name for name in given]
+            for key in ("solvers", "rivals")
+            if (given := getattr(self.check, key, None))
+        }
+        says = (
+            self.says.replace("<form>", form) if "<form>" in self.says else f"{self.says} ({form})"
+        )
+        check = self.check.model_copy(update=names)
+        return self.model_copy(update={"says": says, "forms": [], "check": check})

@@ -2,13 +2,12 @@ import json
 from pathlib import Path
 
 import numpy as np
-from helpers import ROOT, summary, write_config
+from helpers import summary, write_config
 
 
 def test_table2(cli, real_file):
     real_file("colon-cancer")
-    config = (ROOT / "configs/irpn/table2.yaml").read_text()
-    Path("table2.yaml").write_text(config.replace("repetitions: 3", "repetitions: 1"))
+    Path("table2.yaml").write_text("extends: irpn/table2\nrepetitions: 1")
     assert cli("run", "table2.yaml", "--out", "out").returncode == 0
     rows = summary("out")
     assert (rows.status == "converged").all()

@@ -1,0 +1,20 @@
+# What Figures 3 and 4 share.
+paper: OPDA
+datasets: [rcv1]
+solvers:
+  - {name: prox-svrg, label: Prox-SVRG}
+  - {name: opda-fm, label: OPDA-FM}
+  - {name: opda-fm, label: OPDA-FM (as printed), printed: true}
+search: {option: step, values: [30, 100, 300, 1000], cost: passes}
+stop: {metric: gap, tolerances: [1e-3, 1e-6], max_passes: 50, max_seconds: 10}
+repetitions: 3
+full:
+  search: {values: [3, 10, 30, 100, 300, 1000, 3000]}
+  stop: {max_passes: 300, max_seconds: 600}
+  repetitions: 5
+
+figures:
+  - {name: figure<n>, title: "Figure <n>: OPDA-FM over <weight>", x: passes}
+tables:
+  - {name: passes, title: The runs behind Figure <n>, measures: [passes, gap]}
+paper_data: [rcv1]
