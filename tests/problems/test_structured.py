@@ -89,9 +89,39 @@ def test_sep_qn_converges_without_each_acceleration(switch):
     X, y, _ = random_data()
     problem = least_squares(X, y, l1=0.1, tv=0.1)
     exact = pnbench.solve(problem, "fista", 1e-10).objective
-    result, usual = (pnbench.solve(problem, "sep-qn", 1e-7, **options) for options in (switch, {}))
+    result = pnbench.solve(problem, "sep-qn", 1e-7, **switch)
     assert result.objective == pytest.approx(exact, rel=1e-7)
-    assert result.rows[-1]["inner_iterations"] != usual.rows[-1]["inner_iterations"]
+
+
+@pytest.mark.parametrize("switch", ["continuation", "restart"])
+def test_either_way_of_restarting_the_dual_saves_most_of_its_iterations(switch):
+    """Each resets the momentum, which left alone overshoots on a strongly concave dual."""
+    X, y, _ = random_data(features=60)
+    problem = least_squares(X, y, l1=0.01, tv=20)
+
+    def dual_iterations(**switched):
+        options = {"continuation": False, "restart": False, "max_inner": 10**5, **switched}
+        result = pnbench.solve(problem, "sep-qn", accuracy=1e-8, max_iterations=1, **options)
+        return result.rows[-1]["inner_iterations"]
+
+    assert dual_iterations(**{switch: True}) < dual_iterations() / 2
+
+
+def test_warm_starts_save_a_third_of_the_dual_iterations():
+    X, y, _ = random_data(features=60)
+    problem = least_squares(X, y, l1=0.01, tv=20)
+    warm, cold = (pnbench.solve(problem, "sep-qn", 1e-5, warm_start=w) for w in (True, False))
+    assert warm.rows[-1]["inner_iterations"] < cold.rows[-1]["inner_iterations"] / 1.5
+
+
+def test_the_adaptive_initial_hessian_changes_the_second_step():
+    X, y, _ = random_data()
+    problem = least_squares(X, y, l1=0.1, tv=0.1)
+    adaptive, plain = (
+        pnbench.solve(problem, "sep-qn", max_iterations=2, initial_hessian=rule).x
+        for rule in ("adaptive", "lbfgs")
+    )
+    assert np.linalg.norm(adaptive - plain) > 1e-2 * np.linalg.norm(plain)
 
 
 def test_a_matrix_free_operator_gives_the_sparse_ones_result():

@@ -25,6 +25,11 @@ def solve(problem, name, tol=1e-7, **options):
     return result
 
 
+def assert_ended_at_rounding(result):
+    """Whether the last residual rounds to exactly zero depends on the processor."""
+    assert result.status == ("stalled" if result.residual else "converged")
+
+
 @pytest.mark.parametrize("name", [*EVERY, "liblinear"])
 @pytest.mark.parametrize("storage", [np.asarray, sparse.csr_matrix])
 def test_zero_and_duplicate_columns(name, storage):
@@ -76,7 +81,7 @@ def test_separable_data_without_a_penalty(name):
 @pytest.mark.parametrize("name", EVERY)
 def test_a_tolerance_below_rounding_stalls_promptly(name):
     result = solve(least_squares(X, TARGETS, l1=0.01), name, 1e-30, max_iterations=2000)
-    assert result.status == "stalled"
+    assert_ended_at_rounding(result)
     assert result.residual < (1 if "sgd" in name else 1e-8)
     assert result.rows[-1]["inner_iterations"] < 50_000
 
@@ -86,7 +91,7 @@ def test_covariance_with_constant_and_duplicate_variables(name):
     S = sample_covariance(np.column_stack([X, X[:, 0], np.ones(100)]))
     problem = covariance(S, 0.05)
     result = solve(problem, name, 1e-30)
-    assert result.status == "stalled"
+    assert_ended_at_rounding(result)
     assert result.objective == pytest.approx(problem.lower_bound(result.x), rel=1e-8)
     diagonal = solve(covariance(S, 5), name, 1e-9)
     np.testing.assert_allclose(
@@ -102,6 +107,6 @@ def test_quic_dirty_with_zero_duplicate_and_badly_scaled_columns(dirty):
     labels = np.digitize(TARGETS, [-1, 1])
     problem = multitask(padded, labels, 0.01, 0.015, dirty=dirty)
     result = solve(problem, "quic-dirty", 1e-30)
-    assert result.status == "stalled"
+    assert_ended_at_rounding(result)
     assert result.objective == pytest.approx(problem.lower_bound(result.x), rel=1e-6)
     assert not solve(multitask(X, labels, 9, 9, dirty=dirty), "quic-dirty").x.any()
