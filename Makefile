@@ -26,7 +26,7 @@ bench: .venv/peers.installed
 	$(BIN)/python benchmarks/kernels.py $(TEXT)
 	$(BIN)/python benchmarks/text_memory.py
 
-test: lint regression
+test: lint regression .venv/peers.installed
 	$(BIN)/pytest -n 2
 
 lint: .venv/dev.installed
@@ -47,6 +47,10 @@ $(BIN)/python:
 
 .venv/base.installed: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable .
+	@touch $@
+
+.venv/peers.installed: .venv/base.installed scripts/install_peers.py
+	$(BIN)/python scripts/install_peers.py
 	@touch $@
 
 .venv/%.installed: pyproject.toml | $(BIN)/python

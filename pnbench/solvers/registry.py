@@ -2,6 +2,7 @@
 
 import dataclasses
 import inspect
+import sys
 from functools import cache
 from importlib import import_module, metadata
 from importlib.util import find_spec
@@ -99,6 +100,8 @@ def require_package(name: str, solver: Solver) -> None:
     package = traits_of(solver).requires
     if package and find_spec(package) is None:
         install = "pip install 'pnbench[peers]'" if name in SHIPPED else f"install {package}"
+        if package == "cyanure" and sys.version_info >= (3, 13):
+            install += ", on Python 3.12 or earlier"
         raise MissingDataError(f"solver {name} needs the package {package}: {install}")
 
 

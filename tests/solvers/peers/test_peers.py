@@ -1,5 +1,10 @@
 """Each adapter must hand its library our objective."""
 
+import json
+import sys
+from importlib.util import find_spec
+from pathlib import Path
+
 import numpy as np
 import pytest
 from helpers import random_data
@@ -10,7 +15,17 @@ from pnbench.problems import covariance, least_squares, logistic, sample_covaria
 from pnbench.solvers import registry
 
 
+def skip_if_absent(name, options):
+    package = registry.create_solver(name, options).traits.requires
+    if package and not find_spec(package):
+        noted = Path(sys.prefix, "absent-peers.json")
+        reasons = json.loads(noted.read_text()) if noted.exists() else {}
+        why = next((why for peer, why in reasons.items() if peer.startswith(package)), None)
+        pytest.skip(f"{package} is absent, since {why or 'the extra [peers] is not installed'}")
+
+
 def assert_solves(problem, name, **options):
+    skip_if_absent(name, options)
     result = pnbench.solve(problem, name, tol=1e-5, **options)
     assert result.status == "converged"
     assert (
