@@ -1,6 +1,7 @@
 """What the tests of whole studies share."""
 
 import json
+import signal
 import subprocess
 import sys
 import time
@@ -15,6 +16,8 @@ def faulty(fault, **options):
 
 def start(*arguments, **options):
     command = [sys.executable, "-m", "pnbench", *map(str, arguments)]
+    # A suite started in the background ignores Ctrl-C, and its children would inherit that.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     return subprocess.Popen(
         command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, **options
     )
