@@ -15,7 +15,7 @@ MOVED = {
     "datasets.special_formats": "datasets.formats.catalogued",
     "datasets.streams": "datasets.formats.streams",
     "datasets.tables": "datasets.formats.tables",
-    "results.checks": "verdicts.checks",
+    "results.checks": "verdicts.checks verdicts.measures verdicts.statistics",
     "results.claims": "verdicts.claims",
     "results.fits": "verdicts.fits",
     "results.verdicts": "verdicts.judging",

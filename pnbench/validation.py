@@ -35,7 +35,8 @@ class Section(BaseModel):
     )
 
     def __init__(self, /, **values: object) -> None:
-        refuse_unknown_keys(values, type(self).model_fields)
+        fields = type(self).model_fields.items()
+        refuse_unknown_keys(values, (field.alias or name for name, field in fields))
         super().__init__(**values)
 
 

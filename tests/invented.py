@@ -1,5 +1,6 @@
 """Results folders made from invented traces, whose verdicts and plots are known beforehand."""
 
+import math
 from pathlib import Path
 
 from pnbench.results.format import CaseRecord, Manifest, Reference, RunRecord
@@ -22,7 +23,7 @@ def run(label, gaps=LINEAR, seconds=1.0, status="converged", dataset="paper", va
     }
 
 
-def results_of(runs, accuracy=1e-12, **config):
+def results_of(runs, accuracy=1e-12, complete=True, **config):
     cases, records, traces = {}, [], []
     with Store(Path("out")) as store:
         for index, one in enumerate(runs):
@@ -47,6 +48,7 @@ def results_of(runs, accuracy=1e-12, **config):
             rows = [
                 dict.fromkeys(("iterations", "evaluations", "passes"), k)
                 | {"inner_iterations": 0, "seconds": one["seconds"] * k / last, "nonzeros": 1}
+                | ({"evaluations": math.nan} if one.get("sampled") else {})
                 | {"objective": 1 + gap, "residual": gap, "gap": gap}
                 for k, gap in enumerate(one["gaps"])
             ]
@@ -57,8 +59,10 @@ def results_of(runs, accuracy=1e-12, **config):
                 series=one["label"],
                 searched=None,
                 options={},
-                repetition=index,
-                sampled=False,
+                repetition=sum(r.case == key and r.label == one["label"] for r in records),
+                sampled=one.get("sampled", False),
+                random=one.get("random", False),
+                lost_seconds=one.get("lost", []),
                 reason=one.get("reason", ""),
                 machine={"host": one.get("host", "a"), "cpu": "cpu"},
             )
@@ -68,7 +72,7 @@ def results_of(runs, accuracy=1e-12, **config):
         about = {
             "name": "invented",
             "created": "",
-            "complete": True,
+            "complete": complete,
             "pnbench": "0",
             "commit": None,
         }
@@ -77,7 +81,7 @@ def results_of(runs, accuracy=1e-12, **config):
             packages={},
             machine=machine,
             threads=1,
-            config=config,
+            config={"perturb": False} | config,
             cases=cases,
             runs=records,
         )

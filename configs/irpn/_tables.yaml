@@ -3,33 +3,40 @@ title: "IRPN, Table <n>: iterations and time to a residual"
 paper: IRPN
 notes:
   - >-
-    "As published" marks settings that the authors' runs used and the text does not state;
-    "as printed" follows the text.
-  - The paper gives no seed for x0 = 10ξ, so that start compares only loosely.
+    "As published" marks settings and ways of counting that the authors' runs used and the text does
+    not state; "as printed" follows the text. Verdicts are on the published forms.
+  - The paper gives no seed for x0 = 10ξ, so each repetition draws ξ anew, and counts are judged from zero.
+  - >-
+    The authors' CGD recomputes the whole loss for each coordinate, and ours does not. That makes ours
+    the faster rival.
+fill: {newglmnet_reports_inner: true}
 problem: {type: logistic, l1: 5e-4}
 solvers:
   - &fista {name: fista, label: FISTA (as published), step_scale: 0.25, momentum: lagged}
   - &sparsa {name: sparsa, label: SpaRSA (as published), spectral: alternating}
-  - &cgd {name: cgd, label: CGD (as published), order: cyclic}
-  - &glmnet {name: newglmnet, label: newGLMNET}
-  - &linear {name: irpn, label: IRPN ρ=0 (as published), rho: 0, max_sweeps: 50, report_inner: true}
-  - &superlinear {name: irpn, label: IRPN ρ=0.5 (as published), rho: 0.5, max_sweeps: 100, report_inner: true}
-  - &quadratic {name: irpn, label: IRPN ρ=1 (as published), rho: 1, max_sweeps: 100, report_inner: true}
+  - &cgd {name: cgd, label: CGD (as published), order: cyclic, line_search: false}
+  - &glmnet
+    {name: newglmnet, label: newGLMNET (as published), inner_test: published, report_inner: <newglmnet_reports_inner>}
+  - &linear {name: irpn, label: IRPN ρ=0 (as published), rho: 0, inner_test: published, report_inner: true, max_sweeps: 50}
+  - &superlinear {<<: *linear, label: IRPN ρ=0.5 (as published), rho: 0.5, max_sweeps: 100}
+  - &quadratic {<<: *linear, label: IRPN ρ=1 (as published), rho: 1, max_sweeps: 100}
   - {name: fista, label: FISTA (as printed)}
   - {name: sparsa, label: SpaRSA (as printed)}
   - {name: cgd, label: CGD (as printed), printed: true}
   - {name: cgd, label: CGD (line search corrected)}
+  - {name: newglmnet, label: newGLMNET (as printed)}
   - {name: irpn, label: IRPN ρ=0 (as printed), rho: 0}
   - {name: irpn, label: IRPN ρ=0.5 (as printed), rho: 0.5}
   - {name: irpn, label: IRPN ρ=1 (as printed), rho: 1}
 variants:
   - {label: x0 = 0}
   - label: x0 = 10ξ
-    start: {normal: 10}
+    start: {normal: 10, redraw: true}
     solvers: [*fista, *sparsa, *cgd, *glmnet, *linear, *superlinear, *quadratic]
-stop: {metric: residual, tolerances: [1e-4, 1e-6, 1e-8], max_seconds: 10}
-repetitions: 1
-full: {repetitions: 5, stop: {max_seconds: 600}}
+stop: {metric: residual, tolerances: &all [1e-4, 1e-6, 1e-8], max_seconds: 30}
+repetitions: 5
+perturb: true
+full: {stop: {max_seconds: 600}}
 
 tables:
   - name: table<n>a
@@ -40,7 +47,7 @@ tables:
       - FISTA (as published)
       - SpaRSA (as published)
       - CGD (as published)
-      - newGLMNET
+      - newGLMNET (as published)
       - IRPN ρ=0 (as published)
       - IRPN ρ=0.5 (as published)
       - IRPN ρ=1 (as published)
@@ -53,7 +60,7 @@ tables:
       - SpaRSA (as printed)
       - CGD (as printed)
       - CGD (line search corrected)
-      - newGLMNET
+      - newGLMNET (as printed)
       - IRPN ρ=0 (as printed)
       - IRPN ρ=0.5 (as printed)
       - IRPN ρ=1 (as printed)
@@ -68,122 +75,100 @@ figures:
     solvers: [fista, sparsa, cgd]
 
 claims:
-  - says: IRPN's outer iterations are those of the table, within one.
+  - says: IRPN's outer iterations from zero are those of the table, within one.
     where: Table <n>(a)
-    check:
+    check: &counts
       kind: published
       variants: x0 = 0
       solvers: &irpn [IRPN ρ=0 (as published), IRPN ρ=0.5 (as published), IRPN ρ=1 (as published)]
       measure: outer
-      at: [1e-4, 1e-6, 1e-8]
+      at: *all
       slack: 1
-  - says: IRPN's inner iterations are those of the table, within a fifth.
+  - says: IRPN's inner iterations from zero are those of the table, within 15%.
     where: Table <n>(a)
-    check: {kind: published, variants: x0 = 0, solvers: *irpn, measure: inner, at: [1e-4, 1e-6, 1e-8], within: 0.2}
-  - says: The first-order baselines' iterations are those of the table, within 15%.
+    check: &inner {<<: *counts, measure: inner, within: 0.15}
+  - says: newGLMNET's outer iterations from zero are those of the table, within one.
     where: Table <n>(a)
-    check:
-      kind: published
-      variants: x0 = 0
-      solvers: [FISTA (as published), SpaRSA (as published), CGD (as published)]
-      measure: inner
-      at: [1e-4, 1e-6, 1e-8]
-      within: 0.15
-  - says: newGLMNET's outer iterations are those of the table, within 15%.
+    check: {<<: *counts, solvers: newGLMNET (as published)}
+  - says: newGLMNET's inner iterations from zero are those of the table, within 15%.
     where: Table <n>(a)
-    check:
-      kind: published
-      variants: x0 = 0
-      solvers: newGLMNET
-      measure: outer
-      at: [1e-4, 1e-6, 1e-8]
-      within: 0.15
-  - says: The Newton-type methods are much faster than FISTA (twice or more).
+    check: {<<: *inner, solvers: newGLMNET (as published)}
+  - says: FISTA's iterations from zero are those of the table, within 15%.
+    where: Table <n>(a)
+    check: {<<: *inner, solvers: FISTA (as published)}
+  - says: SpaRSA's iterations from zero are those of the table, within 15%.
+    where: Table <n>(a)
+    check: {<<: *inner, solvers: SpaRSA (as published)}
+  - says: CGD's iterations from zero are those of the table, within 15%.
+    where: Table <n>(a)
+    check: {<<: *inner, solvers: CGD (as published)}
+  - says: IRPN and newGLMNET are at least twice as fast as FISTA.
     where: Section 5, (a)
     check:
       kind: beats
-      solvers: &newton [newGLMNET, IRPN ρ=0 (as published), IRPN ρ=0.5 (as published), IRPN ρ=1 (as published)]
+      solvers: &newton
+        [newGLMNET (as published), IRPN ρ=0 (as published), IRPN ρ=0.5 (as published), IRPN ρ=1 (as published)]
       rivals: FISTA (as published)
-      at: [1e-4, 1e-6, 1e-8]
+      at: *all
       factor: 2
-  - says: At 1e-4, SpaRSA and CGD keep up with them (within a factor of four).
+  - says: To a residual of 1e-4, SpaRSA takes at most four times as long as IRPN and newGLMNET.
     where: Section 5, (b)
-    check:
-      kind: beats
-      solvers: [SpaRSA (as published), CGD (as published)]
-      rivals: *newton
-      at: 1e-4
-      factor: 0.25
-  - says: At 1e-6 and 1e-8 they are faster than SpaRSA.
+    check: {kind: beats, solvers: SpaRSA (as published), rivals: *newton, at: 1e-4, factor: 0.25}
+  - says: To a residual of 1e-4, CGD takes at most four times as long as IRPN and newGLMNET.
+    where: Section 5, (b)
+    check: {kind: beats, solvers: CGD (as published), rivals: *newton, at: 1e-4, factor: 0.25}
+  - says: To residuals of 1e-6 and 1e-8, IRPN and newGLMNET are faster than SpaRSA.
     where: Section 5, (b)
     check: {kind: beats, solvers: *newton, rivals: SpaRSA (as published), at: [1e-6, 1e-8]}
-  - says: At 1e-6 and 1e-8 they are faster than CGD.
+  - says: To residuals of 1e-6 and 1e-8, IRPN and newGLMNET are faster than CGD.
     where: Section 5, (b)
     check: {kind: beats, solvers: *newton, rivals: CGD (as published), at: [1e-6, 1e-8]}
-  - says: ρ = 0.5 and ρ = 1 need fewer outer iterations than ρ = 0.
+  - says: From zero, IRPN needs fewer outer iterations with ρ = 0.5 or 1 than with ρ = 0.
     where: Section 5, (c)
-    check:
+    check: &fewer
       kind: beats
+      variants: x0 = 0
       solvers: [IRPN ρ=0.5 (as published), IRPN ρ=1 (as published)]
       rivals: IRPN ρ=0 (as published)
       measure: outer
-  - says: ρ = 1 needs no more outer iterations than ρ = 0.5.
+  - says: From zero, IRPN needs no more outer iterations with ρ = 1 than with ρ = 0.5.
     where: Section 5, (c)
-    check:
-      kind: beats
-      solvers: IRPN ρ=1 (as published)
-      rivals: IRPN ρ=0.5 (as published)
-      measure: outer
-      factor: 0.99
-  - says: ρ = 0.5 needs more inner iterations in each outer one than ρ = 0.
+    check: {<<: *fewer, solvers: IRPN ρ=1 (as published), rivals: IRPN ρ=0.5 (as published), factor: 0.99}
+  - says: From zero, an outer iteration of IRPN has fewer inner ones with ρ = 0 than with ρ = 0.5.
     where: Section 5, (c)
-    check:
-      kind: beats
-      solvers: IRPN ρ=0 (as published)
-      rivals: IRPN ρ=0.5 (as published)
-      measure: inner_per_iteration
-  - says: ρ = 1 needs more of them than either.
+    check: {<<: *fewer, solvers: IRPN ρ=0 (as published), rivals: IRPN ρ=0.5 (as published), measure: inner_per_iteration}
+  - says: From zero, an outer iteration of IRPN has fewer inner ones with ρ = 0.5 than with ρ = 1.
     where: Section 5, (c)
-    check:
-      kind: beats
-      solvers: [IRPN ρ=0 (as published), IRPN ρ=0.5 (as published)]
-      rivals: IRPN ρ=1 (as published)
-      measure: inner_per_iteration
-  - says: ρ = 0 and ρ = 0.5 take about as long (within a factor of two).
+    check: {<<: *fewer, solvers: IRPN ρ=0.5 (as published), rivals: IRPN ρ=1 (as published), measure: inner_per_iteration}
+  - says: IRPN takes about as long with ρ = 0 as with ρ = 0.5, within a factor of two.
     where: Section 5, (c)
-    check:
-      kind: similar
-      solvers: IRPN ρ=0 (as published)
-      rivals: IRPN ρ=0.5 (as published)
-      factor: 2
-  - says: ρ = 0 is faster than ρ = 1.
+    check: {kind: similar, solvers: IRPN ρ=0 (as published), rivals: IRPN ρ=0.5 (as published), factor: 2}
+  - says: IRPN is faster with ρ = 0 than with ρ = 1.
     where: Section 5, (c)
     check: {kind: beats, solvers: IRPN ρ=0 (as published), rivals: IRPN ρ=1 (as published)}
-  - says: CGD needs the fewest inner iterations.
+  - says: From zero, CGD needs the fewest inner iterations of all the solvers.
     where: Section 5, after (c)
     check:
-      kind: beats
+      <<: *fewer
       solvers: CGD (as published)
-      rivals: [FISTA (as published), SpaRSA (as published), newglmnet, IRPN ρ=0 (as published), IRPN ρ=0.5 (as published), IRPN ρ=1 (as published)]
+      rivals:
+        - FISTA (as published)
+        - SpaRSA (as published)
+        - newGLMNET (as published)
+        - IRPN ρ=0 (as published)
+        - IRPN ρ=0.5 (as published)
+        - IRPN ρ=1 (as published)
       measure: inner
-      at: [1e-4, 1e-6, 1e-8]
-  - says: FISTA needs fewer iterations as printed than as published.
+      at: *all
+  - says: From zero, FISTA needs fewer iterations as printed than as published.
     where: Section 5
     ours: true
-    check:
-      kind: beats
-      solvers: FISTA (as printed)
-      rivals: FISTA (as published)
-      measure: iterations
-  - says: SpaRSA needs fewer iterations as printed than as published.
+    check: {<<: *fewer, solvers: FISTA (as printed), rivals: FISTA (as published), measure: iterations}
+  - says: From zero, SpaRSA needs fewer iterations as printed than as published.
     where: Section 5
     ours: true
-    check:
-      kind: beats
-      solvers: SpaRSA (as printed)
-      rivals: SpaRSA (as published)
-      measure: iterations
-  - says: At 1e-8 the Newton-type methods are faster than SpaRSA as printed, too.
+    check: {<<: *fewer, solvers: SpaRSA (as printed), rivals: SpaRSA (as published), measure: iterations}
+  - says: To a residual of 1e-8, IRPN and newGLMNET are faster than SpaRSA as printed.
     where: Section 5
     ours: true
     check: {kind: beats, solvers: *newton, rivals: SpaRSA (as printed)}

@@ -3,11 +3,15 @@ paper: IRPN
 problem: {type: logistic, l1: 5e-4}
 datasets: [rcv1, news20]
 solvers:
-  - {name: irpn, label: IRPN ρ=0, rho: 0, report_inner: true}
-  - {name: irpn, label: IRPN ρ=0.5, rho: 0.5, report_inner: true}
-  - {name: irpn, label: IRPN ρ=1, rho: 1, report_inner: true}
-stop: {metric: residual, tolerances: [1e-10], max_seconds: 30}
-full: {repetitions: 5, stop: {max_seconds: 600}}
+  - &published {name: irpn, label: IRPN ρ=0 (as published), rho: 0, inner_test: published, report_inner: true, max_sweeps: 50}
+  - {<<: *published, label: IRPN ρ=0.5 (as published), rho: 0.5, max_sweeps: 100}
+  - {<<: *published, label: IRPN ρ=1 (as published), rho: 1, max_sweeps: 100}
+  - &printed {name: irpn, label: IRPN ρ=0 (as printed), rho: 0, report_inner: true}
+  - {<<: *printed, label: IRPN ρ=0.5 (as printed), rho: 0.5}
+  - {<<: *printed, label: IRPN ρ=1 (as printed), rho: 1}
+stop: {metric: residual, tolerances: [1e-8, 1e-12], max_seconds: 30}
+repetitions: 5
+full: {stop: {max_seconds: 600}}
 
 figures:
   - name: figure2
@@ -16,15 +20,24 @@ figures:
 
 paper_data: [rcv1, news20]
 claims:
-  - says: With ρ = 0 the residual converges linearly.
+  - says: IRPN with ρ = 0, <form>, converges linearly.
     where: Figure 2, left
-    check: {kind: order, solvers: IRPN ρ=0, at_least: 0.85, at_most: 1.15}
-  - says: With ρ = 0.5 and ρ = 1 it converges superlinearly.
+    forms: [as published, as printed]
+    check: {kind: rate, solvers: IRPN ρ=0, is: linear}
+  - says: IRPN with ρ = 0.5 converges superlinearly.
     where: Figure 2, left
-    check: {kind: order, solvers: [IRPN ρ=0.5, IRPN ρ=1], at_least: 1.15}
-  - says: ρ = 0 and ρ = 0.5 take about as long (within a factor of two).
+    # The published runs cap their sweeps, which ends the superlinear phase of any method.
+    check: {kind: rate, solvers: IRPN ρ=0.5 (as printed), is: superlinear}
+  - says: IRPN with ρ = 1 converges superlinearly.
+    where: Figure 2, left
+    check: {kind: rate, solvers: IRPN ρ=1 (as printed), is: superlinear}
+  - says: IRPN takes about as long with ρ = 0 as with ρ = 0.5, within a factor of two.
     where: Figure 2, right
-    check: {kind: similar, solvers: IRPN ρ=0, rivals: IRPN ρ=0.5, factor: 2}
-  - says: Both are faster than ρ = 1.
+    check: {kind: similar, solvers: IRPN ρ=0 (as published), rivals: IRPN ρ=0.5 (as published), at: 1e-8, factor: 2}
+  - says: IRPN is faster with ρ = 0 or 0.5 than with ρ = 1.
     where: Figure 2, right
-    check: {kind: beats, solvers: [IRPN ρ=0, IRPN ρ=0.5], rivals: IRPN ρ=1}
+    check:
+      kind: beats
+      solvers: [IRPN ρ=0 (as published), IRPN ρ=0.5 (as published)]
+      rivals: IRPN ρ=1 (as published)
+      at: 1e-8

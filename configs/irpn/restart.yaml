@@ -13,6 +13,6 @@ figures:
 
 paper_data: [colon-cancer, rcv1, news20]
 claims:
-  - says: Restarting speeds FISTA up.
+  - says: FISTA needs fewer iterations with restarts than without.
     where: Section 5, on FISTA
     check: {kind: beats, solvers: with restart, rivals: without, measure: iterations}

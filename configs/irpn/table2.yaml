@@ -1,12 +1,11 @@
 extends: irpn/_tables
-fill: {n: 2}
+# newGLMNET's counts here are those at the end of an outer iteration; in Table 4 they are not.
+fill: {n: 2, newglmnet_reports_inner: false}
 datasets:
   - {name: colon-cancer, normalize: rows}
 variants:
   - {label: x0 = 0}
-  - {label: x0 = 10ξ, start: {normal: 10}}
-stop: {max_seconds: 30}
-repetitions: 3
+  - {label: x0 = 10ξ, start: {normal: 10, redraw: true}}
 
 paper_data: [colon-cancer]
 published:

@@ -2,6 +2,7 @@ extends: irpn/_tables
 fill: {n: 4}
 datasets:
   - news20
+stop: {max_seconds: 60}
 
 paper_data: [news20]
 published:

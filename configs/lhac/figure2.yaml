@@ -1,8 +1,7 @@
+extends: lhac/_common
 title: "LHAC, Figure 2: coordinate steps"
-paper: LHAC
 notes:
   - The text does not name the figure's data sets, so each of the paper's is run.
-problem: {type: logistic, l1: 1e-4}
 datasets:
   - a9a
   - epsilon-test
@@ -14,20 +13,25 @@ datasets:
   - {name: hereditarybc, problem: *covariance}
 solvers:
   - {name: lhac, label: LHAC}
-stop: {metric: gap, tolerances: [1e-8], max_seconds: 30}
-full: {repetitions: 5, stop: {max_seconds: 1200}}
+  - {name: lhac, label: LHAC (as published), gamma_divisor: published, order: cyclic}
+  - {name: lhac, label: LHAC with 100 sweeps, min_sweeps: 100}
+stop: {tolerances: [1e-8]}
 
 figures:
-  - {name: figure2-steps, title: "Figure 2(a, c): coordinate steps", x: iterations, y: inner_steps}
+  - {name: figure2-steps, title: "Figure 2(a, c): coordinate steps", x: iterations, y: inner_steps, solvers: &budgeted [LHAC, LHAC (as published)]}
   - name: figure2-gap
     title: "Figure 2(b, d): gap against all coordinate steps so far"
     x: inner_iterations
     log_x: true
+    solvers: *budgeted
 tables:
   - {name: steps, title: Coordinate steps, measures: [iterations, inner_iterations]}
 
 paper_data: [a9a, epsilon-test, gisette, slices, ER_692, Arabidopsis, Leukemia, hereditarybc]
 claims:
-  - says: The budget (7.3) of coordinate steps suffices for a gap of 1e-8.
+  - says: LHAC's inner budget (7.3) suffices, in that it needs at most twice the iterations that 100 sweeps do.
     where: Section 7.1
-    check: {kind: reaches, solvers: LHAC}
+    check: {kind: beats, solvers: LHAC, rivals: LHAC with 100 sweeps, measure: iterations, factor: 0.5}
+  - says: LHAC's inner budget (7.3) prevents over-solving, in that it takes under half the coordinate steps that 100 sweeps do.
+    where: Section 7.1
+    check: {kind: beats, solvers: LHAC, rivals: LHAC with 100 sweeps, measure: inner_iterations, factor: 2}

@@ -10,10 +10,11 @@ datasets:
   - gisette
   - {name: slices, threshold: median}
   - {generate: {samples: 20000, features: 2000}}
-stop: {metric: residual, tolerances: [1e-3], max_seconds: 30}
+solvers: [{name: lhac, label: LHAC}, {name: lhac-l, label: LHAC-L}, {name: liblinear, label: LIBLINEAR}]
+stop: {metric: residual, tolerances: [1e-3]}
 reference: false
 fresh_workers: true
-full: {repetitions: 3, stop: {tolerances: [1e-6], max_seconds: 1200}}
+full: {stop: {tolerances: [1e-6]}}
 
 figures: []
 tables:

@@ -1,16 +1,15 @@
+extends: lhac/_common
 title: "LHAC: randomised against cyclic coordinate descent"
-paper: LHAC
-problem: {type: logistic, l1: 1e-4}
 datasets:
   - a9a
   - gisette
   - {name: ER_692, problem: {type: covariance, l1: 0.5}}
 solvers:
-  - {name: lhac, label: randomised, order: random}
-  - {name: lhac, label: cyclic, order: cyclic}
-stop: {metric: gap, tolerances: [1e-4, 1e-8], max_seconds: 30}
-repetitions: 3
-full: {repetitions: 10, stop: {max_seconds: 1200}}
+  - {name: lhac, label: randomised (as published), order: random, gamma_divisor: published}
+  - {name: lhac, label: cyclic (as published), order: cyclic, gamma_divisor: published}
+  - {name: lhac, label: randomised (as printed), order: random}
+  - {name: lhac, label: cyclic (as printed), order: cyclic}
+full: {repetitions: 10}
 
 figures:
   - {name: order, title: LHAC by coordinate order, x: [iterations, seconds]}
@@ -19,6 +18,11 @@ tables:
 
 paper_data: [a9a, gisette, ER_692]
 claims:
-  - says: Randomised coordinate descent does as well as cyclic (within a tenth).
+  - says: With the authors' γ, LHAC needs at most a ninth more iterations in random order than in cyclic.
     where: Section 7
-    check: {kind: beats, solvers: randomised, rivals: cyclic, measure: iterations, factor: 0.9}
+    check: &order
+      {kind: beats, solvers: randomised (as published), rivals: cyclic (as published), measure: iterations, factor: 0.9}
+  - says: With the printed γ, LHAC needs at most a ninth more iterations in random order than in cyclic.
+    where: Section 7
+    ours: true
+    check: {<<: *order, solvers: randomised (as printed), rivals: cyclic (as printed)}

@@ -3,7 +3,8 @@ title: "LHAC, Table 1: the data for logistic regression"
 notes:
   - The paper's epsilon has 100000 rows, which is the size of the collection's test file.
 solvers: [lhac]
-stop: {tolerances: [], max_iterations: 0}
+repetitions: 1
+stop: {metric: residual, tolerances: [], max_iterations: 0}
 reference: false
 
 figures: []

@@ -5,13 +5,10 @@ solvers:
   - {name: prox-svrg, label: Prox-SVRG}
   - {name: opda-fm, label: OPDA-FM}
   - {name: opda-fm, label: OPDA-FM (as printed), printed: true}
-search: {option: step, values: [30, 100, 300, 1000], cost: passes}
+search: {option: step, values: [30, 100, 300], cost: passes}
 stop: {metric: gap, tolerances: [1e-3, 1e-6], max_passes: 50, max_seconds: 10}
-repetitions: 3
-full:
-  search: {values: [3, 10, 30, 100, 300, 1000, 3000]}
-  stop: {max_passes: 300, max_seconds: 600}
-  repetitions: 5
+repetitions: 5
+full: {stop: {max_passes: 300, max_seconds: 600}}
 
 figures:
   - {name: figure<n>, title: "Figure <n>: OPDA-FM over <weight>", x: passes}

@@ -7,14 +7,13 @@ problem: {type: logistic, l1: 1e-5 * (D/N)^0.25}
 variants:
   - {label: no l2}
   - {problem: {l2: [0.001/N, 0.01/N, 0.1/N, 1/N, 10/N]}}
-search: {values: [30, 100, 300, 1000, 3000]}
 
 claims:
   - says: OPDA-FM, <form>, needs fewer passes than Prox-SVRG.
     forms: &both [as repaired, as printed]
     where: Figure 3
     check: {kind: beats, solvers: OPDA-FM, rivals: Prox-SVRG, measure: passes}
-  - says: OPDA-FM, <form>, leads by more when l2 is smaller.
+  - says: OPDA-FM, <form>, leads Prox-SVRG by more when l2 is smaller.
     forms: *both
     where: Figure 3
     check:
@@ -28,6 +27,7 @@ claims:
     forms: *both
     where: Theorem 16 and Figure 3
     check: {kind: reaches, solvers: OPDA-FM, variants: [l2=1/N, l2=10/N]}
-  - says: OPDA-FM, as repaired, converges at a linear rate.
+  - says: OPDA-FM, <form>, converges at least linearly under strong convexity.
+    forms: *both
     where: Theorem 16 and Figure 3
-    check: {kind: order, solvers: OPDA-FM, variants: l2=1/N, at_least: 0.85}
+    check: {kind: rate, solvers: OPDA-FM, variants: l2=1/N, is: [linear, superlinear]}

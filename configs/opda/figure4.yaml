@@ -15,7 +15,7 @@ claims:
     forms: &both [as repaired, as printed]
     where: Figure 4
     check: {kind: beats, solvers: OPDA-FM, rivals: Prox-SVRG, measure: passes}
-  - says: OPDA-FM, <form>, leads by more when l1 is larger.
+  - says: OPDA-FM, <form>, leads Prox-SVRG by more when l1 is larger.
     forms: *both
     where: Figure 4
     check:

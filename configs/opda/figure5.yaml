@@ -3,6 +3,7 @@ paper: OPDA
 notes:
   - The "identity sketch" is read as ordinary L-BFGS pairs; the other sketches have five columns.
   - Data given with --dataset get covtype's l1, 1e-5, unless their entry sets a problem.
+  - OPDA-QN starts from H0 = I, and its passes count visits to the data, as in the paper.
 problem: {type: logistic, l1: 1e-5, l2: 1/N}
 datasets:
   - covtype
@@ -10,20 +11,18 @@ datasets:
 solvers:
   - {name: prox-svrg, label: Prox-SVRG}
   - {name: opda-fm, label: OPDA-FM}
-  - {name: opda-qn, label: OPDA-BFGS, sketch: bfgs}
-  - {name: opda-qn, label: OPDA-gauss, sketch: gaussian}
-  - {name: opda-qn, label: OPDA-prev, sketch: previous}
+  - &qn {name: opda-qn, label: OPDA-BFGS, sketch: bfgs, initial_hessian: identity, counting: visits}
+  - {<<: *qn, label: OPDA-gauss, sketch: gaussian}
+  - {<<: *qn, label: OPDA-prev, sketch: previous}
+  - {name: opda-qn, label: OPDA-BFGS (our H0 and count)}
   - {name: opda-fm, label: OPDA-FM (as printed), printed: true}
-  - {name: opda-qn, label: OPDA-BFGS (as printed), sketch: bfgs, printed: true}
-  - {name: opda-qn, label: OPDA-gauss (as printed), sketch: gaussian, printed: true}
-  - {name: opda-qn, label: OPDA-prev (as printed), sketch: previous, printed: true}
-search: {option: step, values: [0.01, 0.1, 1, 10, 100], cost: passes}
-stop: {metric: gap, tolerances: [1e-3, 1e-6], max_passes: 60, max_seconds: 2}
-repetitions: 2
-full:
-  search: {values: [0.01, 0.03, 0.1, 0.3, 1, 3, 10, 30, 100, 300, 1000]}
-  stop: {max_passes: 300, max_seconds: 600}
-  repetitions: 5
+  - {<<: *qn, label: OPDA-BFGS (as printed), printed: true}
+  - {<<: *qn, label: OPDA-gauss (as printed), sketch: gaussian, printed: true}
+  - {<<: *qn, label: OPDA-prev (as printed), sketch: previous, printed: true}
+search: {option: step, values: [0.1, 1, 10], cost: passes}
+stop: {metric: gap, tolerances: [1e-3, 1e-6], max_passes: 60, max_seconds: 20}
+repetitions: 5
+full: {stop: {max_passes: 300, max_seconds: 600}}
 
 figures:
   - {name: figure5, title: "Figure 5: OPDA-QN", x: [passes, seconds]}
@@ -52,22 +51,22 @@ claims:
       solvers: [OPDA-BFGS, OPDA-gauss, OPDA-prev]
       rivals: OPDA-FM
       measure: passes
-  - says: With OPDA-QN <form>, in few dimensions the sketches need fewer passes than plain pairs.
+  - says: With OPDA-QN <form>, on covtype the sketches need fewer passes than plain pairs.
     forms: *both
     where: Figure 5
     datasets: covtype
     check: {kind: beats, solvers: [OPDA-gauss, OPDA-prev], rivals: OPDA-BFGS, measure: passes}
-  - says: With OPDA-QN <form>, in many dimensions plain pairs need fewer passes than previous directions.
+  - says: With OPDA-QN <form>, on rcv1 plain pairs need fewer passes than previous directions.
     forms: *both
     where: Figure 5
     datasets: rcv1
     check: {kind: beats, solvers: OPDA-BFGS, rivals: OPDA-prev, measure: passes}
-  - says: With OPDA-QN <form>, in many dimensions plain pairs are the fastest.
+  - says: With OPDA-QN <form>, on rcv1 plain pairs are faster than either sketch.
     forms: *both
     where: Figure 5
     datasets: rcv1
     check: {kind: beats, solvers: OPDA-BFGS, rivals: [OPDA-prev, OPDA-gauss]}
-  - says: With OPDA-QN <form>, in many dimensions previous directions are faster than Gaussian sketches.
+  - says: With OPDA-QN <form>, on rcv1 previous directions are faster than Gaussian sketches.
     forms: *both
     where: Figure 5
     datasets: rcv1

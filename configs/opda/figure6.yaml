@@ -12,10 +12,10 @@ solvers:
   - {name: opda-sgd, label: OPDA-SGD, step: 0.03, batch_size: 32}
   - {name: opda-sgd, label: OPDA-SGD (as printed), step: 0.03, batch_size: 32, printed: true}
 stop: {tolerances: [], max_iterations: 4, max_seconds: 600}
+repetitions: 5
 full:
   problem: {l1: [10/N, 10/2/N, 10/4/N, 10/8/N, 10/16/N, 10/32/N, 10/64/N, 10/128/N]}
   stop: {max_iterations: 20, max_seconds: 7200}
-  repetitions: 3
 
 figures:
   - {name: figure6, title: "Figure 6: the network", x: passes, y: [objective, sparsity, test_accuracy]}
@@ -28,7 +28,7 @@ claims:
     forms: &both [as repaired, as printed]
     where: Figure 6
     check: {kind: beats, solvers: OPDA-SGD, rivals: Prox-SGD, measure: objective, factor: 1.02}
-  - says: OPDA-SGD, <form>, leads by more when l1 is larger.
+  - says: OPDA-SGD, <form>, leads Prox-SGD by more when l1 is larger.
     forms: *both
     where: Figure 6
     check:

@@ -4,15 +4,19 @@ notes:
   - >-
     The paper gives λ only by reference to Yuan, Ho and Lin. Their C is taken to be 0.25, so that
     λ = 4/N. This assumption is unconfirmed.
+  - '"As published" takes a first step of 1/‖∇f‖, as the authors'' program does. So do the rivals.'
 problem: {type: logistic, l1: 4/N}
 datasets: [gisette]
 solvers:
-  - {name: pnopt, label: PNOPT L-BFGS}
-  - {name: sparsa, label: SpaRSA, memory: 10}
-  - {name: at, label: AT}
-  - {name: fista, label: FISTA, backtracking: true}
+  - {name: pnopt, label: PNOPT L-BFGS (as published), normalise_first_step: true}
+  - {name: pnopt, label: PNOPT L-BFGS (as printed)}
+  - {name: sparsa, label: SpaRSA, memory: 10, normalise_first_step: true}
+  - {name: at, label: AT, normalise_first_step: true}
+  - {name: fista, label: FISTA, backtracking: true, normalise_first_step: true}
 stop: {metric: gap, tolerances: [1e-4, 1e-6], max_seconds: 20}
-full: {repetitions: 5, stop: {max_seconds: 1200}}
+repetitions: 5
+perturb: true
+full: {stop: {max_seconds: 1200}}
 
 figures:
   - {name: figure2, title: "Figure 2: logistic regression", x: [evaluations, seconds]}
@@ -21,9 +25,9 @@ tables:
 
 paper_data: [gisette]
 claims:
-  - says: PNOPT needs fewer evaluations than first-order methods.
+  - says: PNOPT needs fewer evaluations than SpaRSA, AT and FISTA.
     where: Section 4.3
-    check: {kind: beats, solvers: pnopt, rivals: [SpaRSA, AT, FISTA], measure: evaluations}
-  - says: PNOPT is faster than first-order methods.
+    check: {kind: beats, solvers: PNOPT L-BFGS (as published), rivals: [SpaRSA, AT, FISTA], measure: evaluations}
+  - says: PNOPT is faster than SpaRSA, AT and FISTA.
     where: Section 4.3
-    check: {kind: beats, solvers: pnopt, rivals: [SpaRSA, AT, FISTA]}
+    check: {kind: beats, solvers: PNOPT L-BFGS (as published), rivals: [SpaRSA, AT, FISTA]}

@@ -15,7 +15,9 @@ solvers:
   - {name: sep-qn, label: no continuation, continuation: false}
   - {name: sep-qn, label: no restart, restart: false}
 stop: {metric: gap, tolerances: [1e-5, 1e-7], max_seconds: 3}
-full: {repetitions: 5, stop: {max_seconds: 60}}
+repetitions: 5
+perturb: true
+full: {stop: {max_seconds: 60}}
 
 figures:
   - {name: ablation, title: SEP-QN without each acceleration, x: [evaluations, seconds]}
@@ -24,10 +26,10 @@ tables:
 
 paper_data: [gisette]
 claims:
-  - says: The adaptive initial Hessian saves iterations over plain L-BFGS scaling.
+  - says: SEP-QN's adaptive initial Hessian saves iterations over plain L-BFGS scaling.
     where: Section 2, Acceleration
     check: {kind: beats, solvers: SEP-QN, rivals: plain L-BFGS scaling, measure: iterations}
-  - says: Warm starts cut the dual iterations dramatically (by half or more).
+  - says: Warm starts cut SEP-QN's dual iterations dramatically (by half or more).
     where: Section 2, Acceleration
     check:
       kind: beats
@@ -35,6 +37,6 @@ claims:
       rivals: no warm start
       measure: inner_iterations
       factor: 2
-  - says: Continuation saves dual iterations.
+  - says: Continuation saves SEP-QN dual iterations.
     where: Section 2, Acceleration
     check: {kind: beats, solvers: SEP-QN, rivals: no continuation, measure: inner_iterations}

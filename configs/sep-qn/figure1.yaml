@@ -21,7 +21,9 @@ variants:
     problem: {tv: 4/N}
     solvers: [*text, *printed, {name: admm, label: ADMM}, {name: scd, label: SCD}]
 stop: {metric: gap, tolerances: [1e-4, 1e-6], max_seconds: 15}
-full: {repetitions: 5, stop: {max_seconds: 1200}}
+repetitions: 5
+perturb: true
+full: {stop: {max_seconds: 1200}}
 
 figures:
   - {name: figure1ab, title: "Figure 1(a, b): l1 penalty", variants: l1, x: [evaluations, seconds]}
@@ -32,7 +34,7 @@ tables:
 
 paper_data: [gisette]
 claims:
-  - says: With an l1 penalty SEP-QN needs the fewest evaluations.
+  - says: With an l1 penalty SEP-QN needs fewer evaluations than PNOPT, SpaRSA, AT and FISTA.
     where: Figure 1(a, b)
     check:
       kind: beats
@@ -40,15 +42,15 @@ claims:
       rivals: [PNOPT, SpaRSA, AT, FISTA]
       variants: l1
       measure: evaluations
-  - says: With an l1 penalty SEP-QN is the fastest.
+  - says: With an l1 penalty SEP-QN is faster than PNOPT, SpaRSA, AT and FISTA.
     where: Figure 1(a, b)
     check: {kind: beats, solvers: SEP-QN, rivals: [PNOPT, SpaRSA, AT, FISTA], variants: l1}
   - says: SEP-QN converges superlinearly.
     where: Abstract and section 4
-    check: {kind: order, solvers: SEP-QN, at_least: 1.15}
+    check: {kind: rate, solvers: SEP-QN, is: superlinear}
   - says: With a fused penalty SEP-QN, ADMM and SCD reach the same optimum.
     where: Figure 1(c)
     check: {kind: reaches, solvers: [SEP-QN, ADMM, SCD], variants: fused}
-  - says: SEP-QN is much faster than both (twice or more).
+  - says: With a fused penalty SEP-QN is at least twice as fast as ADMM and SCD.
     where: Figure 1(c)
     check: {kind: beats, solvers: SEP-QN, rivals: [ADMM, SCD], variants: fused, factor: 2}

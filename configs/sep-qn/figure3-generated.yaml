@@ -13,5 +13,3 @@ variants:
     problem: {group: {weight: 0.2/N, size: 20, count: [10, 30, 100, 300, 1000]}}
     data: {rows: 8000, columns: 800}
 stop: {tolerances: [1e-6]}
-repetitions: 2
-full: {repetitions: 5, stop: {max_seconds: 30}}

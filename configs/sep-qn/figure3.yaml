@@ -18,8 +18,9 @@ variants:
     problem: {group: {weight: 2/N, size: 20, count: [10, 30, 100, 300, 1000]}}
     data: {rows: 300000}
 stop: {metric: residual, tolerances: [1e-5], max_seconds: 30}
+repetitions: 5
 reference: false
-full: {repetitions: 3, stop: {max_seconds: 1800}}
+full: {stop: {max_seconds: 1800}}
 
 figures:
   - {name: figure3a, title: Figure 3(a), kind: scaling, x: features, variants: features}
@@ -28,7 +29,7 @@ figures:
 
 paper_data: [gisette, epsilon]
 claims:
-  - says: Time grows at most linearly with the number of features (a slope up to 1.3).
+  - says: SEP-QN's time grows at most linearly with the number of features (a slope up to 1.3).
     where: Figure 3(a)
     datasets: gisette
     check:
@@ -37,7 +38,7 @@ claims:
       variants: features
       x: features
       at_most: 1.3
-  - says: Time grows at most linearly with the number of samples (a slope up to 1.3).
+  - says: SEP-QN's time grows at most linearly with the number of samples (a slope up to 1.3).
     where: Figure 3(b)
     datasets: epsilon
     check:
@@ -46,7 +47,7 @@ claims:
       variants: samples
       x: samples
       at_most: 1.3
-  - says: Time grows at most linearly with the number of terms (a slope up to 1.3).
+  - says: SEP-QN's time grows at most linearly with the number of terms (a slope up to 1.3).
     where: Figure 3(c)
     datasets: epsilon
     check: {kind: slope, solvers: sep-qn, variants: terms, x: terms, at_most: 1.3}

@@ -7,12 +7,16 @@ notes:
     standardises by its training rows, and chooses the weights by 3-fold cross-validation on them.
     All other rows are the test set.
   - QUIC & DIRTY solves the model S + B of equation 2; SEP-QN and ADMM, the model with one matrix.
+  - Our QUIC & DIRTY updates a feature's rows of S and B jointly, which makes it the faster rival.
+  - The paper gives no L-BFGS memory. SEP-QN and ADMM each get their fastest on a split of its own.
 problem: {type: multitask}
 datasets:
   - {name: mfeat, normalize: standardize}
 solvers:
   - {name: sep-qn, label: SEP-QN}
+  - {name: sep-qn, label: SEP-QN (memory 50), memory: 50}
   - {name: admm, label: ADMM}
+search: {option: memory, values: [3, 10, 30], cost: seconds}
 variants:
   - label: n = 100
     data: &few {split: {per_class: 10}}
@@ -63,9 +67,12 @@ published:
 
 paper_data: [mfeat]
 claims:
-  - says: The test errors are those of the table, within two points.
+  - says: SEP-QN's test errors are those of the table, within two points.
     where: Table 2
-    check: {kind: published, solvers: [sep-qn, admm, quic-dirty], measure: test_error, slack: 0.02}
+    check: &errors {kind: published, solvers: SEP-QN, measure: test_error, slack: 0.02}
+  - says: The test errors of QUIC & DIRTY, ADMM and the single penalties are those of the table, within two points.
+    where: Table 2
+    check: {<<: *errors, solvers: [admm, quic-dirty]}
   - says: SEP-QN's test error is comparable to QUIC & DIRTY's (within a half).
     where: Table 2
     check: {kind: similar, solvers: SEP-QN, rivals: QUIC & DIRTY, measure: test_error, factor: 1.5}
@@ -75,6 +82,6 @@ claims:
   - says: SEP-QN is faster than ADMM.
     where: Table 2
     check: {kind: beats, solvers: SEP-QN, rivals: ADMM}
-  - says: Both penalties together give a lower test error than either alone.
+  - says: The l1 and group penalties together give a lower test error than either alone.
     where: Table 2
     check: {kind: beats, solvers: SEP-QN, rivals: [Lasso, Group lasso], measure: test_error}

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from pnbench.datasets.catalogue import CATALOGUE
-from pnbench.datasets.fetch import find_local
+from pnbench.datasets.fetch import as_found, find_local
 from pnbench.datasets.loading import load
 from pnbench.datasets.spec import DatasetSpec, label_text
 from pnbench.errors import InputError, unknown
@@ -18,8 +18,9 @@ _MOST_CLASSES = 25
 def show_catalogue() -> None:
     for name, entry in CATALOGUE.items():
         is_here = all(find_local(name, remote) for remote in entry.files)
+        place = "rebuilt" if as_found(DatasetSpec(name=name)).rebuilt else "here"
         shape = "{} × {}".format(*entry.shape)
-        say(f"{name:18} {shape:>16}  {'here' if is_here else 'download':9} {entry.credit}")
+        say(f"{name:18} {shape:>16}  {place if is_here else 'download':9} {entry.credit}")
 
 
 def fetch_datasets(names: list[str]) -> None:
@@ -27,12 +28,12 @@ def fetch_datasets(names: list[str]) -> None:
         if name not in CATALOGUE:
             raise InputError(unknown("data set", name, CATALOGUE))
     for name in names:
-        data, _ = load(DatasetSpec(name=name))
-        say("{}: ready, {} × {}".format(name, *data.X.shape))
+        data, _ = load(spec := as_found(DatasetSpec(name=name)))
+        say("{}: ready, {} × {}".format(spec.title, *data.X.shape))
 
 
 def describe_dataset(text: str) -> None:
-    spec = validated(DatasetSpec, from_command_line(text))
+    spec = as_found(validated(DatasetSpec, from_command_line(text)))
     data, content = load(spec)
     facts = {
         "name": spec.title,

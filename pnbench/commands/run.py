@@ -8,6 +8,7 @@ from typing import Any
 from pnbench.commands.stored import draw_results
 from pnbench.planning.config import load_config
 from pnbench.planning.plan import Run, plan_runs
+from pnbench.runners.search import search_key, searches_in
 from pnbench.runners.study import Settings, run_study
 from pnbench.storage import slug
 from pnbench.terminal import say, warn
@@ -54,8 +55,10 @@ def results_root(full: bool) -> Path:
     return Path("results/full" if full else "results")
 
 
-def _list_runs(runs: list[Run]) -> None:
-    counts = Counter((run.case.dataset.title, run.case.variant, run.method.label) for run in runs)
-    for (dataset, variant, label), count in counts.items():
-        say(f"{', '.join(filter(None, [dataset, variant]))}: {label} × {count}")
-    say(f"{len(runs)} runs")
+def _list_runs(planned: list[Run]) -> None:
+    runs, searches = searches_in(planned)
+    counts = Counter(search_key(run) for run in runs)
+    for (dataset, variant, series), count in counts.items():
+        tuned = ", after a search" if (dataset, variant, series) in searches else ""
+        say(f"{', '.join(filter(None, [dataset, variant]))}: {series} × {count}{tuned}")
+    say(f"{len(runs)} runs" + (f", and the trials of {len(searches)} searches" if searches else ""))

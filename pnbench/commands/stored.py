@@ -22,9 +22,10 @@ def draw_results(folder: Path) -> None:
         if len(sheet.rows) <= _MOST_PRINTED_ROWS:
             terminal.results.print(for_terminal(sheet))
     for verdict in rendered.verdicts:
-        if verdict.findings:
+        if verdict.outcome != "not run":
             data = "" if verdict.on_paper_data else " (not the paper's data)"
-            say(f"{verdict.outcome}{data}: {verdict.claim.says}")
+            evidence = f"{verdict.rests_on}; {', '.join(verdict.datasets)}"
+            say(f"{verdict.outcome}{data}: {verdict.claim.says} [{evidence}]")
     for caution in rendered.results.cautions():
         warn(caution)
     say(f"Open {folder / 'report.html'}; figures and tables are beside it.")

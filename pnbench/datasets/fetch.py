@@ -5,11 +5,14 @@ from pathlib import Path
 from filelock import FileLock
 
 from pnbench import environment
-from pnbench.datasets.catalogue import Remote
+from pnbench.datasets.catalogue import CATALOGUE, Remote
 from pnbench.datasets.download import DownloadError, TooLargeError, download
 from pnbench.datasets.formats.streams import COMPRESSION_SUFFIXES, is_web_page, open_bytes
+from pnbench.datasets.spec import DatasetSpec
 from pnbench.errors import InputError, MissingDataError
 from pnbench.storage import file_digest
+
+_REBUILT = "rebuilt"
 
 
 def download_folder() -> Path:
@@ -17,13 +20,32 @@ def download_folder() -> Path:
 
 
 def find_local(dataset: str, remote: Remote) -> Path | None:
+    """The original wherever it is, and else a rebuilt file."""
     names = [remote.name + suffix for suffix in ("", *COMPRESSION_SUFFIXES)]
     names += [_file_name(address) for address in remote.addresses]
-    for folder in (*environment.data_folders(), download_folder()):
-        for path in (parent / name for parent in (folder / dataset, folder) for name in names):
-            if path.is_file() or (remote.is_folder and path.is_dir()):
-                return path
-    return None
+    folders = environment.data_folders()
+    found = [
+        path
+        for folder in (*folders, download_folder(), *(folder / _REBUILT for folder in folders))
+        for path in (parent / name for parent in (folder / dataset, folder) for name in names)
+        if path.is_file() or (remote.is_folder and path.is_dir())
+    ]
+    return min(found, key=lambda path: is_rebuilt(path, dataset), default=None)
+
+
+def is_rebuilt(path: Path, dataset: str = "") -> bool:
+    folder = path.parent.parent if path.parent.name == dataset else path.parent
+    return folder.name == _REBUILT
+
+
+def as_found(spec: DatasetSpec) -> DatasetSpec:
+    """The description, marked as rebuilt if that is what this machine has."""
+    name = spec.name or ""
+    remotes = CATALOGUE[name].files if name in CATALOGUE else ()
+    paths = [Path(spec.path)] if spec.path else [find_local(name, remote) for remote in remotes]
+    if any(path and is_rebuilt(path, name) for path in paths):
+        return spec.model_copy(update={"rebuilt": True})
+    return spec
 
 
 def obtain(dataset: str, remote: Remote, limit: int | None = None) -> Path:

@@ -9,7 +9,7 @@ import numpy as np
 from pnbench.datasets.cache import cached, content_hash, store_dataset, store_libsvm
 from pnbench.datasets.catalogue import CATALOGUE, Entry
 from pnbench.datasets.dataset import Dataset
-from pnbench.datasets.fetch import download_folder, obtain, verify_checksum
+from pnbench.datasets.fetch import download_folder, is_rebuilt, obtain, verify_checksum
 from pnbench.datasets.files import store_file
 from pnbench.datasets.formats import catalogued
 from pnbench.datasets.formats.arrays import read_arrays
@@ -34,7 +34,7 @@ def load(spec: DatasetSpec, download_limit: int | None = None) -> tuple[Dataset,
     """The prepared data set, and a hash of the content that it was read from."""
     if spec.generate is not None:
         recipe = spec.generate
-        content = digest(recipe.model_dump(), np.__version__)
+        content = digest(recipe.model_dump(exclude={"redraw"}), np.__version__)
         data = cached(_key(content), spec.title, lambda folder: store_generated(folder, recipe))
     elif spec.values is not None:
         data, content = Dataset(spec.title, np.array(spec.values)), digest(spec.values)
@@ -71,8 +71,11 @@ def _load_named(name: str, download_limit: int | None) -> tuple[Dataset, str]:
     paths = [obtain(name, remote, download_limit) for remote in entry.files]
     hashes = [content_hash(path) for path in paths]
     content = hashes[0] if len(hashes) == 1 else digest(name, hashes)
+    if rebuilt := any(is_rebuilt(path, name) for path in paths):
+        entry = _without_fingerprints(entry)
     try:
-        data = cached(_key(content, name), name, lambda folder: _store_entry(folder, entry, paths))
+        key = _key(content, name, rebuilt)
+        data = cached(key, name, lambda folder: _store_entry(folder, entry, paths))
         stored = data.X.shape, entry.nonzeros and data.nonzeros
         if stored != (entry.shape, entry.nonzeros):
             raise InputError(
@@ -87,6 +90,14 @@ def _load_named(name: str, download_limit: int | None) -> tuple[Dataset, str]:
             path.unlink(missing_ok=True)
         raise MissingDataError(f"{error}; the download has been discarded") from error
     return data, content
+
+
+def _without_fingerprints(entry: Entry) -> Entry:
+    """A rebuilt file need have only the original's shape. Pickles still need its checksum."""
+    if entry.form == "cifar":
+        return entry
+    files = tuple(replace(remote, checksums={}) for remote in entry.files)
+    return replace(entry, files=files, nonzeros=None)
 
 
 def _store_entry(folder: Path, entry: Entry, paths: list[Path]) -> None:

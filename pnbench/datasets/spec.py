@@ -23,6 +23,8 @@ class Generate(Section):
     states: Annotated[int, Field(ge=2)] = 3
     edge_probability: Annotated[float, Field(ge=0, le=1)] = 0.3
     seed: Annotated[int, Field(ge=0)] = 0
+    #: Each repetition draws the set anew, from the seed plus its number.
+    redraw: bool = False
 
 
 class Split(Section):
@@ -41,6 +43,8 @@ class DatasetSpec(Section):
     #: The name in the outputs.
     label: str | None = None
     test: str | None = None
+    #: Made again from the raw material. A file in a folder `rebuilt` is marked so unasked.
+    rebuilt: bool = False
 
     features: Size | None = None
     #: By default a LIBSVM file counts from 0 only if it uses that index.
@@ -81,15 +85,22 @@ class DatasetSpec(Section):
             raise ValueError("the rows of values should be equally long, and not empty")
         return self
 
+    def redrawn_parts(self) -> dict[str, Split | Generate]:
+        """What each repetition draws anew."""
+        recipe = self.generate if self.generate and self.generate.redraw else None
+        return {key: part for key, part in (("split", self.split), ("generate", recipe)) if part}
+
     @property
     def title(self) -> str:
-        """The name in the outputs, which owns up to generated data and to slices."""
+        """The name in the outputs, which owns up to generated, rebuilt and sliced data."""
         if self.generate:
             size = f"{self.generate.samples}×{self.generate.features}"
             title = self.label or f"{self.generate.kind} {size}"
             title = title if "generated" in title.lower() else f"generated {title}"
         else:
             title = self.label or self.name or Path(self.path or "values").name
+        if self.rebuilt and "rebuilt" not in title.lower():
+            title += " (rebuilt)"
         if self.classes and not self.label:
             sides = [side if isinstance(side, list) else [side] for side in self.classes]
             words = [",".join(label_text(label) for label in side) for side in sides]

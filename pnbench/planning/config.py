@@ -106,11 +106,13 @@ def _validated(document: Document) -> Config:
         raise document.locate(error) from None
 
 
-def _filled(value: Any, words: dict[str, str]) -> Any:
+def _filled(value: Any, words: dict[str, Any]) -> Any:
     if isinstance(value, dict):
         return {key: _filled(item, words) for key, item in value.items()}
     if isinstance(value, list):
         return [_filled(item, words) for item in value]
     if isinstance(value, str):
-        return re.sub(r"<(\w+)>", lambda found: words.get(found[1], found[0]), value)
+        whole = next((word for name, word in words.items() if value == f"<{name}>"), None)
+        text = re.sub(r"<(\w+)>", lambda found: str(words.get(found[1], found[0])), value)
+        return text if whole is None else whole
     return value

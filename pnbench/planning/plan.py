@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
+from pnbench.datasets.fetch import as_found
 from pnbench.datasets.spec import DatasetSpec
 from pnbench.errors import unknown
 from pnbench.planning.config import ConfigFile
@@ -14,10 +15,14 @@ from pnbench.planning.problem_spec import UNLABELLED, ProblemSpec
 from pnbench.planning.schema import Start, Variant
 from pnbench.planning.solver_choice import Method, choose_methods, methods_of
 from pnbench.plugins import anchored, is_plugin
+from pnbench.results.format import TRIAL
 from pnbench.solvers.registry import option_names
 from pnbench.storage import digest
 from pnbench.timing.stopping import Stop
-from pnbench.validation import Place, PlacedError, placed
+from pnbench.validation import Place, PlacedError, placed, refuse_unknown_keys
+
+# A few units in the last place: enough to reroll every rounding, too little to move F*.
+_NUDGE = 1e-15
 
 
 @dataclass(frozen=True)
@@ -33,6 +38,8 @@ class Case:
     variant: str
     seed: int
     threads: int
+    #: Added to `seed` for the start.
+    start_seed: int = 0
 
     @cached_property
     def key(self) -> str:
@@ -44,6 +51,16 @@ class Run:
     case: Case
     method: Method
     repetition: int
+    #: The share by which this repetition changes the problem's weights.
+    nudge: float = 0.0
+
+    @property
+    def seeds(self) -> list[int]:
+        return [self.case.seed, *([0, 1] if self.repetition == TRIAL else [self.repetition])]
+
+    def as_trial(self) -> "Run":
+        """For the first repetition: the same run, with a seed and a draw that no repetition has."""
+        return Run(_with_own_draw(self.case, MAX_RUNS), self.method, TRIAL)
 
 
 def plan_runs(
@@ -87,8 +104,10 @@ def _runs(file: ConfigFile, datasets: Sequence[str], solvers: Sequence[str]) -> 
             for case in _cases(file, entry, place, variant, ("variants", index)):
                 # Taking turns keeps a drift in the machine's speed from favouring one solver.
                 for repetition in range(config.repetitions):
+                    drawn = _with_own_draw(case, repetition)
+                    nudge = _NUDGE * (repetition % 100) * config.perturb
                     for method in methods[index]:
-                        yield Run(_with_own_split(case, repetition), method, repetition)
+                        yield Run(drawn, method, repetition, nudge)
 
 
 def _check_references(
@@ -104,6 +123,9 @@ def _check_references(
                 ]
                 raise PlacedError(("variants", index, "only"), unknown("data set", name, known))
     options = {option for group in methods for one in group for option in option_names(one.name)}
+    for index, variant in enumerate(config.variants):
+        with placed(("variants", index, "options")):
+            refuse_unknown_keys(variant.options, options, "option")
     if config.search and config.search.option not in options:
         raise PlacedError(("search", "option"), unknown("option", config.search.option, options))
 
@@ -129,7 +151,7 @@ def _cases(
         stop = Stop.model_validate(merged(config.stop.model_dump(), variant.stop))
     with placed(entry_place, [(variant.data, (*place, "data"))]):
         specs = [
-            (DatasetSpec.model_validate(_anchored(file, point, variant)), values)
+            (as_found(DatasetSpec.model_validate(_anchored(file, point, variant))), values)
             for point, values in expand(data)
         ]
     for dataset, data_values in specs:
@@ -158,11 +180,14 @@ def _anchored(file: ConfigFile, data: dict[str, Any], variant: Variant) -> dict[
     }
 
 
-def _with_own_split(case: Case, repetition: int) -> Case:
-    if not (split := case.dataset.split):
-        return case
-    redrawn = split.model_copy(update={"seed": split.seed + repetition})
-    return replace(case, dataset=case.dataset.model_copy(update={"split": redrawn}))
+def _with_own_draw(case: Case, offset: int) -> Case:
+    drawn = {
+        key: recipe.model_copy(update={"seed": recipe.seed + offset})
+        for key, recipe in case.dataset.redrawn_parts().items()
+    }
+    if case.start.redraw:
+        case = replace(case, start_seed=case.start_seed + offset)
+    return replace(case, dataset=case.dataset.model_copy(update=drawn)) if drawn else case
 
 
 def _refuse_namesakes(runs: list[Run]) -> None:

@@ -21,8 +21,10 @@ from pnbench.problems.matrix import DataMatrix
 Builder = Callable[..., Problem]
 
 
-def build_problem(spec: ProblemSpec, data: Dataset) -> tuple[Problem, dict[str, float]]:
-    """The problem, and its weights as numbers."""
+def build_problem(
+    spec: ProblemSpec, data: Dataset, nudge: float = 0.0
+) -> tuple[Problem, dict[str, float]]:
+    """The problem, and its weights as numbers, each changed by the share `nudge`."""
     samples, features = data.X.shape
 
     def lambda_max() -> float:
@@ -33,7 +35,7 @@ def build_problem(spec: ProblemSpec, data: Dataset) -> tuple[Problem, dict[str, 
     values |= {"n": values["N"], "p": values["D"]}
     try:
         build = _BUILDERS.get(spec.type, _own)(spec, data)
-        weights = {key: evaluate(formula, values) for key, formula in spec.weights().items()}
+        weights = {key: evaluate(w, values) * (1 + nudge) for key, w in spec.weights().items()}
         return build(**weights), weights
     except InputError as error:
         if str(error).startswith(data.source):
@@ -50,7 +52,8 @@ def starting_point(case: Case, problem: Problem) -> Vector:
             )
         return np.array(start.values)
     if start.normal is not None:
-        return start.normal * np.random.default_rng(case.seed).standard_normal(problem.loss.size)
+        rng = np.random.default_rng(case.seed + case.start_seed)
+        return start.normal * rng.standard_normal(problem.loss.size)
     return problem.loss.start()
 
 

@@ -26,6 +26,8 @@ class Start(Section):
     #: The standard deviation of a seeded normal starting point.
     normal: Annotated[float, Field(gt=0)] | None = None
     values: list[float] | None = None
+    #: Each repetition draws the normal point anew.
+    redraw: bool = False
 
 
 class Variant(Section):
@@ -39,10 +41,12 @@ class Variant(Section):
     start: Start | None = None
     stop: dict[str, Any] = Field(default_factory=dict)
     solvers: Entries | None = None
+    #: Options for every solver that has them.
+    options: dict[str, Any] = Field(default_factory=dict)
 
 
 class Search(Section):
-    """One grid for every solver that has the option and does not set it."""
+    """The grid from which each solver that has the option, and does not set it, is tuned."""
 
     option: str = "step"
     values: Annotated[list[float], Field(min_length=2)]
@@ -54,7 +58,9 @@ class Config(Outputs):
     #: A file or a shipped config whose keys this one inherits; it is resolved before validation.
     extends: None = None
     #: Words for the marks <name> in any text, so that one base can serve several experiments.
-    fill: dict[str, Annotated[str, Field(max_length=200)]] = Field(default_factory=dict)
+    fill: dict[str, bool | int | float | Annotated[str, Field(max_length=200)]] = Field(
+        default_factory=dict
+    )
     problem: dict[str, Any]
     datasets: Entries
     solvers: Entries
@@ -63,6 +69,8 @@ class Config(Outputs):
     variants: Annotated[list[Variant], Field(min_length=1)] = [Variant()]
     search: Search | None = None
     repetitions: Annotated[int, Field(ge=1, le=MAX_RUNS)] = 1
+    #: Repetitions change the weights in their last digits, to show what rounding does to counts.
+    perturb: bool = False
     seed: Annotated[int, Field(ge=0)] = 0
     threads: Annotated[int, Field(ge=1, le=1024)] = 1
     #: Whether to certify F* when the stopping metric does not need it.

@@ -41,16 +41,15 @@ def methods_of(file: ConfigFile, index: int, variant: Variant) -> list[Method]:
     methods: list[Method] = []
     for position, entry in enumerate(variant.solvers or file.config.solvers):
         with placed((*parent, position)):
-            methods += _expand_solver(
-                file.config, entry, file.folder_of(*parent), (*parent, position)
-            )
+            folder, place = file.folder_of(*parent), (*parent, position)
+            methods += _expand_solver(file.config, entry, folder, place, variant.options)
         if len(methods) > MAX_RUNS:
             raise PlacedError(parent, f"the grids make more than the limit of {MAX_RUNS} runs")
     return methods
 
 
 def _expand_solver(
-    config: Config, entry: dict[str, Any], folder: Path, place: Place
+    config: Config, entry: dict[str, Any], folder: Path, place: Place, shared: dict[str, Any]
 ) -> Iterator[Method]:
     if not isinstance(entry.get("name"), str):
         raise PlacedError(("name",), "a solver needs one name")
@@ -61,13 +60,23 @@ def _expand_solver(
         base = str(entry.get("label") or name.rpartition(":")[2])
         shown = values if entry.get("label") else options
         series = f"{base} ({describe(shown)})" if shown else base
+        options = {k: v for k, v in shared.items() if k in option_names(name)} | options
         if not search or search.option in options or search.option not in option_names(name):
             yield _method(name, options, series, series, None, place)
             continue
         for value in sorted(set(search.values)):
-            trial = {search.option: value}
-            label = f"{series}, {describe(trial)}"
-            yield _method(name, options | trial, label, series, value, place)
+            yield _at_value(name, options, series, place, search.option, value)
+
+
+def with_searched(method: Method, option: str, value: float) -> Method:
+    return _at_value(method.name, method.options, method.series, method.place, option, value)
+
+
+def _at_value(
+    name: str, options: dict[str, Any], series: str, place: Place, option: str, value: float
+) -> Method:
+    label = f"{series}, {describe({option: value})}"
+    return _method(name, options | {option: value}, label, series, value, place)
 
 
 def _method(name: str, options: dict[str, Any], *naming: Any) -> Method:
@@ -92,7 +101,7 @@ def choose_methods(
     for name in dict.fromkeys(wanted):
         if not any(is_called(method, name) for group in methods for method in group):
             try:
-                added += _expand_solver(config, {"name": name}, Path.cwd(), ("--solver",))
+                added += _expand_solver(config, {"name": name}, Path.cwd(), ("--solver",), {})
             except InputError as error:
                 raise InputError(f"--solver: {getattr(error, 'cause', error)}") from None
     kept = [[m for m in group if any(is_called(m, name) for name in wanted)] for group in methods]

@@ -41,7 +41,7 @@ def draw_curves(results: Results, spec: Curves) -> Figure | None:
     for axes, (panel, x, y) in zip(all_axes, cells, strict=True):
         legend |= _draw_panel(axes, panel, x, y, spec.log_x, looks)
     if any(around for panel, _, _ in cells for around in panel.neighbours.values()):
-        legend["pale: neighbours of the best step"] = {"color": "#b0b0b0", "linewidth": 0.7}
+        legend["pale: neighbours of the best value"] = {"color": "#b0b0b0", "linewidth": 0.7}
     return finish(figure, title, legend)
 
 
@@ -67,7 +67,7 @@ def _draw_panel(
             axes.fill_between(xs, low, high, color=look.colour, alpha=0.15, linewidth=0)
         legend[_legend_name(series)] = look.line()
     searched = [f"{s.record.searched:g}" for s, _ in drawn if s.record.searched is not None]
-    best = [f"best steps, in legend order: {', '.join(searched)}"] if searched else []
+    best = [f"best, in legend order: {', '.join(searched)}"] if searched else []
     axes.set_title("\n".join(plain(line) for line in [panel.title, *best]))
     axes.set(xlabel=axis_name(x), ylabel=axis_name(y))
     _set_x_range(axes, x, right, log_x)

@@ -42,5 +42,8 @@ def draw_profile(results: Results, spec: Profile) -> Figure | None:
     axes.set(xscale="log", xlim=(0.95, widest), ylim=(-0.02, 1.02))
     axes.set(xlabel=f"{axis_name(spec.measure).removesuffix(' (s)')} over the best solver's")
     axes.set(ylabel="share of problems solved")
-    axes.set_title(plain(f"{len(every) // len(ratios)} problems: each case at each tolerance", 80))
+    title = f"{len(every) // len(ratios)} problems: each case at each tolerance"
+    if rebuilt := {p.case.whole_dataset for p in results.panels(spec) if p.case.rebuilt}:
+        title += f", with {', '.join(sorted(rebuilt))}"
+    axes.set_title(plain(title, 80))
     return finish(figure, spec.title, legend)

@@ -48,20 +48,22 @@ def tolerance_sheet(results: Results, spec: ToleranceTable) -> Sheet | None:
     if not panels:
         return None
     columns = list(dict.fromkeys(one.record.series for panel in panels for one in panel.series))
+    # A CSV file has no title, and must still own up to rebuilt data.
+    names_case = len(panels) > 1 or panels[0].case.rebuilt
     rows = []
     for panel in panels:
         by_name = {one.record.series: one for one in panel.series}
         for tolerance in panel.case.levels:
             for measure in spec.measures:
                 keys = [
-                    *([panel.title] if len(panels) > 1 else []),
+                    *([panel.title] if names_case else []),
                     "end" if tolerance is None else f"{tolerance:.3g}".replace("0.0001", "1e-04"),
                     _ROW_NAMES.get(measure, axis_name(measure)),
                 ]
                 cells = [_cell(results, by_name.get(c), measure, tolerance, spec) for c in columns]
                 rows.append([*map(Cell, keys), *cells])
-    keys = [*(["Case"] if len(panels) > 1 else []), panels[0].case.metric.capitalize(), "Measure"]
-    title = ": ".join(filter(None, [spec.title, panels[0].title if len(panels) == 1 else ""]))
+    keys = [*(["Case"] if names_case else []), panels[0].case.metric.capitalize(), "Measure"]
+    title = ": ".join(filter(None, [spec.title, "" if names_case else panels[0].title]))
     return Sheet(
         spec.name, title, keys + columns, rows, len(keys), _notes(results, panels, rows, spec)
     )
@@ -111,6 +113,8 @@ def _notes(
         notes.append("These are not the paper's data, so its values are left out.")
     if any("(" in cell.text for row in rows for cell in row[3:]):
         notes.append("A status in parentheses marks runs that ended short of the tolerance.")
+    if any(run.record.disturbed for series in every for run in series.runs):
+        notes.append("Some runs lost the processor, so their times are too long.")
     if any(series.record.sampled for series in every):
         notes.append("The iterations of an outside library count its reruns.")
     return notes
@@ -177,6 +181,7 @@ def search_sheet(results: Results) -> Sheet | None:
         [
             *map(Cell, [panel.title, one.record.series, f"{one.record.searched:g}"]),
             Cell("yes" if len(panel.neighbours[one.record.label]) < 2 else "no"),
+            Cell(", ".join(f"{t.record.searched:g}" for t in panel.tried[one.record.label])),
         ]
         for panel in results.panels()
         for one in panel.series
@@ -185,11 +190,12 @@ def search_sheet(results: Results) -> Sheet | None:
     if not search or not rows:
         return None
     rule = (
-        f"Every solver ran {search['option']} = {', '.join(f'{v:g}' for v in search['values'])}. "
-        f"Best: the least median {search['cost']} to the tightest tolerance; if none gets there, "
-        "the lowest median final objective."
+        f"Best: the least {search['cost']} to the tightest tolerance; if none gets there, the "
+        "lowest final objective."
     )
-    header = ["Case", "Solver", f"Best {search['option']}", "At the grid's edge"]
+    if results.manifest.trials:
+        rule += " The trials had a seed of their own, and no result counts them."
+    header = ["Case", "Solver", f"Best {search['option']}", "At the grid's edge", "Tried"]
     return Sheet("search", "Search", header, rows, 2, [rule])
 
 
@@ -203,7 +209,9 @@ def verdict_sheet(verdicts: list[Verdict]) -> Sheet:
             "yes" if verdict.on_paper_data else "no",
             "; ".join(verdict.datasets),
             "; ".join(verdict.lacking),
-            "; ".join(f"{finding.case}: {finding.numbers}" for finding in verdict.findings),
+            " ".join([verdict.basis, "; ".join(f"{f.case}: {f.numbers}" for f in verdict.findings)])
+            if verdict.findings
+            else "",
         ]
         for verdict in verdicts
     ]

@@ -7,6 +7,8 @@ from typing import Any, Literal, TypeAlias
 from pydantic import BaseModel, Field
 
 FORMAT_VERSION = 1
+#: The repetition of a search's trials, which have a seed and a draw of the data of their own.
+TRIAL = -1
 
 Status: TypeAlias = Literal["converged", "budget", "stalled", "diverged", "failed", "skipped"]
 #: One iterate of a trace: the columns below, and any scores of the problem's own.
@@ -62,6 +64,17 @@ class CaseRecord(BaseModel):
     tolerances: list[float]
     facts: dict[str, Any]
     reference: Reference | None
+    start: dict[str, Any] = Field(default_factory=dict)
+
+    @property
+    def rebuilt(self) -> bool:
+        return bool(self.data.get("rebuilt"))
+
+    @property
+    def redrawn(self) -> bool:
+        """Whether each repetition has data or a start of its own."""
+        recipes = self.data.get("generate", {}), self.start
+        return "split" in self.data or any(recipe.get("redraw") for recipe in recipes)
 
     @property
     def whole_dataset(self) -> str:
@@ -94,10 +107,24 @@ class RunRecord(BaseModel):
     peak_memory_mb: float | None = None
     machine: dict[str, Any] | None = None
     jobs: int = 1
+    cpu_seconds: float | None = None
+    #: Even when repeated, it was off the processor for over a tenth of its time.
+    disturbed: bool = False
+    #: The time taken from it on the way to each tolerance that it met, and last to its end.
+    lost_seconds: list[float] = Field(default_factory=list)
+    #: It drew random numbers, so its counts are one draw among many.
+    random: bool | None = None
     #: Paths within the folder.
     trace: str | None = None
     trace_hash: str | None = None
     solution: str | None = None
+
+    @property
+    def is_random(self) -> bool:
+        """Version 0.1.0 did not record it, but its solvers' options mostly tell."""
+        if self.random is not None:
+            return self.random
+        return "batch_size" in self.options or self.options.get("order", "cyclic") != "cyclic"
 
 
 class Manifest(BaseModel):
@@ -113,3 +140,5 @@ class Manifest(BaseModel):
     config: dict[str, Any]
     cases: dict[str, CaseRecord]
     runs: list[RunRecord] = Field(default_factory=list)
+    #: The runs by which searches chose their values. No summary or verdict counts them.
+    trials: list[RunRecord] = Field(default_factory=list)

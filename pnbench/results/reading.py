@@ -3,7 +3,7 @@
 import json
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -76,6 +76,8 @@ class Panel:
     series: list[Series]
     #: For a searched series' label, those at the grid values on either side.
     neighbours: dict[str, list[Series]]
+    #: And those at every value that was tried, in ascending order.
+    tried: dict[str, list[Series]] = field(default_factory=dict)
 
     @property
     def case(self) -> CaseRecord:
@@ -98,21 +100,31 @@ class Results:
             self.manifest = Manifest.model_validate(read_manifest(folder))
             described = {k: v for k, v in self.manifest.config.items() if k in Outputs.model_fields}
             self.outputs = Outputs.model_validate(described)
+            if "perturb" not in self.manifest.config:
+                self.outputs = _without_implied_floors(self.outputs)
         except ValidationError as error:
             raise InputError(f"{path}: {first_finding(error)}") from None
-        if any(run.case not in self.manifest.cases for run in self.manifest.runs):
+        if any(
+            run.case not in self.manifest.cases
+            for run in [*self.manifest.runs, *self.manifest.trials]
+        ):
             raise InputError(f"{path}: a run belongs to no case")
 
     @cached_property
     def runs(self) -> list[StoredRun]:
-        return [
-            StoredRun(
-                record,
-                self.manifest.cases[record.case],
-                read_trace(self.path(record.trace)) if record.trace else [],
-            )
-            for record in self.manifest.runs
-        ]
+        return [self._stored(record) for record in self.manifest.runs]
+
+    @cached_property
+    def _trials(self) -> dict[tuple[str, str, str], list[Series]]:
+        found: dict[tuple[str, str, str], list[Series]] = {}
+        for record in self.manifest.trials:
+            of_search = found.setdefault((record.dataset, record.variant, record.series), [])
+            of_search.append(Series([self._stored(record)]))
+        return found
+
+    def _stored(self, record: RunRecord) -> StoredRun:
+        trace = read_trace(self.path(record.trace)) if record.trace else []
+        return StoredRun(record, self.manifest.cases[record.case], trace)
 
     def path(self, stored: str) -> Path:
         path = self.folder / stored
@@ -138,6 +150,11 @@ class Results:
             cautions.append(f"Times from different machines are mixed: {', '.join(machines)}.")
         if any(run.jobs > 1 for run in runs):
             cautions.append("Runs shared the machine (--jobs), which disturbs their times.")
+        if disturbed := sum(run.disturbed for run in runs):
+            cautions.append(
+                f"{disturbed} of {len(runs)} runs lost the processor for over a tenth of their "
+                "time, also when repeated; redo them with --force on an idle machine."
+            )
         if not self.manifest.complete:
             cautions.append("The study was interrupted, so some runs are missing.")
         return cautions
@@ -158,17 +175,22 @@ class Results:
         return panels
 
     def _searched(self, series: list[Series]) -> Panel:
+        """Version 0.1.0 stored no trials: it ran every value in every repetition."""
         grids: dict[str, list[Series]] = {}
         for one in series:
             grids.setdefault(one.record.series, []).append(one)
         cost = (self.manifest.config.get("search") or {}).get("cost", "passes")
-        chosen, neighbours = [], {}
-        for grid in grids.values():
-            best = min(range(len(grid)), key=lambda index: _search_rank(grid[index], cost))
-            chosen.append(grid[best])
-            around = grid[max(best - 1, 0) : best] + grid[best + 1 : best + 2]
-            neighbours[grid[best].record.label] = around
-        return Panel(chosen, neighbours)
+        chosen, neighbours, tried = [], {}, {}
+        for name, grid in grids.items():
+            best = min(grid, key=lambda one: search_rank(one, cost)) if grid[1:] else grid[0]
+            record = best.record
+            trials = self._trials.get((record.dataset, record.variant, name), grid)
+            trials = sorted(trials, key=lambda one: one.record.searched or 0)
+            at = next((i for i, t in enumerate(trials) if t.record.label == record.label), 0)
+            chosen.append(best)
+            neighbours[record.label] = trials[max(at - 1, 0) : at] + trials[at + 1 : at + 2]
+            tried[record.label] = trials
+        return Panel(chosen, neighbours, tried)
 
     def published(self, series: Series, measure: str, tolerance: float | None) -> float | None:
         """The paper's value, if this series ran on the paper's data."""
@@ -182,10 +204,21 @@ class Results:
         return None
 
 
-def _search_rank(series: Series, cost: str) -> tuple[float, ...]:
+def _without_implied_floors(outputs: Outputs) -> Outputs:
+    """Version 0.1.0, which had no key `perturb`, stored "at most" as "between zero and"."""
+    stored = outputs.model_dump()
+    for check in (claim["check"] for claim in stored["claims"]):
+        if check.get("at_least") == 0 and check["at_most"] is not None:
+            check["at_least"] = None
+    return Outputs.model_validate(stored)
+
+
+def search_rank(series: Series, cost: str) -> tuple[float, ...]:
     """Least median cost to the tightest tolerance; failing that, the lowest final objective."""
     tightest = min(series.case.tolerances, default=None)
     spent = math.inf if tightest is None else series.median(cost, tightest)
+    # A measure that the solver does not have ranks last.
+    spent = math.inf if math.isnan(spent) else spent
     ended_badly = sum(run.record.status in ("diverged", "failed") for run in series.runs)
     return spent, ended_badly, float(np.nan_to_num(series.median("objective", None), nan=np.inf))
 

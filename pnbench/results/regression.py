@@ -26,6 +26,7 @@ def find_regressions(results: Results, baseline: Path, slack: float) -> tuple[li
     expected = [row for row in expected if row["status"] not in ("skipped", "failed")]
     if not expected:
         raise InputError(f"{baseline / 'summary.csv'}: the baseline has no finished run")
+    expected = _with_todays_values(expected, results)
     current = {_key(row): row for row in results.summary()}
     # A later row of a run is at a tighter tolerance, so the last one describes its end.
     final = {_key(row)[:-1]: row for row in expected}
@@ -37,6 +38,34 @@ def find_regressions(results: Results, baseline: Path, slack: float) -> tuple[li
             at = "" if math.isnan(before["tolerance"]) else f" at {before['tolerance']:g}"
             findings.append(f"{names}, repetition {before['repetition']:g}{at}: {finding}")
     return findings, len(expected)
+
+
+def _with_todays_values(expected: list[Row], results: Results) -> list[Row]:
+    """A search may choose another value than the baseline's; the choices are then compared."""
+    option = (results.manifest.config.get("search") or {}).get("option")
+    runs = results.manifest.runs if results.manifest.trials else []
+    chosen = {
+        (as_text(run.dataset), as_text(run.variant), as_text(f"{run.series}, {option}")): run.label
+        for run in runs
+        if run.searched is not None
+    }
+    kept: list[Row] = []
+    grids: dict[tuple[str, str, str], dict[str, list[Row]]] = {}
+    for row in expected:
+        search = row["dataset"], row["variant"], row["label"].rpartition("=")[0]
+        rows = (
+            grids.setdefault(search, {}).setdefault(row["label"], []) if search in chosen else kept
+        )
+        rows.append(row)
+    for search, by_label in grids.items():
+        # A baseline of version 0.1.0 holds every value of the grid.
+        kept += [row | {"label": chosen[search]} for row in min(by_label.values(), key=_effort)]
+    return kept
+
+
+def _effort(rows: list[Row]) -> tuple[float, ...]:
+    misses = sum(row["status"] != "converged" for row in rows)
+    return misses, 0 if misses else sum(row["iterations"] for row in rows), rows[-1]["objective"]
 
 
 def write_baseline(results: Results, baseline: Path) -> None:

@@ -96,10 +96,11 @@ class Store:
 
     def _remove_superseded(self, manifest: Manifest) -> None:
         """Delete our own earlier versions of the runs that have been redone."""
-        stems = {Path(run.trace).stem for run in manifest.runs if run.trace}
+        runs = [*manifest.runs, *manifest.trials]
+        stems = {Path(run.trace).stem for run in runs if run.trace}
         redone = {
             Path(run.trace).stem.partition(".")[0]
-            for run in manifest.runs
+            for run in runs
             if run.trace and run.status != "failed"
         }
         for path in (self.folder / ".runs").glob("*.json"):

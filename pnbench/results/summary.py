@@ -7,7 +7,7 @@ from pnbench.results.format import TRACE_COLUMNS, CaseRecord, Row, RunRecord, me
 SUMMARY_COLUMNS = (
     *("dataset", "solver", "label", "repetition", "tolerance", "status"),
     *TRACE_COLUMNS,
-    *("variant", "peak_memory_mb", "sampled", "reason"),
+    *("variant", "peak_memory_mb", "sampled", "reason", "cpu_seconds", "disturbed"),
 )
 
 
@@ -34,4 +34,6 @@ def summarise_at(
         "peak_memory_mb": run.peak_memory_mb,
         "sampled": run.sampled,
         "reason": "" if met else run.reason,
+        "cpu_seconds": run.cpu_seconds,
+        "disturbed": run.disturbed,
     }

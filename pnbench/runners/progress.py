@@ -2,7 +2,7 @@
 
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 
-from pnbench.results.format import Row, RunRecord
+from pnbench.results.format import TRIAL, Row, RunRecord
 from pnbench.terminal import messages, printable
 
 
@@ -30,12 +30,15 @@ class StudyProgress:
         self._bar.update(self._task, description=printable(state))
 
     def finished(self, record: RunRecord, rows: list[Row], reused: bool = False) -> None:
-        self._bar.advance(self._task)
+        self._bar.advance(self._task, record.repetition != TRIAL)
         if reused or record.status == "skipped":
             return
         where = ", ".join(filter(None, [record.dataset, record.variant]))
-        line = f"{where}: {record.label}: {record.status}"
+        line = (
+            f"{where}: {'trial of ' * (record.repetition == TRIAL)}{record.label}: {record.status}"
+        )
         if rows:
             line += f" after {rows[-1]['iterations']} iterations, {rows[-1]['seconds']:.3g} s"
         line += f" ({record.reason})" if record.reason else ""
+        line += "; it lost the processor, also when repeated" if record.disturbed else ""
         messages.print(printable(line), style="red" if record.status == "failed" else None)

@@ -3,7 +3,7 @@
 from typing import Any
 
 from pnbench.planning.plan import Case, Run
-from pnbench.results.format import CaseRecord, RunRecord, Status
+from pnbench.results.format import TRIAL, CaseRecord, RunRecord, Status
 from pnbench.runners.preflight import Survey
 from pnbench.runners.provenance import code_digest
 from pnbench.runners.reuse import CODE_FOLDERS
@@ -20,9 +20,17 @@ def stem(task: RunTask) -> str:
     """
     run, case, method = task.run, task.run.case, task.run.method
     settings = digest(case.key, method.name, method.options, method.label, method.series)
-    content = digest(task.sources, task.prepared, task.keeps_solution, code_digest(*CODE_FOLDERS))
+    content = digest(
+        task.sources,
+        task.prepared,
+        task.keeps_solution,
+        task.hopeless_at,
+        run.nudge,
+        code_digest(*CODE_FOLDERS),
+    )
     words = "_".join(slug(n)[:50] for n in (case.dataset.title, case.variant, method.label) if n)
-    return f"{words}_{run.repetition}-{settings[:10]}.{content[:12]}"
+    turn = "trial" if run.repetition == TRIAL else run.repetition
+    return f"{words}_{turn}-{settings[:10]}.{content[:12]}"
 
 
 def run_record(run: Run, status: Status, reason: str, **measured: Any) -> RunRecord:
@@ -55,7 +63,8 @@ def settled(run: Run, report: Report, jobs: int) -> RunRecord:
         )
     elif report.value:
         status, reason, peak = report.value.status, report.value.reason, report.value.peak_memory_mb
-    return run_record(run, status, reason, peak_memory_mb=peak, machine=report.machine, jobs=jobs)
+    measured = {"peak_memory_mb": peak, **(report.value.measured if report.value else {})}
+    return run_record(run, status, reason, machine=report.machine, jobs=jobs, **measured)
 
 
 def case_record(case: Case, survey: Survey, prepared: Prepared | None) -> CaseRecord:
@@ -71,6 +80,7 @@ def case_record(case: Case, survey: Survey, prepared: Prepared | None) -> CaseRe
         data_hash=survey.content,
         problem=case.problem.model_dump(mode="json", exclude_unset=True),
         weights=prepared.weights if prepared else {},
+        start=case.start.model_dump(exclude_defaults=True),
         metric=case.stop.metric,
         tolerances=case.stop.tolerances,
         facts=survey.facts,

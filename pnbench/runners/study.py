@@ -1,40 +1,30 @@
 """Running a whole config: reuse what is stored, run the rest, and write the results."""
 
-import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
-from pathlib import Path
 
 import pnbench
 from pnbench.errors import MissingDataError
 from pnbench.planning.config import ConfigFile
 from pnbench.planning.plan import Case, Run
+from pnbench.planning.solver_choice import Method
 from pnbench.results.format import CaseRecord, Manifest, Row, RunRecord, Status
+from pnbench.results.reading import StoredRun
 from pnbench.results.store import Store
 from pnbench.runners import provenance
+from pnbench.runners.dispatch import Dispatcher, Settings
 from pnbench.runners.preflight import Survey, survey_cases
 from pnbench.runners.progress import StudyProgress
-from pnbench.runners.records import case_record, run_record, settled, stem
+from pnbench.runners.records import case_record, run_record
 from pnbench.runners.reuse import sources_of
+from pnbench.runners.search import SearchKey, Trial, search_key, searches_in, tune_together
 from pnbench.runners.tasks.prepare_case import Prepared, PrepareTask
 from pnbench.runners.tasks.timed_run import RunTask
 from pnbench.runners.workers.executors import DaskExecutor, Executor, LocalExecutor
 from pnbench.solvers.registry import create_solver, require_package
 from pnbench.terminal import warn
-
-
-@dataclass(frozen=True)
-class Settings:
-    out: Path
-    jobs: int = 1
-    scheduler: str | None = None
-    force: bool = False
-    skip_missing: bool = False
-    download_limit: int | None = None
-    #: On the monotonic clock; runs that would start later are skipped.
-    deadline: float | None = None
 
 
 @dataclass(frozen=True)
@@ -46,7 +36,8 @@ class Tally:
 
 
 def run_study(file: ConfigFile, runs: list[Run], settings: Settings) -> Tally:
-    surveys = survey_cases(file, runs, settings.download_limit)
+    runs, trials = searches_in(runs)
+    surveys = survey_cases(file, [*runs, *trials.values()], settings.download_limit)
     absences = [_absence(run, surveys[run.case.key]) for run in runs]
     reasons = list(dict.fromkeys(filter(None, absences)))
     if all(absences) and not settings.skip_missing:
@@ -54,7 +45,7 @@ def run_study(file: ConfigFile, runs: list[Run], settings: Settings) -> Tally:
     for reason in reasons:
         warn(f"not run: {reason}")
     with Store(settings.out) as store, closing(_executor(file, settings)) as executor:
-        study = _Study(file, runs, surveys, store, settings)
+        study = _Study(file, runs, trials, surveys, store, settings)
         store.claim(study.manifest())
         try:
             with study.progress:
@@ -96,13 +87,16 @@ class _Study:
         self,
         file: ConfigFile,
         runs: list[Run],
+        trials: dict[SearchKey, Run],
         surveys: dict[str, Survey],
         store: Store,
         settings: Settings,
     ) -> None:
         self.file, self.runs, self.surveys = file, runs, surveys
         self.store, self.settings = store, settings
-        self.cases = {run.case.key: run.case for run in runs}
+        self.trials = trials
+        self.cases = {run.case.key: run.case for run in [*runs, *trials.values()]}
+        self.tried: list[RunRecord] = []
         self.prepared: dict[str, Prepared] = {}
         self.finished: dict[int, tuple[RunRecord, list[Row]]] = {}
         self.reused = 0
@@ -110,42 +104,56 @@ class _Study:
 
     def run(self, executor: Executor, absences: Sequence[str]) -> None:
         present = [run for run, absence in zip(self.runs, absences, strict=True) if not absence]
-        obstacles = self._prepare(executor, {run.case.key: run.case for run in present})
-        pending: list[tuple[int, str, RunTask]] = []
+        searched = {search_key(run) for run in present}
+        trials = [trial for key, trial in self.trials.items() if key in searched]
+        cases = {run.case.key: run.case for run in [*present, *trials]}
+        obstacles = self._prepare(executor, cases)
+        dispatcher = Dispatcher(executor, self.store, self.settings, self.progress)
+        tuned = self._search(dispatcher, [t for t in trials if t.case.key not in obstacles])
+        tasks: dict[int, RunTask] = {}
         for position, run in enumerate(self.runs):
-            key = run.case.key
-            if absences[position] or key in obstacles:
+            key, trial = search_key(run), self.trials.get(search_key(run))
+            obstacle = obstacles.get(run.case.key) or obstacles.get(trial.case.key if trial else "")
+            if absences[position] or obstacle:
                 status: Status = "skipped" if absences[position] else "failed"
-                reason = absences[position] or obstacles[key]
-                self._finish(position, run_record(run, status, reason), [])
-                continue
-            content = str(self.surveys[key].content)
-            keeps_solution, sources = self.file.config.needs_solutions, sources_of(run, content)
-            task = RunTask(run, content, self.prepared[key], keeps_solution, sources)
-            name = stem(task)
-            if not self.settings.force and (stored := self.store.reusable(name)):
-                self.reused += 1
-                self._finish(position, *stored, reused=True)
-            else:
-                pending.append((position, name, task))
+                self._give_up(position, status, absences[position] or str(obstacle))
+            elif not trial or key in tuned:
+                tasks[position] = self._task(replace(run, method=tuned.get(key, run.method)))
+        for position, record, rows, reused in dispatcher.outcomes(tasks):
+            self.reused += reused
+            self._finish(position, record, rows, reused)
+        for position in sorted(set(range(len(self.runs))) - set(self.finished)):
+            reason = "the time allowed was spent; repeat the command to go on"
+            self._give_up(position, "skipped", reason)
 
-        def watch(index: int, row: Row) -> None:
-            run = pending[index][2].run
-            self.progress.running(run.method.label, run.case.stop.metric, row)
+    def _search(self, dispatcher: Dispatcher, trials: list[Run]) -> dict[SearchKey, Method]:
+        """The best method of each search that ends in time."""
+        if not (search := self.file.config.search):
+            return {}
 
-        for index, report in executor.map([task for _, _, task in pending], watch):
-            position, name, task = pending[index]
-            record = settled(task.run, report, self.settings.jobs)
-            solution = report.value.solution if report.value else None
-            self._finish(
-                position, self.store.save(name, record, report.rows, solution), report.rows
-            )
-            if self.settings.deadline and time.monotonic() > self.settings.deadline:
-                break
-        for position, _, task in pending:
-            if position not in self.finished:
-                reason = "the time allowed was spent; repeat the command to go on"
-                self._finish(position, run_record(task.run, "skipped", reason), [])
+        def try_out(wanted: dict[SearchKey, Trial]) -> Iterator[tuple[SearchKey, StoredRun]]:
+            tasks = {k: self._task(run, (search.cost, most)) for k, (run, most) in wanted.items()}
+            for key, record, rows, reused in dispatcher.outcomes(tasks):
+                self.tried.append(record)
+                self.progress.finished(record, rows, reused)
+                yield key, StoredRun(record, self._case_record(record.case), rows)
+
+        return tune_together(trials, search, try_out)
+
+    def _task(self, run: Run, hopeless_at: tuple[str, float] | None = None) -> RunTask:
+        content = str(self.surveys[run.case.key].content)
+        keeps_solution, sources = self.file.config.needs_solutions, sources_of(run, content)
+        prepared = self.prepared[run.case.key]
+        return RunTask(run, content, prepared, keeps_solution, sources, hopeless_at)
+
+    def _give_up(self, position: int, status: Status, reason: str) -> None:
+        """Record a run that did not take place, and so has no searched value either."""
+        run = self.runs[position]
+        untuned = replace(run.method, label=run.method.series, searched=None)
+        self._finish(position, run_record(replace(run, method=untuned), status, reason), [])
+
+    def _case_record(self, key: str) -> CaseRecord:
+        return case_record(self.cases[key], self.surveys[key], self.prepared.get(key))
 
     def _prepare(self, executor: Executor, cases: dict[str, Case]) -> dict[str, str]:
         """Fill `prepared`, and return the reason for each case that cannot run."""
@@ -180,10 +188,6 @@ class _Study:
         return [self.finished[position][1] for position in sorted(self.finished)]
 
     def manifest(self) -> Manifest:
-        cases: dict[str, CaseRecord] = {
-            key: case_record(case, self.surveys[key], self.prepared.get(key))
-            for key, case in self.cases.items()
-        }
         return Manifest(
             name=self.file.name,
             created=datetime.now(UTC).isoformat(timespec="seconds"),
@@ -194,6 +198,7 @@ class _Study:
             machine=provenance.machine() | {"blas_threads": self.file.config.threads},
             threads=self.file.config.threads,
             config=self.file.config.model_dump(mode="json", exclude={"full", "extends", "fill"}),
-            cases=cases,
+            cases={key: self._case_record(key) for key in self.cases},
+            trials=self.tried,
             runs=[self.finished[position][0] for position in sorted(self.finished)],
         )

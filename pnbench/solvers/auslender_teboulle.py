@@ -9,7 +9,7 @@ from pnbench.arrays import Vector
 from pnbench.problems import Problem
 from pnbench.problems.acceleration import averaged, next_theta
 from pnbench.solvers.base import Fraction, Growth, Positive, Step
-from pnbench.solvers.parts.line_search import shrinking, under_quadratic
+from pnbench.solvers.parts.line_search import normalised_step, shrinking, under_quadratic
 
 
 @dataclass(frozen=True)
@@ -20,10 +20,13 @@ class AuslenderTeboulle:
     first_step: Positive = 1.0
     beta: Fraction = 0.5
     growth: Growth = 1.1
+    #: Divide the first step by ‖∇f‖.
+    normalise_first_step: bool = False
 
     def iterate(self, problem: Problem, x: Vector, rng: Generator) -> Iterator[Step]:
         y = point = problem.loss.at(x)
         z, theta, step = x, 1.0, self.first_step
+        step *= normalised_step(point) if self.normalise_first_step else 1
         while True:
             previous = point
             for step in shrinking(step, self.beta):  # noqa: B020

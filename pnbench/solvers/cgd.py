@@ -32,6 +32,8 @@ class Cgd:
     #: The IRPN paper prints the step size inside the predicted change of the penalty too. A zero
     #: whose gradient is under twice the weight may then never move, so the default omits it.
     printed: bool = False
+    #: The IRPN authors' runs took unit steps, which need not converge.
+    line_search: bool = True
 
     def iterate(self, problem: Problem, x: Vector, rng: Generator) -> Iterator[Step]:
         loss = cast(LinearLoss, problem.loss)
@@ -42,7 +44,14 @@ class Cgd:
         while True:
             touched = _sweep(
                 (int(loss.kind), loss.matrix.lines, loss.targets, loss.ridge, l1),
-                (self.nu, self.beta, self.sigma, self.max_backtracks, self.printed),
+                (
+                    self.nu,
+                    self.beta,
+                    self.sigma,
+                    self.max_backtracks,
+                    self.printed,
+                    self.line_search,
+                ),
                 sweep_order(self.order, loss.size, rng),
                 x,
                 predictions,
@@ -56,7 +65,7 @@ class Cgd:
 @kernel
 def _sweep(
     problem: tuple[int, Lines, Vector, float, Vector],
-    options: tuple[float, float, float, int, bool],
+    options: tuple[float, float, float, int, bool, bool],
     order: Indices,
     x: Vector,
     predictions: Vector,
@@ -64,7 +73,7 @@ def _sweep(
 ) -> float:
     """Update x, predictions and slopes in place; return how many entries were read."""
     kind, columns, targets, ridge, l1 = problem
-    nu, beta, sigma, max_backtracks, printed = options
+    nu, beta, sigma, max_backtracks, printed, searches = options
     samples = len(targets)
     touched = 0.0
     for j in order:
@@ -86,14 +95,15 @@ def _sweep(
             if move == 0:
                 break
             change = 0.0
-            for position in range(start, stop):
-                i, value = entry(columns, j, position)
-                change += change_at(kind, predictions[i], slopes[i], targets[i], move * value)
-            touched += stop - start
+            if searches:
+                for position in range(start, stop):
+                    i, value = entry(columns, j, position)
+                    change += change_at(kind, predictions[i], slopes[i], targets[i], move * value)
+                touched += stop - start
             penalty_change = l1[j] * growth(x[j], moved)
             change = change / samples + ridge * move * (moved + x[j]) + penalty_change
             expected = gradient * direction + (penalty_change if printed else full_penalty_change)
-            if change <= sigma * step * expected:
+            if not searches or change <= sigma * step * expected:
                 for position in range(start, stop):
                     i, value = entry(columns, j, position)
                     predictions[i] += move * value

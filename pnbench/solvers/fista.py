@@ -11,7 +11,7 @@ from pnbench.arrays import Vector
 from pnbench.problems import Point, Problem
 from pnbench.solvers.base import Fraction, Growth, Positive, Step, Traits
 from pnbench.solvers.needs import LIPSCHITZ, PROX
-from pnbench.solvers.parts.line_search import shrinking, under_quadratic
+from pnbench.solvers.parts.line_search import normalised_step, shrinking, under_quadratic
 
 
 @dataclass(frozen=True)
@@ -28,6 +28,8 @@ class Fista:
     growth: Growth = 1.1
     #: "lagged" is (t − 1)/t from the previous t, as in the IRPN authors' runs.
     momentum: Literal["standard", "lagged"] = "standard"
+    #: Divide the first step of backtracking by ‖∇f‖.
+    normalise_first_step: bool = False
 
     @property
     def traits(self) -> Traits:
@@ -50,6 +52,7 @@ class Fista:
     def points(self, problem: Problem, point: Point) -> Iterator[Point]:
         """The backtracking form, whose evaluated iterates a calling solver can reuse."""
         y, t, step = point, 1.0, self.step_scale
+        step *= normalised_step(point) if self.normalise_first_step else 1
         while True:
             previous = point
             for step in shrinking(step, self.beta):  # noqa: B020

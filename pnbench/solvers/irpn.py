@@ -1,8 +1,9 @@
 """The inexact regularised proximal Newton method (Yue, Zhou and So, Algorithm 1)."""
 
+from collections.abc import Generator as Steps
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Annotated, ClassVar
+from typing import Annotated, ClassVar, Literal
 
 from numpy.random import Generator
 from pydantic import Field
@@ -14,6 +15,7 @@ from pnbench.solvers.needs import L1_PENALTY, LINEAR_MODEL
 from pnbench.solvers.parts.line_search import armijo
 from pnbench.solvers.parts.newton_model import NewtonModel
 from pnbench.solvers.parts.ordering import Order, sweep_order
+from pnbench.solvers.parts.published_sweeps import published_sweeps
 
 
 @dataclass(frozen=True)
@@ -30,8 +32,10 @@ class Irpn:
     beta: Fraction = 0.25
     order: Order = "cyclic"
     max_sweeps: Count = 1000
-    #: Let an inner iterate meet the tolerance, as in the authors' runs.
+    #: Let an inner iterate meet the tolerance: any, or in the published loop every fifth.
     report_inner: bool = False
+    #: "published" is the authors' loop: it tests (6a) alone, and counts as their tables do.
+    inner_test: Literal["printed", "published"] = "printed"
 
     def __post_init__(self) -> None:
         if self.theta >= self.zeta:
@@ -42,17 +46,28 @@ class Irpn:
         while (residual := problem.residual_at(point)) > 0:
             model = NewtonModel(problem, point, mu=self.c * residual**self.rho)
             tolerance = self.eta * min(residual, residual ** (1 + self.rho))
-            for sweep in range(1, self.max_sweeps + 1):
-                model.sweep(sweep_order(self.order, len(x), rng))
-                if sweep == self.max_sweeps or self._is_accurate(model, tolerance):
-                    break
-                if self.report_inner:
-                    yield Step(model.u, inner_iterations=1, interim=True)
+            if self.inner_test == "published":
+                options = self.max_sweeps, self.order, self.report_inner
+                _, inner = yield from published_sweeps(model, tolerance, *options, rng)
+            else:
+                inner = yield from self._printed_sweeps(model, tolerance, rng)
             accepted = armijo(problem, point, model.u, self.theta, self.beta, relinearise=True)
             if accepted is None:
                 return
             point = accepted.point
-            yield Step(point.x, inner_iterations=1 if self.report_inner else sweep)
+            yield Step(point.x, inner)
+
+    def _printed_sweeps(
+        self, model: NewtonModel, tolerance: float, rng: Generator
+    ) -> Steps[Step, None, int]:
+        """Returns the sweeps that no yielded step has counted."""
+        for sweep in range(1, self.max_sweeps + 1):
+            model.sweep(sweep_order(self.order, len(model.u), rng))
+            if sweep == self.max_sweeps or self._is_accurate(model, tolerance):
+                break
+            if self.report_inner:
+                yield Step(model.u, inner_iterations=1, interim=True)
+        return 1 if self.report_inner else sweep
 
     def _is_accurate(self, model: NewtonModel, tolerance: float) -> bool:
         """Conditions (6a) and (6b). Only rounding makes `linear` nonnegative once (6a) holds."""

@@ -13,8 +13,8 @@ from pnbench.compiled import kernel
 from pnbench.problems import L1, Point, Problem
 from pnbench.problems.lines import add_line, dot
 from pnbench.problems.penalty import shrink
-from pnbench.solvers.base import Count, Fraction, Memory, Step, Traits
-from pnbench.solvers.needs import L1_PENALTY
+from pnbench.solvers.base import Count, Fraction, Memory, Positive, Step, Traits
+from pnbench.solvers.needs import COVARIANCE, L1_PENALTY
 from pnbench.solvers.parts.line_search import armijo, linear_change, shrinking, try_step
 from pnbench.solvers.parts.ordering import Order, sweep_order
 from pnbench.solvers.parts.quasi_newton import LimitedMemory, LowRank
@@ -34,17 +34,24 @@ class Lhac:
     sigma: Fraction = 0.001
     beta: Fraction = 0.5
     max_sweeps: Count = 1000
+    #: Of γ in (6.2). "published" is the authors' 6 for covariance selection, and else their 4.
+    gamma_divisor: Positive | Literal["published"] = 1.0
+    #: A floor under the budget (7.3), to see what better solved subproblems would gain.
+    min_sweeps: Count = 1
 
     def iterate(self, problem: Problem, x: Vector, rng: Generator) -> Iterator[Step]:
         l1 = cast(L1, problem.penalty).weights(len(x))
         pairs = LimitedMemory(len(x), self.memory)
         point = problem.loss.at(x)
+        published = 6 if COVARIANCE.met(problem) else 4
+        divisor = published if self.gamma_divisor == "published" else self.gamma_divisor
         for k in count():
             working = np.flatnonzero((point.x != 0) | (np.abs(point.gradient) > l1))  # (6.3)
             if not len(working):
                 return
-            sweeps = min(1 + k // self.memory, self.max_sweeps)  # (7.3)
-            model = _WorkingModel(point, pairs.hessian(), l1, working)
+            sweeps = min(max(1 + k // self.memory, self.min_sweeps), self.max_sweeps)  # (7.3)
+            hessian = pairs.hessian(pairs.scale / divisor if len(pairs) else None)
+            model = _WorkingModel(point, hessian, l1, working)
             following = self._step(problem, point, model, sweeps, rng)
             previous, point = point, following or point
             yield Step(point.x, model.steps)

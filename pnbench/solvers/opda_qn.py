@@ -25,6 +25,7 @@ from pnbench.solvers.parts.epochs import (
     linear_anchor,
     linear_model,
     rough_lipschitz,
+    sampled_smoothness,
 )
 from pnbench.solvers.parts.mini_batches import MiniBatches
 from pnbench.solvers.parts.orthant import Rule, orthant_step, pseudo_gradient, take_step
@@ -45,6 +46,10 @@ class OpdaQn(MiniBatches):
     damping: NonNegative | None = None
     #: The paper's update, for which the optimum is not a fixed point.
     printed: bool = False
+    #: H before the first sketch. "scaled" costs 2.5 passes to estimate; the paper's is "identity".
+    initial_hessian: Literal["scaled", "identity"] = "scaled"
+    #: `passes` counts each product with a sketch's batch, or, as the paper does, one visit to it.
+    counting: Literal["products", "visits"] = "products"
 
     @property
     def traits(self) -> Traits:
@@ -52,13 +57,17 @@ class OpdaQn(MiniBatches):
 
     def iterate(self, problem: Problem, x: Vector, rng: Generator) -> Iterator[Step]:
         loss = cast(LinearLoss, problem.loss)
-        smoothness = batch_smoothness(loss, self.size_for(loss), rough_lipschitz(loss, rng))
+        if self.initial_hessian == "identity":
+            scale, smoothness = 1.0, sampled_smoothness(loss, self.size_for(loss), rng)
+        else:
+            smoothness = batch_smoothness(loss, self.size_for(loss), rough_lipschitz(loss, rng))
+            scale = 1 / smoothness
         width = 1 if self.sketch == "bfgs" else self.sketch_size
         # Sketches, their images, the latest directions, and then H0's scale and a step count.
         curvature = (
             *np.zeros((2, self.memory * width, len(x))),
             np.zeros((width, len(x))),
-            np.array([1 / smoothness, 0.0]),
+            np.array([scale, 0.0]),
         )
         damping = (0.0 if self.printed else 1e-3) if self.damping is None else self.damping
         options = (self.step or 0.1, l1_weight(problem), damping * smoothness, self.printed)
@@ -68,7 +77,9 @@ class OpdaQn(MiniBatches):
             epoch = self.epoch(loss, reference, self.reference, rng)
             data = linear_model(loss), linear_anchor(loss, reference), epoch.batches, epoch.shares
             reference, updates = _epoch(data, curvature, options, schedule, x, rng)
-            batches_read = len(epoch.batches) + updates * (width + 0.5)
+            batches_read = len(epoch.batches) + updates * (
+                1 if self.counting == "visits" else width + 0.5
+            )
             loss.work.passes += batches_read * epoch.batches.shape[1] / loss.samples
             yield Step(reference, len(epoch.batches))
 

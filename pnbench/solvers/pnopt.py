@@ -13,7 +13,7 @@ from pnbench.problems import Point, Problem
 from pnbench.solvers.base import Count, Fraction, Memory, Step, Traits
 from pnbench.solvers.fista import Fista
 from pnbench.solvers.needs import HESSIAN, PROX, Need
-from pnbench.solvers.parts.line_search import armijo
+from pnbench.solvers.parts.line_search import armijo, normalised_step
 from pnbench.solvers.parts.quadratic_model import QuadraticModel
 from pnbench.solvers.parts.quasi_newton import DenseBfgs, LimitedMemory
 from pnbench.solvers.sparsa import Sparsa
@@ -32,6 +32,8 @@ class Pnopt:
     max_inner: Count = 100
     alpha: Annotated[float, Field(gt=0, lt=0.5)] = 1e-4
     beta: Fraction = 0.5
+    #: The first step is 1/‖∇f‖, as in the authors' runs, and not 1.
+    normalise_first_step: bool = False
 
     @property
     def traits(self) -> Traits:
@@ -41,6 +43,8 @@ class Pnopt:
     def iterate(self, problem: Problem, x: Vector, rng: Generator) -> Iterator[Step]:
         point = problem.loss.at(x)
         pairs = DenseBfgs(len(x)) if self.hessian == "bfgs" else LimitedMemory(len(x), self.memory)
+        if self.normalise_first_step:
+            pairs.scale = 1 / normalised_step(point)
         forcing = self.max_forcing
         while True:
             hessian = point.hessian() if self.hessian == "exact" else pairs.hessian()

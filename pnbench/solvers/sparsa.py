@@ -11,7 +11,7 @@ from numpy.random import Generator
 from pnbench.arrays import Vector
 from pnbench.problems import Point, Problem
 from pnbench.solvers.base import Count, Fraction, Positive, Step
-from pnbench.solvers.parts.line_search import shrinking, try_step
+from pnbench.solvers.parts.line_search import normalised_step, shrinking, try_step
 
 
 @dataclass(frozen=True)
@@ -27,6 +27,8 @@ class Sparsa:
     max_step: Positive = 1e8
     #: "alternating" takes sᵀs/|sᵀy| and |sᵀy|/yᵀy in turn, as in the IRPN authors' runs.
     spectral: Literal["long", "alternating"] = "long"
+    #: Divide the first step by ‖∇f‖.
+    normalise_first_step: bool = False
 
     def __post_init__(self) -> None:
         if self.min_step > self.max_step:
@@ -40,7 +42,7 @@ class Sparsa:
         # Recent objective values are kept as heights above the current one, which keeps their
         # digits near the optimum.
         heights = deque([0.0], maxlen=self.memory + 1)
-        first = self.first_step
+        first = self.first_step * (normalised_step(point) if self.normalise_first_step else 1)
         for iteration in count():
             for step in shrinking(first, self.beta):
                 x = problem.penalty.prox(point.x - step * point.gradient, step)

@@ -1,9 +1,7 @@
 """The one loop that times a solver and scores its iterates."""
 
-import gc
 import math
-import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -15,6 +13,7 @@ from pnbench.arrays import Vector
 from pnbench.problems import Problem
 from pnbench.results.format import Reference, Row, Status
 from pnbench.solvers.base import Solver, Step, traits_of
+from pnbench.timing.clock import Clock
 from pnbench.timing.stopping import Referee, Stop, Verdict
 
 if TYPE_CHECKING:
@@ -29,6 +28,11 @@ class Result:
     status: Status
     reason: str
     rows: list[Row]
+    #: The solver's time, by the wall and by the processor; for a sampled one, over all reruns.
+    wall_seconds: float = 0.0
+    cpu_seconds: float = 0.0
+    #: For each row, how much of its `seconds` the processor spent elsewhere.
+    lost_seconds: Sequence[float] = ()
 
     @property
     def objective(self) -> float:
@@ -70,7 +74,11 @@ def drive(
     referee = Referee(stop, reference.accuracy if reference else None, has_step)
     rows: list[Row] = []
     step, iterations, inner, seconds = Step(start), 0, 0, 0.0
-    steps = None
+    steps, clock, lost = None, Clock(), [0.0]
+
+    def result(status: Status, reason: str) -> Result:
+        return Result(x, status, reason, rows, clock.wall_seconds, clock.cpu_seconds, lost)
+
     with np.errstate(all="ignore"):
         while True:
             x = _checked_iterate(step, problem)
@@ -86,19 +94,20 @@ def drive(
             rows.append(row)
             observed = observe(row, x) if observe else None
             if verdict := referee.judge(row, float(np.linalg.norm(x))) or observed:
-                return Result(x, *verdict, rows)
+                return result(*verdict)
             first = start.copy() if steps is None else start
-            with _Clock() as clock:
+            with clock:
                 steps = steps or iter(solver.iterate(problem, first, rng))
                 following = next(steps, None)
             if following is None:
-                return Result(x, "stalled", "the solver can make no more progress", rows)
+                return result("stalled", "the solver can make no more progress")
             step = following
             if not isinstance(step, Step):
                 raise TypeError(f"the solver should yield Step(x), not {type(step).__name__}")
             iterations += not step.interim
             inner = step.inner_iterations + (0 if sampled else inner)
             seconds = clock.seconds + (0 if sampled else seconds)
+            lost.append(clock.lost_seconds + (0 if sampled else lost[-1]))
 
 
 def score(problem: Problem, x: Vector, reference: Reference | None) -> Row:
@@ -118,18 +127,3 @@ def _checked_iterate(step: Step, problem: Problem) -> Vector:
     if x.shape != (problem.loss.size,):
         raise ValueError(f"the iterate has shape {x.shape}, not ({problem.loss.size},)")
     return x
-
-
-class _Clock:
-    """Times a block. Garbage collection waits, since most of the garbage is not the solver's."""
-
-    def __enter__(self) -> "_Clock":
-        self._collects = gc.isenabled()
-        gc.disable()
-        self._began = time.perf_counter()
-        return self
-
-    def __exit__(self, *exception: object) -> None:
-        self.seconds = time.perf_counter() - self._began
-        if self._collects:
-            gc.enable()

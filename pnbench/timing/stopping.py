@@ -12,6 +12,7 @@ from pnbench.validation import Section, listed
 # Without a new best value for this many iterations, or half of those so far, a run has stalled.
 _PATIENCE = 100
 _PATIENCE_AT_ROUNDING = 5
+_PATIENCE_OF_TRIALS = 5
 _BLOW_UP = 1e12
 
 Verdict = tuple[Status, str]
@@ -77,4 +78,23 @@ class Referee:
             return "stalled", "the residual is down to rounding error"
         if idle >= max(_PATIENCE, iteration // 2):
             return "stalled", f"no progress in {idle} iterations"
+        return None
+
+
+class Hopeless:
+    """Gives up a search's trial that can no longer be the best."""
+
+    def __init__(self, cost: str, limit: float) -> None:
+        self._cost, self._limit = cost, limit
+        self._first = self._lowest = math.inf
+
+    def judge(self, row: Row) -> Verdict | None:
+        if row["iterations"] == 0:
+            self._first = row["objective"]
+        else:
+            self._lowest = min(self._lowest, row["objective"])
+        if row[self._cost] > self._limit:
+            return "budget", "it had spent more than the best value so far"
+        if row["iterations"] >= _PATIENCE_OF_TRIALS and self._lowest > self._first:
+            return "diverged", "the objective stayed above its start"
         return None

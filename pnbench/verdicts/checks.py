@@ -6,202 +6,159 @@ from dataclasses import dataclass
 from itertools import product
 from typing import Any
 
-import numpy as np
-
-from pnbench.results.reading import COSTS, Panel, Results, Series, StoredRun
+from pnbench.results.reading import Panel, Results, Series
 from pnbench.verdicts import claims
-from pnbench.verdicts.fits import convergence_order, log_log_slope, scaling_points
+from pnbench.verdicts.convergence_checks import check_order, check_rate, check_reaches, check_slope
+from pnbench.verdicts.findings import Finding, called, lacking_measure, levels, spelled, too_few
+from pnbench.verdicts.measures import is_drawn, is_time, sample_of
+from pnbench.verdicts.statistics import LEAST_REPETITIONS, Sample
 
-# Times are never surer than this, even where few repetitions happen to agree.
-_TIMING_NOISE = 1.05
-
-
-@dataclass(frozen=True)
-class Finding:
-    case: str
-    numbers: str
-    #: None if the spread of the repetitions, or a budget, leaves it open.
-    holds: bool | None
+# A tie is no win.
+_OVER_ONE = math.nextafter(1, 2)
 
 
 @dataclass(frozen=True)
-class Range:
-    """What the repetitions allow a measure to be."""
+class _Lead:
+    """A rival's measure over a solver's, on one case at one level."""
 
-    low: float
-    high: float
-    middle: float
+    panel: Panel
+    one: Series
+    rival: Series
+    measure: str
+    level: float | None
+    own: Sample
+    other: Sample
 
-    def __str__(self) -> str:
-        if self.low == math.inf:
-            return "never"
-        if self.high == math.inf:
-            return f"at least {self.low:.4g}"
-        is_tight = f"{self.low:.3g}" == f"{self.high:.3g}"
-        return f"{self.middle:.4g}" + ("" if is_tight else f" ({self.low:.3g} to {self.high:.3g})")
+    @property
+    def name(self) -> str:
+        names = f"{self.rival.record.series} over {self.one.record.series}"
+        return f"{spelled(self.measure, self.level)}, {names}"
 
-    def widened(self, measure: str) -> "Range":
-        noise = _TIMING_NOISE if measure.startswith("seconds") else 1
-        return Range(self.low / noise, self.high * noise, self.middle)
+    @property
+    def ratios(self) -> Sample:
+        return self.other.over(self.own)
 
-    def over(self, other: "Range") -> "Range":
-        with np.errstate(all="ignore"):
-            low, high, middle = np.divide(
-                [self.low, self.high, self.middle], [other.high, other.low, other.middle]
-            )
-        # Two misses, or two zeros, say nothing about their ratio.
-        return Range(0 if np.isnan(low) else low, math.inf if np.isnan(high) else high, middle)
+    def judged(self, results: Results, least: float, most: float | None = None) -> Finding:
+        holds = self.ratios.geometric_mean().within(least, most)
+        sides = ((self.one, self.own), (self.rival, self.other))
+        values = ", ".join(f"{series.record.series} {sample.seen()}" for series, sample in sides)
+        numbers = f"{spelled(self.measure, self.level)}: {values}, {_ratio_text(self.ratios)}"
+        if holds is False and is_time(self.measure):
+            numbers += self._other_ratios(results)
+        return Finding(self.panel.title, numbers, holds)
 
-    def within(self, least: float, most: float | None) -> bool | None:
-        most = math.inf if most is None else most
-        if self.high < least or self.low > most:
-            return False
-        return True if least <= self.low and self.high <= most else None
-
-
-def measure_range(series: Series, measure: str, tolerance: float | None) -> Range | None:
-    bounds = [_bounds(run, measure, tolerance) for run in series.runs]
-    lows, highs = np.array(bounds).T
-    if np.isnan(lows).any():
-        return None
-    return Range(float(lows.min()), float(highs.max()), float(np.median(lows)))
-
-
-def _bounds(run: StoredRun, measure: str, tolerance: float | None) -> tuple[float, float]:
-    row = run.at(tolerance)
-    value = row.get(measure)
-    if value is None or row["status"] == "failed":
-        return math.nan, math.nan
-    if tolerance is None or measure not in COSTS:
-        return value, value
-    if run.case.metric == "gap" and (run.case.accuracy or 0) > tolerance:
-        return 0, math.inf
-    if row["status"] == "converged":
-        return value, value
-    return value if row["status"] == "budget" else math.inf, math.inf
+    def _other_ratios(self, results: Results) -> str:
+        """What tells a slow method from a slow implementation."""
+        pair = self.one, self.rival
+        own, other = (results.published(series, self.measure, self.level) for series in pair)
+        words = f", published ratio {other / own:.3g}" if own and other else ""
+        for count in ("iterations", "passes"):
+            mine, theirs = (sample_of(series, count, self.level) for series in pair)
+            if mine and theirs and mine.is_exact and theirs.is_exact:
+                words += f", our ratio in {count} {theirs.over(mine).seen().middle:.3g}"
+        return words
 
 
-def _levels(check: claims.Measured, panel: Panel) -> list[float | None]:
-    return [None if level == "end" else level for level in check.at] or [panel.tightest]
+def _ratio_text(ratios: Sample) -> str:
+    if ratios.is_too_few:
+        return too_few(len(ratios.repetitions))
+    found = ratios.geometric_mean()
+    if found.low == math.inf or found.high == 0:
+        return "only one gets there"
+    text = f"at most {found.high:.3g}" if found.low == 0 and found.high < math.inf else str(found)
+    return f"ratio {text}" + (" at 95% confidence" if ratios.varies and text != "unknown" else "")
 
 
-def _called(panel: Panel, names: list[str]) -> list[Series]:
-    return [series for series in panel.series if series.is_called(names)]
-
-
-def _at(measure: str, tolerance: float | None) -> str:
-    where = "at the end" if tolerance is None else f"at {tolerance:g}"
-    return f"{measure.replace('_', ' ')} {where}"
-
-
-def _leads(check: Any, panel: Panel) -> Iterator[tuple[str, str, Range]]:
-    """For each pair and level: its name, its numbers, and the rival's measure over the solver's."""
-    pairs = product(_called(panel, check.solvers), _called(panel, check.rivals))
-    for (one, rival), level in product(pairs, _levels(check, panel)):
-        own, other = (measure_range(series, check.measure, level) for series in (one, rival))
-        if own and other:
-            names, at = (one.record.series, rival.record.series), _at(check.measure, level)
-            lead = other.widened(check.measure).over(own.widened(check.measure))
-            numbers = f"{at}: {names[0]} {own}, {names[1]} {other}"
-            yield f"{at}, {names[1]} over {names[0]}", numbers, lead
-
-
-def _beats(results: Results, check: claims.Beats, panels: list[Panel]) -> Iterator[Finding]:
-    # A tie is no win.
-    least = math.nextafter(check.factor, math.inf) if check.factor == 1 else check.factor
+def _leads(check: Any, panels: list[Panel]) -> tuple[list[_Lead], list[Finding]]:
+    """The comparisons that can be made, and a finding for each solver without the measure."""
+    leads, gaps = [], []
     for panel in panels:
-        for _, numbers, lead in _leads(check, panel):
-            yield Finding(panel.title, numbers, lead.within(least, None))
+        pairs = product(called(panel, check.solvers), called(panel, check.rivals))
+        for (one, rival), level in product(pairs, levels(check, panel)):
+            own, other = (sample_of(series, check.measure, level) for series in (one, rival))
+            if own and other:
+                leads.append(_Lead(panel, one, rival, check.measure, level, own, other))
+            for series in (s for s, sample in ((one, own), (rival, other)) if not sample):
+                gaps += lacking_measure(panel, series, check.measure)
+    return leads, list(dict.fromkeys(gaps))
 
 
-def _similar(results: Results, check: claims.Similar, panels: list[Panel]) -> Iterator[Finding]:
-    for panel in panels:
-        for _, numbers, lead in _leads(check, panel):
-            yield Finding(panel.title, numbers, lead.within(1 / check.factor, check.factor))
+def _beats(results: Results, check: claims.Beats, panels: list[Panel]) -> list[Finding]:
+    leads, gaps = _leads(check, panels)
+    least = _OVER_ONE if check.factor == 1 else check.factor
+    return [lead.judged(results, least) for lead in leads] + gaps
+
+
+def _similar(results: Results, check: claims.Similar, panels: list[Panel]) -> list[Finding]:
+    leads, gaps = _leads(check, panels)
+    return [lead.judged(results, 1 / check.factor, check.factor) for lead in leads] + gaps
 
 
 def _widens(results: Results, check: claims.Widens, panels: list[Panel]) -> Iterator[Finding]:
-    first, second = ([p for p in panels if name == p.case.variant] for name in check.variants)
-    for before, after in product(first, second):
-        if before.case.dataset != after.case.dataset:
-            continue
-        earlier = {name: lead for name, _, lead in _leads(check, before)}
-        for name, _, lead in _leads(check, after):
-            if name in earlier:
-                pairs = zip((earlier[name], lead), check.variants, strict=True)
-                numbers = f"{name}: " + ", ".join(f"{ratio} at {where}" for ratio, where in pairs)
-                growth = lead.over(earlier[name])
-                yield Finding(
-                    after.case.dataset, numbers, growth.within(math.nextafter(1, 2), None)
-                )
+    (earlier, gaps), (later, more_gaps) = (
+        _leads(check, [panel for panel in panels if name == panel.case.variant])
+        for name in check.variants
+    )
+    before = {(lead.panel.case.dataset, lead.name): lead for lead in earlier}
+    for lead in later:
+        if first := before.pop((lead.panel.case.dataset, lead.name), None):
+            # A smaller deficit is no wider lead.
+            yield lead.judged(results, _OVER_ONE)
+            growth = lead.ratios.over(first.ratios)
+            numbers = (
+                f"{lead.name}, at {' over '.join(check.variants[::-1])}: {_ratio_text(growth)}"
+            )
+            holds = growth.geometric_mean().within(_OVER_ONE, None)
+            yield Finding(lead.panel.case.dataset, numbers, holds)
+        else:
+            yield Finding(lead.panel.title, f"{lead.name}: not run at {check.variants[0]}", None)
+    for lead in before.values():
+        yield Finding(lead.panel.title, f"{lead.name}: not run at {check.variants[1]}", None)
+    yield from gaps + more_gaps
 
 
 def _published(
     results: Results, check: claims.NearPublished, panels: list[Panel]
 ) -> Iterator[Finding]:
-    for panel in panels:
-        for series, level in product(_called(panel, check.solvers), _levels(check, panel)):
+    tables = {(table.dataset, table.variant) for table in results.outputs.published}
+    for panel in (p for p in panels if (p.case.source, p.case.variant) in tables):
+        for series, level in product(called(panel, check.solvers), levels(check, panel)):
             published = results.published(series, check.measure, level)
-            if published is not None and (own := measure_range(series, check.measure, level)):
-                allowed = max(check.within * published, check.slack)
-                ours = f"{series.record.series} {own}"
-                numbers = f"{_at(check.measure, level)}: {ours}, published {published:g}"
-                yield Finding(
-                    panel.title, numbers, own.within(published - allowed, published + allowed)
-                )
-
-
-def _reaches(results: Results, check: claims.Reaches, panels: list[Panel]) -> Iterator[Finding]:
-    for panel in panels:
-        for series, level in product(_called(panel, check.solvers), _levels(check, panel)):
-            if spent := measure_range(series, "iterations", level):
-                holds = True if spent.high < math.inf else False if spent.low == math.inf else None
-                numbers = f"{_at('iterations', level)}: {series.record.series} {spent}"
+            own = sample_of(series, check.measure, level)
+            name = f"{spelled(check.measure, level)}: {series.record.series}"
+            if published is None:
+                yield Finding(panel.title, f"{name} has no published value", None)
+            elif own is None:
+                yield from lacking_measure(panel, series, check.measure)
+            else:
+                holds, remark = _agrees(results, check, series, own, published)
+                numbers = f"{name} {own.seen()}, published {published:g}{remark}"
                 yield Finding(panel.title, numbers, holds)
 
 
-def _order(results: Results, check: claims.Order, panels: list[Panel]) -> Iterator[Finding]:
-    for panel in panels:
-        for series in _called(panel, check.solvers):
-            orders = np.array([convergence_order(_errors(run)) for run in series.runs])
-            name = series.record.series
-            if np.isnan(orders).any() or any(r.record.status != "converged" for r in series.runs):
-                yield Finding(panel.title, f"{name}: too little convergence to fit an order", None)
-                continue
-            found = Range(orders.min(), orders.max(), float(np.median(orders)))
-            numbers = f"order of convergence: {name} {found}"
-            yield Finding(panel.title, numbers, found.within(check.at_least, check.at_most))
+def _agrees(
+    results: Results, check: claims.NearPublished, series: Series, own: Sample, published: float
+) -> tuple[bool | None, str]:
+    """The published value is itself one draw, so only what no draw would give refutes it."""
+    allowed = max(check.within * published, check.slack)
+    band, count = (published - allowed, published + allowed), len(own.repetitions)
+    if own.is_too_few:
+        return None, f", {too_few(count)}"
+    if own.next_draw().within(*band) is False:
+        is_spread_unknown = results.manifest.config.get("perturb") and count < LEAST_REPETITIONS
+        return (None, f", {too_few(count)}") if is_spread_unknown else (False, "")
+    if own.varies and own.is_exact and not (is_drawn(series) or is_time(check.measure)):
+        return own.seen().within(*band) is not False or None, ", and rounding alone moves ours"
+    return own.mean().within(*band) or None, ""
 
 
-def _errors(run: StoredRun) -> Any:
-    """The metric at each outer iterate, while it means something."""
-    last = {row["iterations"]: row[run.case.metric] for row in run.trace}
-    errors = np.array([*last.values()])
-    # A run that records inner iterates may have stopped in the middle of its last iteration.
-    errors = errors[:-1] if run.record.options.get("report_inner") else errors
-    return errors[errors > ((run.case.accuracy or 0) if run.case.metric == "gap" else 0)]
-
-
-def _slope(results: Results, check: claims.Slope, panels: list[Panel]) -> Iterator[Finding]:
-    for name, (sizes, at_size) in scaling_points(panels, check.x, check.measure, None).items():
-        if at_size[0].is_called(check.solvers):
-            level = panels[0].tightest
-            values = np.array([series.median(check.measure, level) for series in at_size])
-            slope, error = log_log_slope(sizes, values)
-            found = Range(slope - 2 * error, slope + 2 * error, slope)
-            numbers = (
-                f"slope of {check.measure} against {check.x}: {name} {slope:.2f} ± {2 * error:.2f}"
-            )
-            case = at_size[0].case.whole_dataset
-            yield Finding(case, numbers, found.within(check.at_least, check.at_most))
-
-
-CHECKS: dict[str, Callable[[Results, Any, list[Panel]], Iterator[Finding]]] = {
+CHECKS: dict[str, Callable[[Results, Any, list[Panel]], Iterator[Finding] | list[Finding]]] = {
     "beats": _beats,
     "similar": _similar,
     "widens": _widens,
     "published": _published,
-    "reaches": _reaches,
-    "order": _order,
-    "slope": _slope,
+    "reaches": check_reaches,
+    "rate": check_rate,
+    "order": check_order,
+    "slope": check_slope,
 }

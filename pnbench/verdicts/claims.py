@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, ConfigDict, Field
 
 from pnbench.validation import PlacedError, Section, listed
 
@@ -58,22 +58,41 @@ class Reaches(Measured):
     kind: Literal["reaches"]
 
 
-class Order(Check):
+class Rate(Check):
+    """How the stopping metric converges; any of several rates may do."""
+
+    model_config = ConfigDict(serialize_by_alias=True)
+
+    kind: Literal["rate"]
+    is_: Annotated[
+        list[Literal["superlinear", "linear", "sublinear"]],
+        BeforeValidator(listed),
+        Field(alias="is", min_length=1),
+    ]
+
+
+class Bounded(Check):
+    at_least: float | None = None
+    at_most: float | None = None
+
+    @property
+    def limits(self) -> tuple[float | None, float | None]:
+        """With neither, zero is the least."""
+        return 0 if self.at_least is None and self.at_most is None else self.at_least, self.at_most
+
+
+class Order(Bounded):
     """The fitted order of convergence of the stopping metric."""
 
     kind: Literal["order"]
-    at_least: float = 0
-    at_most: float | None = None
 
 
-class Slope(Check):
+class Slope(Bounded):
     """The log-log slope of the measure against a size."""
 
     kind: Literal["slope"]
     x: Literal["samples", "features", "terms"]
     measure: str = "seconds"
-    at_least: float = 0
-    at_most: float | None = None
 
 
 class Claim(Section):
@@ -88,7 +107,7 @@ class Claim(Section):
     #: Its index in the config's list, for messages.
     _position: int = 0
     check: Annotated[
-        Beats | Similar | Widens | NearPublished | Reaches | Order | Slope,
+        Beats | Similar | Widens | NearPublished | Reaches | Rate | Order | Slope,
         Field(discriminator="kind"),
     ]
 

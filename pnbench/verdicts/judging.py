@@ -5,9 +5,12 @@ from typing import Literal
 
 from pnbench.results.format import CaseRecord
 from pnbench.results.outputs import Selection
-from pnbench.results.reading import Panel, Results
-from pnbench.verdicts.checks import CHECKS, Finding
+from pnbench.results.reading import COSTS, Results
+from pnbench.verdicts.absences import absences
+from pnbench.verdicts.checks import CHECKS
 from pnbench.verdicts.claims import Claim
+from pnbench.verdicts.findings import Finding
+from pnbench.verdicts.measures import is_time
 
 Outcome = Literal["reproduced", "not reproduced", "inconclusive", "not run"]
 
@@ -22,6 +25,25 @@ class Verdict:
     datasets: list[str]
     lacking: list[str]
 
+    @property
+    def rests_on(self) -> str:
+        """What kind of evidence it is, which says how far it carries."""
+        check = self.claim.check
+        measure = (
+            "iterations" if check.kind == "reaches" else getattr(check, "measure", "iterations")
+        )
+        if is_time(measure):
+            return "our times"
+        if measure == "peak_memory_mb":
+            return "our memory use"
+        return "counts" if measure in (*COSTS, "inner_per_iteration") else "computed values"
+
+    @property
+    def basis(self) -> str:
+        is_ours = self.rests_on.startswith("our")
+        reach = "this code on this machine" if is_ours else "any implementation"
+        return f"Rests on {self.rests_on}, and so speaks of {reach}."
+
 
 def verdicts(results: Results) -> list[Verdict]:
     """One for each claim on the paper's data, and one more where other data were run."""
@@ -29,15 +51,13 @@ def verdicts(results: Results) -> list[Verdict]:
     paper_data = results.outputs.paper_data
     for claim in results.outputs.claims:
         wanted = claim.datasets or paper_data
-        panels = results.panels(Selection(variants=claim.check.variants))
-        named = [(panel, _paper_name(panel.case, claim)) for panel in panels]
-        own = [panel for panel, name in named if name in wanted]
-        other = [panel for panel, name in named if name not in paper_data]
-        lacking = [name for name in wanted if all(name != known for _, known in named)]
-        found.append(_judge(results, claim, own, True, lacking))
+        names = {key: _paper_name(case, claim) for key, case in results.manifest.cases.items()}
+        own = {key for key, name in names.items() if name in wanted}
+        found.append(_judge(results, claim, own, wanted))
         # A claim about particular sets says nothing of others, unless it is about scaling.
+        other = {key for key, name in names.items() if name not in paper_data}
         is_general = not claim.datasets or claim.check.kind == "slope"
-        if is_general and (elsewhere := _judge(results, claim, other, False, [])).findings:
+        if is_general and (elsewhere := _judge(results, claim, other, None)).outcome != "not run":
             found.append(elsewhere)
     return found
 
@@ -50,39 +70,28 @@ def _paper_name(case: CaseRecord, claim: Claim) -> str | None:
     return case.source or (case.sliced_from if claim.check.kind == "slope" else None)
 
 
-def _judge(
-    results: Results, claim: Claim, panels: list[Panel], on_paper_data: bool, lacking: list[str]
-) -> Verdict:
+def _judge(results: Results, claim: Claim, cases: set[str], wanted: list[str] | None) -> Verdict:
+    """On the cases with these keys; `wanted` names the paper's sets, if they are those."""
+    every = results.panels(Selection(variants=claim.check.variants))
+    panels = [panel for panel in every if panel.series[0].record.case in cases]
+    ran_on = {_paper_name(panel.case, claim) for panel in panels}
+    lacking = [name for name in wanted or [] if name not in ran_on]
     findings = list(CHECKS[claim.check.kind](results, claim.check, panels))
-    findings += _absences(results, claim, panels) if findings else []
-    datasets = list(dict.fromkeys(panel.case.whole_dataset for panel in panels))
+    missed = absences(results, claim, cases, panels) if panels else []
     if getattr(claim.check, "across", "all") == "most":
-        holds = _most(findings, len(lacking))
+        unseen = {finding.case for finding in missed} - {finding.case for finding in findings}
+        holds = _most(findings, len(lacking) + len(unseen))
     else:
         holds = _all(findings)
-    outcome: Outcome = (
-        "inconclusive" if holds is None else "reproduced" if holds else "not reproduced"
-    )
-    return Verdict(
-        claim, outcome if findings else "not run", on_paper_data, findings, datasets, lacking
-    )
-
-
-def _absences(results: Results, claim: Claim, panels: list[Panel]) -> list[Finding]:
-    """A comparison that could not be made must not pass for one that held."""
-    names = [*claim.check.solvers, *getattr(claim.check, "rivals", [])]
-    titles = {(panel.case.dataset, panel.case.variant): panel.title for panel in panels}
-    broken = [
-        Finding(titles[run.dataset, run.variant], f"{run.series}: {run.status}", None)
-        for run in results.manifest.runs
-        if run.status in ("failed", "skipped") and (run.dataset, run.variant) in titles
-        if {run.label, run.series, run.solver} & set(names)
-    ]
-    return [*dict.fromkeys(broken)] + [
-        Finding(panels[0].title, f"{name}: not run", None)
-        for name in names
-        if not any(series.is_called([name]) for panel in panels for series in panel.series)
-    ]
+    outcome: Outcome = "inconclusive"
+    if not findings:
+        outcome = "not run"
+    elif holds is False:
+        outcome = "not reproduced"
+    elif holds and not missed:
+        outcome = "reproduced"
+    datasets = list(dict.fromkeys(panel.case.whole_dataset for panel in panels))
+    return Verdict(claim, outcome, wanted is not None, findings + missed, datasets, lacking)
 
 
 def _all(findings: list[Finding]) -> bool | None:

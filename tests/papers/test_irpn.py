@@ -2,7 +2,11 @@ import json
 from pathlib import Path
 
 import numpy as np
-from helpers import summary, write_config
+import pandas as pd
+import pytest
+from helpers import dataset, summary, write_config
+
+import pnbench
 
 
 def test_table2(cli, real_file):
@@ -19,12 +23,39 @@ def test_table2(cli, real_file):
     np.testing.assert_allclose(counts["FISTA (as published)"], [904, 3856, 5202], rtol=0.05)
     np.testing.assert_allclose(counts["SpaRSA (as published)"], [104, 397, 756], rtol=0.05)
     np.testing.assert_allclose(counts["CGD (as published)"], [18, 55, 100], rtol=0.15)
+    assert counts["newGLMNET (as published)"].tolist() == [10, 19, 25]
+    inner = rows.query("variant == 'x0 = 0' and label == 'newGLMNET (as published)'")
+    np.testing.assert_allclose(inner.inner_iterations, [33, 92, 144], rtol=0.05)
+    verdicts = pd.read_csv("out/verdicts.csv")
+    on_counts = verdicts.numbers.str.startswith("Rests on counts")
+    assert set(verdicts[on_counts].verdict) == {"reproduced"}
+    assert set(verdicts[~on_counts].verdict) == {"inconclusive"}
     assert "[5202]" in Path("out/tables/table2a.md").read_text()
+
+
+@pytest.mark.parametrize(
+    ("solver", "options", "outer", "inner"),
+    [
+        ("newglmnet", {}, [9, 17], [41, 115]),
+        ("irpn", {"rho": 0, "max_sweeps": 50}, [5, 12], [37, 100]),
+        ("irpn", {"rho": 0.5, "max_sweeps": 100}, [3, 4], [54, 107]),
+    ],
+)
+def test_table4_on_the_rebuilt_news20(real_file, solver, options, outer, inner):
+    real_file("rebuilt/news20.binary.xz")
+    data = dataset(name="news20")
+    problem = pnbench.problems.logistic(data.X, data.y, l1=5e-4)
+    options = options | {"inner_test": "published", "report_inner": True}
+    trace = pnbench.solve(problem, solver, 1e-6, **options).trace
+    met = trace.loc[[(trace.residual <= tolerance).idxmax() for tolerance in (1e-4, 1e-6)]]
+    assert met.iterations.tolist() == outer
+    np.testing.assert_allclose(met.inner_iterations, inner, rtol=0.05)
 
 
 def test_a_slice_is_named_as_one_and_gets_no_published_values(cli, real_file):
     path = real_file("rcv1_slice12938.binary.svm.bz2")
-    result = cli("run", "irpn/table3", "--dataset", path, "--solver", "newglmnet", "--out", "out")
+    Path("table3.yaml").write_text("extends: irpn/table3\nrepetitions: 1")
+    result = cli("run", "table3.yaml", "--dataset", path, "--solver", "newglmnet", "--out", "out")
     assert result.returncode == 0
     assert set(summary("out").dataset) == {path.name}
     table = Path("out/tables/table3a.md").read_text()

@@ -35,8 +35,7 @@ def page(browser):
     check = {"kind": "beats", "solvers": "fista", "rivals": HOSTILE}
     results = results_of(
         [
-            run("fista"),
-            run(HOSTILE, seconds=3),
+            *[run("fista"), run(HOSTILE, seconds=3)] * 3,
             run("broken", LINEAR[:2], 1, "failed", reason="on purpose"),
         ],
         title="Invented",

@@ -62,10 +62,14 @@ def _late_kernel(x):
     return x.sum()
 
 
+@dataclass(frozen=True)
 class Observer:
     """Leaves a line in a log for each start, to show what a worker is like."""
 
+    pause: float = 0.0
+
     def iterate(self, problem, x, rng):
+        time.sleep(self.pause)
         with Path("starts.log").open("a") as log:
             log.write(f"{os.getpid()} {os.environ['OPENBLAS_NUM_THREADS']}\n")
         yield Step(x)

@@ -31,6 +31,11 @@ SETTINGS = [
     ("pnopt", {"hessian": "bfgs", "subproblem": "sparsa"}),
     ("pnopt", {"hessian": "exact"}),
     ("at", {}),
+    ("irpn", {"inner_test": "published", "report_inner": True}),
+    ("newglmnet", {"inner_test": "published"}),
+    ("cgd", {"line_search": False}),
+    ("lhac", {"gamma_divisor": "published", "order": "cyclic"}),
+    *[(name, {"normalise_first_step": True}) for name in ("pnopt", "sparsa", "at")],
 ]
 each_setting = pytest.mark.parametrize(("name", "options"), SETTINGS, ids=str)
 

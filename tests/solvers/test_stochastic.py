@@ -1,14 +1,14 @@
-import json
-from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import pytest
-from helpers import numeric_gradient, random_data, summary, write_config
+from helpers import numeric_gradient, random_data
 from hypothesis import given
 from hypothesis import strategies as st
 
 import pnbench
 from pnbench.problems import L1, Problem, SampledLoss, least_squares, logistic, polynomial
+from pnbench.solvers.parts import epochs
 from pnbench.solvers.parts.block_lbfgs import conjugate, inverse_times
 from pnbench.solvers.parts.orthant import Rule, pseudo_gradient, take_step
 
@@ -20,6 +20,7 @@ CONVERGING = [
     ("opda-qn", {}),
     ("opda-qn", {"sketch": "gaussian"}),
     ("opda-qn", {"sketch": "previous"}),
+    ("opda-qn", {"initial_hessian": "identity"}),
     ("owl-qn", {}),
 ]
 
@@ -132,19 +133,27 @@ def test_polynomial_gradient():
     np.testing.assert_allclose(loss.gradient(x), numeric_gradient(loss.value, x), rtol=1e-7)
 
 
-def test_a_search_gives_all_one_grid_survives_divergence_and_picks_by_its_rule(cli):
-    config = write_config(
-        problem={"type": "least-squares", "l1": "1/N"},
-        solvers=["prox-svrg", "opda-fm", "owl-qn"],
-        search={"values": [0.01, 0.5, 1e6]},
-        stop={"metric": "gap", "tolerances": [1e-4], "max_passes": 400},
-        repetitions=2,
-        figures=[{"name": "steps", "x": "passes"}],
-    )
-    assert cli("run", config, "--out", "out").returncode == 0
-    rows = summary("out")
-    assert rows.groupby("solver").size().to_dict() == {"opda-fm": 6, "owl-qn": 2, "prox-svrg": 6}
-    assert set(rows.query("label == 'prox-svrg, step=1000000'").status) == {"diverged"}
-    assert "prox-svrg,0.5,no" in Path("out/tables/search.csv").read_text()
-    (case,) = json.loads(Path("out/manifest.json").read_text())["cases"].values()
-    assert case["weights"] == {"l1": 1 / 60}
+@given(
+    seed=st.integers(0, 1000),
+    name=st.sampled_from(["prox-svrg", "opda-fm", "prox-sgd", "opda-sgd"]),
+    reference=st.sampled_from(["average", "random", "last"]),
+    l1=st.sampled_from([0, 1e-3, 3e-2]),
+    l2=st.sampled_from([0, 0.05]),
+    batch_size=st.sampled_from([1, 4]),
+)
+def test_lazy_steps_equal_dense_ones(seed, name, reference, l1, l2, batch_size):
+    X, _, y = random_data(seed, 50, 80, 0.05)
+    options = {"step": 0.5, "batch_size": batch_size, "max_iterations": 3}
+    options |= {} if "sgd" in name else {"reference": reference}
+    start = np.random.default_rng(seed).standard_normal(80) / 5
+    found = []
+    for features_per_entry in (0, np.inf):
+        with mock.patch.object(epochs, "_FEATURES_PER_LAZY_ENTRY", features_per_entry):
+            found.append(pnbench.solve(logistic(X, y, l1, l2), name, x0=start, **options).x)
+    np.testing.assert_allclose(*found, atol=1e-10)
+
+
+def test_the_papers_opda_qn_is_charged_for_its_visits_alone(problem):
+    options = {"sketch": "gaussian", "initial_hessian": "identity", "counting": "visits"}
+    trace = pnbench.solve(problem, "opda-qn", max_iterations=2, **options).trace
+    assert np.diff(trace.passes) == pytest.approx([2.2 + 20 / 400, 2.2])

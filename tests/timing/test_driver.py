@@ -1,3 +1,4 @@
+import time
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,7 +8,6 @@ from helpers import random_data
 import pnbench
 from pnbench.problems import Problem, logistic
 from pnbench.solvers import Step, Traits
-from pnbench.timing import driver
 from pnbench.timing.optimum import certify
 
 
@@ -21,7 +21,7 @@ def problem():
 def clock(monkeypatch):
     """A clock that moves only when a test moves it."""
     now = [0.0]
-    monkeypatch.setattr(driver.time, "perf_counter", lambda: now[0])
+    monkeypatch.setattr(time, "perf_counter", lambda: now[0])
     return now
 
 

@@ -23,16 +23,16 @@ class _Held:
         self.warm_up_seconds: dict[str, float] = {}
 
     def problem(
-        self, case: Case, spec: ProblemSpec, content: str
+        self, case: Case, spec: ProblemSpec, content: str, nudge: float = 0.0
     ) -> tuple[Problem, dict[str, float]]:
-        key = case.dataset, spec, problem_digest(case, content)
+        key = case.dataset, spec, nudge, problem_digest(case, content)
         if key != self._key:
             self._key = self._layout = self._problem = self._arranged = None
             self.warm_up_seconds.clear()
             data, found = load(case.dataset)
             if found != content:
                 raise InputError(f"{data.source}: the worker's copy differs from the planned data")
-            self._problem, self._key = build_problem(spec, data), key
+            self._problem, self._key = build_problem(spec, data, nudge), key
         return self._problem
 
     def arranged(self, layout: object, arrange: Callable[[], Problem]) -> Problem:

@@ -1,8 +1,9 @@
 """The task that times one run in a worker."""
 
 import time
-from dataclasses import dataclass
-from functools import lru_cache
+from dataclasses import dataclass, field
+from functools import lru_cache, partial
+from typing import Any
 
 import numpy as np
 
@@ -10,7 +11,8 @@ from pnbench.arrays import Vector
 from pnbench.errors import InputError
 from pnbench.planning.plan import Run
 from pnbench.planning.problem_builder import starting_point
-from pnbench.results.format import Row, Status
+from pnbench.problems import Problem
+from pnbench.results.format import Row, Status, meets
 from pnbench.runners.provenance import machine
 from pnbench.runners.reuse import sources_of
 from pnbench.runners.tasks.held_problem import held
@@ -21,12 +23,15 @@ from pnbench.solvers.base import traits_of
 from pnbench.solvers.registry import create_solver
 from pnbench.timing.compilation import CompileWatch, without_compiling
 from pnbench.timing.driver import Result, arrange, drive
-from pnbench.timing.stopping import Stop
+from pnbench.timing.stopping import Hopeless, Stop, Verdict
 
 # Time for imports and for compilers other than numba, which is watched.
 _WARM_UP_ALLOWANCE = 8.0
 _CHEAP_WARM_UP_SECONDS = 0.1
 _GRACE_SECONDS = 1.0
+_LEAST_CPU_SHARE = 0.9
+# A disturbed run is repeated once; a short one, which one interruption can spoil, more often.
+_SHORT_RUN_SECONDS, _REPEATS_OF_SHORT_RUN = 0.2, 3
 
 _machine = lru_cache(machine)
 
@@ -37,6 +42,8 @@ class Finished:
     reason: str
     peak_memory_mb: float | None
     solution: Vector | None
+    #: Further fields of the run's record.
+    measured: dict[str, Any] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -47,45 +54,77 @@ class RunTask:
     keeps_solution: bool
     #: What `sources_of` gave when the study began.
     sources: tuple[str, str | None]
+    #: For a search's trial: the column of its cost, and the cost at which it is given up.
+    hopeless_at: tuple[str, float] | None = None
 
     def __call__(self, report: Journal) -> Finished:
         case, method = self.run.case, self.run.method
         if sources_of(self.run, self.content) != self.sources:
             raise InputError("its code was edited after the study began; run the study again")
         solver = create_solver(method.name, method.options)
-        problem, _ = held.problem(case, self.prepared.problem, self.content)
+        problem, _ = held.problem(case, self.prepared.problem, self.content, self.run.nudge)
         report("machine", _machine())
-        start = starting_point(case, problem)
         traits = traits_of(solver)
         arranged = held.arranged((traits.layout, traits.convert), lambda: arrange(problem, solver))
+        attempt = partial(self._attempt, report, arranged, starting_point(case, problem))
 
-        def attempt(stop: Stop, allowance: float) -> Result:
-            rng = np.random.default_rng([case.seed, self.run.repetition])
-            journal = _TraceJournal(report, stop.max_seconds + allowance, traits.sampled)
-            # A solver that keeps state between runs must not start ahead.
-            fresh = create_solver(method.name, method.options)
-            return drive(arranged, fresh, start, stop, rng, self.prepared.reference, journal.add)
-
-        def timed() -> Result:
+        def timed() -> tuple[Result, dict[str, Any]]:
             # A short run also needs the processor's caches warm, so its warm-up is repeated.
             if held.warm_up_seconds.get(repr(method), 0) < _CHEAP_WARM_UP_SECONDS:
-                once = attempt(
+                once, _ = attempt(
                     case.stop.model_copy(update={"max_iterations": 1}), _WARM_UP_ALLOWANCE
                 )
                 spent = 0 if watch.has_compiled else once.rows[-1]["seconds"]
                 held.warm_up_seconds[repr(method)] = spent
                 watch.forget()
             memory.reset_peak()
-            return attempt(case.stop, _GRACE_SECONDS)
+            result, measured = attempt(case.stop, _GRACE_SECONDS)
+            is_short = result.wall_seconds < _SHORT_RUN_SECONDS
+            for _ in range(_REPEATS_OF_SHORT_RUN if is_short else 1):
+                if measured["disturbed"] and not watch.has_compiled:
+                    result, measured = attempt(case.stop, _GRACE_SECONDS)
+            return result, measured
 
         watch = CompileWatch(lambda is_compiling: report("compiling", is_compiling))
-        result = without_compiling(timed, watch)
+        result, measured = without_compiling(timed, watch)
         solution = result.x if self.keeps_solution else None
         caveat = (
             "it compiles in every run, and its times include that" if watch.has_compiled else ""
         )
         reason = "; ".join(filter(None, [result.reason, caveat]))
-        return Finished(result.status, reason, memory.peak_megabytes(), solution)
+        return Finished(result.status, reason, memory.peak_megabytes(), solution, measured)
+
+    def _attempt(
+        self, report: Journal, arranged: Problem, start: Vector, stop: Stop, allowance: float
+    ) -> tuple[Result, dict[str, Any]]:
+        method, rng = self.run.method, np.random.default_rng(self.run.seeds)
+        journal = _TraceJournal(report, stop.max_seconds + allowance, method.sampled)
+        give_up = Hopeless(*self.hopeless_at) if self.hopeless_at else None
+
+        def observe(row: Row, x: Vector) -> Verdict | None:
+            journal.add(row, x)
+            return give_up.judge(row) if give_up else None
+
+        # A solver that keeps state between runs must not start ahead.
+        fresh = create_solver(method.name, method.options)
+        unused = rng.bit_generator.state
+        result = drive(arranged, fresh, start, stop, rng, self.prepared.reference, observe)
+        return result, {
+            "cpu_seconds": result.cpu_seconds,
+            "disturbed": result.cpu_seconds < _LEAST_CPU_SHARE * result.wall_seconds,
+            "lost_seconds": self._lost_by_tolerance(result),
+            "random": rng.bit_generator.state != unused,
+        }
+
+    def _lost_by_tolerance(self, result: Result) -> list[float]:
+        stop, reference = self.run.case.stop, self.prepared.reference
+        accuracy = reference.accuracy if reference else None
+        lost, unmet = [], list(stop.tolerances)
+        for row, so_far in zip(result.rows, result.lost_seconds, strict=True):
+            while unmet and meets(row, stop.metric, unmet[0], accuracy):
+                lost.append(so_far)
+                del unmet[0]
+        return [*lost, result.lost_seconds[-1]]
 
 
 class _TraceJournal:

@@ -13,7 +13,11 @@ from pnbench.problems.linear import LinearLoss
 from pnbench.problems.lines import Lines, add_line, dot, weighted_squares
 from pnbench.problems.loss import SampledLoss
 from pnbench.problems.sample_losses import slope_at
+from pnbench.solvers.parts.lazy_steps import lazy_steps, one_step
 from pnbench.solvers.parts.orthant import Rule, take_step
+
+# A lazy update of one entry costs about as much as a vectorised step in this many features.
+_FEATURES_PER_LAZY_ENTRY = 25
 
 #: The kind of sample loss, the rows, the targets and the ridge weight.
 LinearModel = tuple[int, Lines, Vector, float]
@@ -45,6 +49,18 @@ def rough_lipschitz(loss: LinearLoss, rng: Generator) -> float:
     return float(bound) or 1.0
 
 
+def sampled_smoothness(loss: LinearLoss, size: int, rng: Generator) -> float:
+    """That of one mini-batch, by power iteration on rows that are fetched once."""
+    rows = loss.matrix.array[rng.choice(loss.samples, size, replace=False)]
+    vector = rng.random(size)
+    for _ in range(5):
+        vector = rows @ (rows.T @ (vector / (np.linalg.norm(vector) or 1)))
+    loss.work.passes += size / loss.samples
+    return (
+        float(loss.kind.largest_curvature * np.linalg.norm(vector) / size + 2 * loss.ridge) or 1.0
+    )
+
+
 def linear_model(loss: LinearLoss) -> LinearModel:
     return int(loss.kind), loss.matrix.lines, loss.targets, loss.ridge
 
@@ -73,7 +89,13 @@ class Epoch:
             # The reference point's slopes are stored, so a batch is read once.
             loss.work.passes += self.batches.size / loss.samples
             model, anchor = linear_model(loss), linear_anchor(loss, self.reference)
-            return _linear_epoch(model, anchor, self.batches, self.shares, int(rule), x, step, l1)
+            data, is_passive = (model, anchor, self.batches, self.shares), rule == Rule.PASSIVE
+            if rule in (Rule.PRINTED, Rule.PRINTED_SGD):
+                # These are not affine between two visits to a feature, so they cannot be lazy.
+                return _printed_epoch(*data, int(rule), x, step, l1)
+            if self._is_better_lazy(loss, step):
+                return self._lazily(model, anchor, is_passive, x, step, l1)
+            return _dense_epoch(*data, is_passive, x, step, l1)
         full = None if self.reference is None else loss.gradient(self.reference)
         following = np.zeros(len(x))
         for batch, share in zip(self.batches, self.shares, strict=True):
@@ -83,6 +105,24 @@ class Epoch:
             take_step(int(rule), x, v, gradient, step, l1)
             following += share * x
         return following
+
+    def _is_better_lazy(self, loss: LinearLoss, step: float) -> bool:
+        is_monotone = 2 * loss.ridge * step < 1
+        batch_entries = self.batches.shape[1] * loss.matrix.entries / loss.samples
+        return is_monotone and loss.size > _FEATURES_PER_LAZY_ENTRY * batch_entries
+
+    def _lazily(
+        self, model: LinearModel, anchor: LinearAnchor, is_passive: bool, x: Vector, *sizes: float
+    ) -> Vector:
+        """The shares are equal, or else one iterate has them all."""
+        if self.shares.all():
+            return self.shares[0] * lazy_steps(model, anchor, self.batches, is_passive, x, *sizes)
+        until = int(self.shares.argmax()) + 1
+        lazy_steps(model, anchor, self.batches[:until], is_passive, x, *sizes)
+        chosen = x.copy()
+        if until < len(self.batches):
+            lazy_steps(model, anchor, self.batches[until:], is_passive, x, *sizes)
+        return chosen
 
 
 @kernel
@@ -111,7 +151,36 @@ def accumulate(total: Vector, share: float, x: Vector) -> None:
 
 
 @kernel
-def _linear_epoch(
+def _dense_epoch(
+    model: LinearModel,
+    anchor: LinearAnchor,
+    batches: Indices,
+    shares: Vector,
+    is_passive: bool,
+    x: Vector,
+    step: float,
+    l1: float,
+) -> Vector:
+    """A step reads the variables once, since on sparse rows that is most of its cost."""
+    kind, rows, targets, ridge = model
+    anchor_slopes, anchor_gradient = anchor
+    following, push, decay = np.zeros(len(x)), np.zeros(len(x)), 1 - 2 * ridge * step
+    for k in range(len(batches)):
+        for i in batches[k]:
+            slope = slope_at(kind, dot(rows, i, x), targets[i])
+            add_line(rows, i, (slope - anchor_slopes[i]) / batches.shape[1], push)
+        share = shares[k]
+        for j in range(len(x)):
+            moved = one_step(
+                x[j], decay, step * (anchor_gradient[j] + push[j]), step * l1, is_passive
+            )
+            x[j], push[j] = moved, 0.0
+            following[j] += share * moved
+    return following
+
+
+@kernel
+def _printed_epoch(
     model: LinearModel,
     anchor: LinearAnchor,
     batches: Indices,

@@ -75,3 +75,8 @@ def under_quadratic(point: Point, x: Vector, step: float) -> Point | None:
     tangent = float(point.gradient @ move)
     slack = 1e-14 * abs(tangent)
     return trial if change - tangent <= float(move @ move) / (2 * step) + slack else None
+
+
+def normalised_step(point: Point) -> float:
+    """1/‖∇f‖: a first step that owes nothing to the units of f."""
+    return 1 / (float(np.linalg.norm(point.gradient)) or 1.0)

@@ -114,4 +114,4 @@ class DenseBfgs:
         return self
 
     def times(self, vector: Vector) -> Vector:
-        return vector if self._upper is None else blas.dsymv(1.0, self._upper, vector)
+        return self.scale * vector if self._upper is None else blas.dsymv(1.0, self._upper, vector)

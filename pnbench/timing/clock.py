@@ -1,0 +1,39 @@
+"""The clock that times a solver, and tells whether it had the processor meanwhile."""
+
+import gc
+import resource
+import time
+
+_THIS_THREAD = getattr(resource, "RUSAGE_THREAD", resource.RUSAGE_SELF)
+
+
+class Clock:
+    """Times a block each time it is entered. Garbage collection waits: little is the solver's."""
+
+    def __init__(self) -> None:
+        #: Of the latest block: its time, and how much of that was taken from it.
+        self.seconds = self.lost_seconds = 0.0
+        #: Of all blocks.
+        self.wall_seconds = self.cpu_seconds = 0.0
+
+    def __enter__(self) -> "Clock":
+        self._collects = gc.isenabled()
+        gc.disable()
+        self._waits, self._cpu_began = _voluntary_waits(), time.process_time()
+        self._began = time.perf_counter()
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.seconds = time.perf_counter() - self._began
+        used = time.process_time() - self._cpu_began
+        # Time that a solver chooses to sleep or wait is its own.
+        has_waited = _voluntary_waits() != self._waits
+        self.lost_seconds = 0.0 if has_waited else max(self.seconds - used, 0.0)
+        self.cpu_seconds += used
+        self.wall_seconds += self.seconds
+        if self._collects:
+            gc.enable()
+
+
+def _voluntary_waits() -> int:
+    return resource.getrusage(_THIS_THREAD).ru_nvcsw

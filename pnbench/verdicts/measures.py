@@ -1,0 +1,82 @@
+"""From stored runs to what is known of a measure: its value, a bound, or "never"."""
+
+import math
+
+import numpy as np
+
+from pnbench.arrays import Vector
+from pnbench.results.reading import COSTS, Series, StoredRun
+from pnbench.verdicts.rates import has_levelled_off
+from pnbench.verdicts.statistics import Range, Sample
+
+# Repetitions in one process share its memory layout, so they agree better than fresh runs do.
+_TIMING_RESOLUTION = 1.05
+
+
+def is_time(measure: str) -> bool:
+    return measure.startswith("seconds")
+
+
+def sample_of(series: Series, measure: str, tolerance: float | None) -> Sample | None:
+    """None if a run failed, or the solver has no such measure."""
+    runs = series.runs
+    lows, highs = np.array([_bounds(run, measure, tolerance) for run in runs], dtype=float).T
+    if np.isnan(lows).any():
+        return None
+    is_cut_by_clock = tolerance is None and any("max_seconds" in r.record.reason for r in runs)
+    is_measured = is_time(measure) or measure == "peak_memory_mb" or is_cut_by_clock
+    varies = is_measured or is_drawn(series) or lows.max() > highs.min()
+    resolution = _TIMING_RESOLUTION if is_time(measure) else 1.0
+    return Sample([run.record.repetition for run in runs], lows, highs, bool(varies), resolution)
+
+
+def measure_range(series: Series, measure: str, tolerance: float | None) -> Range | None:
+    sample = sample_of(series, measure, tolerance)
+    return sample.seen() if sample else None
+
+
+def is_drawn(series: Series) -> bool:
+    """Whether the solver or the data depend on the repetition's seed."""
+    return any(run.record.is_random or run.case.redrawn for run in series.runs)
+
+
+def outer_errors(run: StoredRun, column: str | None = None) -> Vector:
+    """The metric at each outer iterate, while it means something."""
+    column = column or run.case.metric
+    errors = np.array([*{row["iterations"]: row[column] for row in run.trace}.values()])
+    # A run that records inner iterates may have stopped in the middle of its last iteration.
+    errors = errors[:-1] if run.record.options.get("report_inner") else errors
+    return errors[errors > ((run.case.accuracy or 0) if column == "gap" else 0)]
+
+
+def _bounds(run: StoredRun, measure: str, tolerance: float | None) -> tuple[float, float]:
+    row = run.at(tolerance)
+    value = row.get(measure)
+    if value is None or math.isnan(value) or row["status"] == "failed":
+        return math.nan, math.nan
+    if run.record.sampled and measure != "seconds" and (measure in COSTS or "iter" in measure):
+        # The iterations of an outside library are only its reruns.
+        return math.nan, math.nan
+    least = value * _kept_share(run, tolerance, row["seconds"]) if is_time(measure) else value
+    if tolerance is None:
+        return least, value
+    if run.case.metric == "gap" and (run.case.accuracy or 0) > tolerance:
+        return 0, math.inf
+    if row["status"] == "converged" or measure not in COSTS:
+        return least, value
+    return least if row["status"] == "budget" and not _is_stuck(run) else math.inf, math.inf
+
+
+def _kept_share(run: StoredRun, tolerance: float | None, seconds: float) -> float:
+    """Of the time to this tolerance. On an idle machine it would have taken at least so much."""
+    if not run.record.lost_seconds or not seconds:
+        return 1.0
+    passed = sum(tolerance is None or level > tolerance for level in run.case.tolerances)
+    lost = run.record.lost_seconds[min(passed, len(run.record.lost_seconds) - 1)]
+    return max(1 - lost / seconds, 0.0)
+
+
+def _is_stuck(run: StoredRun) -> bool:
+    # The gap shows steady progress that a residual can hide.
+    column = "gap" if run.case.reference else run.case.metric
+    return run.record.status == "budget" and has_levelled_off(outer_errors(run, column))
