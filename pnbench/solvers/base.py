@@ -49,6 +49,10 @@ class Traits:
     requires: str | None = None
     #: Puts the data in a library's own format, off the clock.
     convert: Callable[[Problem], Problem] | None = None
+    #: It copes with data in any units, so they are never rescaled for it.
+    unit_free: bool = False
+    #: A step stays in compiled code, where no signal can end it, and may be run in a fork.
+    uninterruptible: bool = False
 
 
 def traits_of(solver: Solver) -> Traits:

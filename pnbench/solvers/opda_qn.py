@@ -9,7 +9,7 @@ from numpy.random import Generator
 
 from pnbench.arrays import Indices, Matrix, Vector
 from pnbench.compiled import kernel
-from pnbench.problems import Problem
+from pnbench.problems import Point, Problem
 from pnbench.problems.linear import LinearLoss
 from pnbench.problems.lines import add_line, dot
 from pnbench.problems.sample_losses import curvature_at, slope_at
@@ -20,15 +20,20 @@ from pnbench.solvers.parts.epochs import (
     LinearAnchor,
     LinearModel,
     accumulate,
+    anchor_at,
     batch_smoothness,
     estimate_gradient,
-    linear_anchor,
     linear_model,
     rough_lipschitz,
     sampled_smoothness,
 )
 from pnbench.solvers.parts.mini_batches import MiniBatches
 from pnbench.solvers.parts.orthant import Rule, orthant_step, pseudo_gradient, take_step
+
+# An epoch that ends this far above the best objective is undone. Less would undo mere noise.
+_TOLERATED_RISE = 1.1
+# A move is wild if smoothness allows it to raise the objective by this factor.
+_WILD_RISE = 1e6
 
 
 @dataclass(frozen=True)
@@ -42,7 +47,8 @@ class OpdaQn(MiniBatches):
     sketch_size: Memory = 5
     #: The number of sketches kept, and of steps between two of them.
     memory: Memory = 5
-    #: Added to the sampled Hessian, as a share of a batch's smoothness: 1e-3, or 0 if `printed`.
+    #: Added to the sampled Hessian, as a share of a batch's smoothness: 0 if `printed`. Otherwise
+    #: it starts at 1e-3, and grows whenever an epoch raises the objective.
     damping: NonNegative | None = None
     #: The paper's update, for which the optimum is not a fixed point.
     printed: bool = False
@@ -70,18 +76,42 @@ class OpdaQn(MiniBatches):
             np.array([scale, 0.0]),
         )
         damping = (0.0 if self.printed else 1e-3) if self.damping is None else self.damping
-        options = (self.step or 0.1, l1_weight(problem), damping * smoothness, self.printed)
         schedule = self.memory, self.sketch == "gaussian", self.sketch == "bfgs"
-        reference, x = x, x.copy()
+        is_guarded = self.damping is None and not self.printed
+        point, x = loss.at(x), x.copy()
+        best, lowest = point, _objective(problem, point)
         while True:
-            epoch = self.epoch(loss, reference, self.reference, rng)
-            data = linear_model(loss), linear_anchor(loss, reference), epoch.batches, epoch.shares
+            epoch = self.epoch(loss, point.x, self.reference, rng)
+            data = linear_model(loss), anchor_at(point), epoch.batches, epoch.shares
+            options = self.step or 0.1, l1_weight(problem), damping * smoothness, self.printed
             reference, updates = _epoch(data, curvature, options, schedule, x, rng)
-            batches_read = len(epoch.batches) + updates * (
-                1 if self.counting == "visits" else width + 0.5
+            per_sketch = 1 if self.counting == "visits" else width + 0.5
+            loss.work.passes += (
+                (len(epoch.batches) + updates * per_sketch) * epoch.batches.shape[1] / loss.samples
             )
-            loss.work.passes += batches_read * epoch.batches.shape[1] / loss.samples
-            yield Step(reference, len(epoch.batches))
+            # The next epoch evaluates this point anyway, so only a wild one is looked at first.
+            move = reference - point.x
+            is_tame = not is_guarded or smoothness * (move @ move) < _WILD_RISE * lowest
+            if is_tame:
+                yield Step(reference, len(epoch.batches))
+            point = loss.at(reference)
+            if (
+                is_guarded
+                and not (objective := _objective(problem, point)) <= _TOLERATED_RISE * lowest
+            ):
+                # A batch has missed some curvature. Trust the sketches less, and go back.
+                point, x, damping = best, best.x.copy(), min(10 * damping, 1.0)
+                for array in curvature[:3]:
+                    array[:] = 0
+                curvature[3][:] = 1 / smoothness, 0
+            elif is_guarded and objective < lowest:
+                best, lowest = point, objective
+            if not is_tame:
+                yield Step(point.x, len(epoch.batches))
+
+
+def _objective(problem: Problem, point: Point) -> float:
+    return point.value + problem.penalty.value(point.x)
 
 
 @kernel

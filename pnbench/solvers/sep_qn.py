@@ -67,8 +67,12 @@ class SepQn:
             previous, point, failures = point, accepted.point, 0
             yield Step(point.x, solution.iterations)
             s, y = point.x - previous.x, point.gradient - previous.gradient
+            known = len(pairs)
             if not pairs.remember(s, y):
                 continue
+            if len(pairs) < known or len(pairs) == known < self.memory:
+                # The older pairs were void, and so is the H0 that they led to.
+                h0 = pairs.scale
             if accepted.step < 1:
                 h0, decay = h0 / accepted.step, 2 / (1 + 1 / decay)
             cap = float(y @ y / (s @ s)) if self.initial_hessian == "printed" else pairs.scale

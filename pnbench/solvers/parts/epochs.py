@@ -9,7 +9,7 @@ from numpy.random import Generator
 
 from pnbench.arrays import Indices, Vector
 from pnbench.compiled import kernel
-from pnbench.problems.linear import LinearLoss
+from pnbench.problems.linear import LinearLoss, LinearPoint
 from pnbench.problems.lines import Lines, add_line, dot, weighted_squares
 from pnbench.problems.loss import SampledLoss
 from pnbench.problems.sample_losses import slope_at
@@ -68,8 +68,11 @@ def linear_model(loss: LinearLoss) -> LinearModel:
 def linear_anchor(loss: LinearLoss, reference: Vector | None) -> LinearAnchor:
     if reference is None:
         return np.zeros(loss.samples), np.zeros(loss.size)
-    slopes = loss.at(reference).slopes
-    return slopes, loss.pull_back(slopes / loss.samples)
+    return anchor_at(loss.at(reference))
+
+
+def anchor_at(point: LinearPoint) -> LinearAnchor:
+    return point.slopes, point.loss.pull_back(point.slopes / point.loss.samples)
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,9 @@ from pnbench.arrays import Matrix, Vector
 
 # A pair is skipped if the cosine between s and y is below this.
 _LEAST_COSINE = 1e-8
+# Pairs scaled to sᵀy = 1 have |sᵢᵀyⱼ| ≤ 1 on any quadratic. Far beyond that, the curvature has
+# changed so much between them that a matrix built from both has no digits left.
+_MOST_DISCORD = 1e3
 
 
 class LowRank(NamedTuple):
@@ -54,6 +57,10 @@ class LimitedMemory:
         for new in range(row, row + 2):
             self._gram[new, :used] = self._rows[:used] @ self._rows[new]
         self._gram[:used, pair] = self._gram[pair, :used].T
+        across = self._gram[row, 1:used:2], self._gram[row + 1, 0:used:2]
+        if np.abs(across).max() > _MOST_DISCORD:
+            self.forget()
+            return self.remember(s, y)
         self.scale = float(self._gram[row + 1, row + 1] / self._gram[row, row + 1])
         return True
 
@@ -102,7 +109,8 @@ class DenseBfgs:
         if not has_curvature(s, y):
             return False
         self.scale = float(y @ y / (s @ y))
-        if self._upper is None:
+        expected = float(s @ self.times(s)) / float(s @ y)
+        if self._upper is None or not _MOST_DISCORD**-4 < expected < _MOST_DISCORD**4:
             self._upper = np.eye(self._size, order="F")
             self._upper *= self.scale
         image = self.times(s)

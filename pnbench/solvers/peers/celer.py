@@ -14,7 +14,9 @@ from pnbench.solvers.peers.reruns import Reruns, linear_parts
 class Celer(Reruns):
     """Working sets with dual extrapolation, sampled by reruns."""
 
-    traits: ClassVar = Traits((LINEAR_MODEL, POSITIVE_L1, NO_RIDGE), "columns", True, "celer")
+    traits: ClassVar = Traits(
+        (LINEAR_MODEL, POSITIVE_L1, NO_RIDGE), "columns", True, "celer", uninterruptible=True
+    )
 
     def fit(self, problem: Problem, tolerance: float, seed: int) -> Any:
         from celer import celer_path

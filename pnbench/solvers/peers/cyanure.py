@@ -8,10 +8,17 @@ from typing import Any, ClassVar
 from threadpoolctl import threadpool_info
 
 from pnbench.problems import Problem
+from pnbench.problems.linear import LinearLoss
 from pnbench.problems.sample_losses import SampleLoss
 from pnbench.solvers.base import Count, Traits
-from pnbench.solvers.needs import LINEAR_MODEL, POSITIVE_L1
+from pnbench.solvers.needs import LINEAR_MODEL, POSITIVE_L1, Need
 from pnbench.solvers.peers.reruns import Converted, Reruns, linear_parts, with_data
+
+# On one row it takes the interpreter down with it.
+TWO_ROWS = Need(
+    "two rows of data or more",
+    lambda p: not isinstance(p.loss, LinearLoss) or len(p.loss.targets) > 1,
+)
 
 
 def _with_threads(problem: Problem) -> Problem:
@@ -23,7 +30,9 @@ def _with_threads(problem: Problem) -> Problem:
 class Cyanure(Reruns):
     """Accelerated variance-reduced methods, sampled by reruns."""
 
-    traits: ClassVar = Traits((LINEAR_MODEL, POSITIVE_L1), "rows", True, "cyanure", _with_threads)
+    traits: ClassVar = Traits(
+        (LINEAR_MODEL, POSITIVE_L1, TWO_ROWS), "rows", True, "cyanure", _with_threads
+    )
 
     method: str = "auto"
     #: It can stop only when it computes its duality gap, every so many epochs.

@@ -1,6 +1,7 @@
 """LIBLINEAR (Fan, Chang, Hsieh, Wang and Lin 2008), whose l1 logistic solver is newGLMNET."""
 
 from dataclasses import dataclass
+from importlib import import_module
 from typing import Any, Literal, cast
 
 import numpy as np
@@ -24,10 +25,8 @@ class Liblinear(Reruns):
     @property
     def traits(self) -> Traits:
         if self.package == "official":
-            return Traits(
-                _NEEDS, "rows", sampled=True, requires="liblinear", convert=_official_rows
-            )
-        return Traits(_NEEDS, "rows", sampled=True)
+            return Traits(_NEEDS, "rows", True, "liblinear", _official_rows, uninterruptible=True)
+        return Traits(_NEEDS, "rows", True, convert=_after_import, uninterruptible=True)
 
     def fit(self, problem: Problem, tolerance: float, seed: int) -> Any:
         loss, l1 = linear_parts(problem)
@@ -55,6 +54,12 @@ class Liblinear(Reruns):
         )
         with sklearn.config_context(assume_finite=True, skip_parameter_validation=True):
             return estimator.fit(loss.matrix.array, loss.targets).coef_
+
+
+def _after_import(problem: Problem) -> Problem:
+    """So that the first call does not load scikit-learn on the clock."""
+    import_module("sklearn.linear_model")
+    return problem
 
 
 def _official_rows(problem: Problem) -> Problem:

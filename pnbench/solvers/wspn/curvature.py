@@ -12,6 +12,7 @@ from pnbench.arrays import EPSILON, Indices, Matrix, Vector
 from pnbench.compiled import kernel
 from pnbench.problems.linear import LinearLoss, LinearPoint
 from pnbench.problems.lines import Lines
+from pnbench.solvers.wspn.active_set import minimise_exactly
 from pnbench.solvers.wspn.descent import Model, descend
 from pnbench.solvers.wspn.sketch import Columns, dense_gram, entries_in, floored, sparse_gram
 from pnbench.solvers.wspn.support_newton import minimise_gram
@@ -28,6 +29,12 @@ _UNSEEN_CURVATURE = 0.02
 # A reused Gram matrix must cut the residual to this share.
 _GOOD_PROGRESS = 0.3
 _MOST_COPIED_ENTRIES = 2**26
+# The damping's share of the curvature along a step, beyond which it slows the iterations.
+_DROWNED = 0.1
+# Where sweeps do not converge, a Gram matrix is worth its memory up to this side.
+_LARGEST_GRAM = 4000
+# Sweeps on a Gram model before the slower, surer active-set method takes over.
+_PATIENCE = 60
 
 
 @dataclass(frozen=True)
@@ -44,7 +51,7 @@ class Curvature:
         self._loss, self._matrix = loss, loss.matrix
         self._l1, self._eta, self._max_sweeps, self._rng = l1, eta, max_sweeps, rng
         self._columns = Columns(loss.matrix)
-        self._is_sharp = False
+        self._is_sharp = self._sweeps_fail = self._is_collinear = False
         self._most_sweeps = 15
         self._kept: _Gram | None = None
         self._last_weights: Vector | None = None
@@ -61,7 +68,7 @@ class Curvature:
         """The minimiser on the working set, the sweeps taken, and whether it is near exact."""
         weights, entries = floored(point.hessian().weights), entries_in(self._matrix, working)
         is_gram = self._prefers_gram(len(working), entries)
-        dtype, damping = (np.float64, 1e-12) if self._is_sharp else (np.float32, 1e-6)
+        dtype, damping = (np.float64, 1e-14) if self._is_sharp else (np.float32, 1e-6)
         if is_gram:
             may_reuse = residual < _GOOD_PROGRESS * self._last_residual
             lines = self._gram(working, weights, entries, dtype, may_reuse)
@@ -79,15 +86,35 @@ class Curvature:
         tolerance = max(eta * residual, EPSILON * self._l1 * math.sqrt(len(x)))
         u, order = x.copy(), self._rng.permutation(len(x))
         if is_gram:
-            return u, minimise_gram(model, order, u, tolerance, self._max_sweeps), True
+            sweeps = self._minimise_gram(model, order, u, tolerance)
+            squares = (u - x) ** 2
+            # Nearly collinear columns leave directions whose curvature the damping drowns.
+            is_drowned = damping * (diagonal @ squares) > _DROWNED * ((u - x) @ lines @ (u - x))
+            if is_drowned and self.sharpen():
+                return self.minimise_model(point, working, residual)
+            return u, sweeps, True
         image: Any = np.zeros(length, dtype)
-        _, sweeps, touched = descend(model, order, u, image, tolerance, self._max_sweeps)
+        is_met, sweeps, touched = descend(model, order, u, image, tolerance, self._max_sweeps)
         self._most_sweeps = max(self._most_sweeps, sweeps)
+        self._sweeps_fail |= not is_met
         self._count(touched)
         return u, sweeps, False
 
+    def _minimise_gram(self, model: Model, order: Indices, u: Vector, tolerance: float) -> int:
+        sweeps = 0
+        if not self._is_collinear:
+            allowed = min(self._max_sweeps, _PATIENCE)
+            if (sweeps := minimise_gram(model, order, u, tolerance, allowed)) < _PATIENCE:
+                return sweeps
+            # Sweeps that got nowhere have only spread small values over every variable.
+            u[:] = model.x
+            self._is_collinear = self._is_sharp
+        return sweeps + minimise_exactly(model, u, tolerance)
+
     def _prefers_gram(self, size: int, entries: int) -> bool:
         """Whether the Gram matrix costs less than the sweeps over the data that it saves."""
+        if self._sweeps_fail and size <= _LARGEST_GRAM:
+            return True
         if self._matrix.is_sparse:
             is_small = 4 * size * size < entries
             return is_small and entries / self._loss.samples < 4 * self._most_sweeps

@@ -66,6 +66,9 @@ def _iteration(
     model = _model(data, working, roots, x, gradient)
     u = model.x.copy()
     sweeps = minimise_gram(model, np.arange(len(u)), u, _ETA * residual, max_sweeps)
+    if sweeps >= max_sweeps > 1:
+        # The general path has a method for models that defeat these sweeps.
+        return 0, 0, len(u)
 
     length, evaluations = 1.0, 1
     change, predicted, moved, shifts = _trial(data, working, model, u, length, predictions, slopes)

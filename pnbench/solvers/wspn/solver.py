@@ -29,7 +29,9 @@ def _by_columns_unless_large(problem: Problem) -> Problem:
 class Wspn:
     """Working-set proximal Newton, which picks its linear algebra from the data."""
 
-    traits: ClassVar = Traits((LINEAR_MODEL, UNIFORM_L1), convert=_by_columns_unless_large)
+    traits: ClassVar = Traits(
+        (LINEAR_MODEL, UNIFORM_L1), convert=_by_columns_unless_large, unit_free=True
+    )
 
     #: Sweeps over the data end once the model's residual is this share of the problem's.
     eta: Fraction = 0.1
