@@ -126,11 +126,16 @@ def fetch(names: Annotated[list[str], Argument(metavar="NAME...")]) -> None:
 
 
 @data_app.command()
-def info(name: Annotated[str, Argument(metavar="NAME_OR_PATH")]) -> None:
+def info(
+    name: Annotated[str, Argument(metavar="NAME_OR_PATH")],
+    problem: Annotated[
+        str | None, Option(metavar="TYPE", help="As this type of problem reads it.")
+    ] = None,
+) -> None:
     """Describe a data set as pnbench reads it."""
     from pnbench.commands.data import describe_dataset
 
-    describe_dataset(name)
+    describe_dataset(name, problem)
 
 
 @list_app.command()

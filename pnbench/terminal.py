@@ -17,3 +17,7 @@ def say(text: str) -> None:
 
 def warn(text: str) -> None:
     messages.print(f"warning: {printable(text)}", style="yellow")
+
+
+def inform(text: str) -> None:
+    messages.print(printable(text))

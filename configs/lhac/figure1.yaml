@@ -4,7 +4,7 @@ notes:
   - The paper's start, zero, is not positive definite; runs start from the identity.
   - QUIC is pnbench's own implementation, on the same Cholesky code as LHAC.
   - '"As published" divides γ and sweeps cyclically, as the authors'' program does. Verdicts are on that form.'
-problem: {type: covariance, l1: 0.5}
+problem: {type: covariance, l1: 0.5, start: identity}
 datasets: [ER_692, Arabidopsis, Leukemia, hereditarybc]
 solvers:
   - &published {name: lhac, label: LHAC (as published), gamma_divisor: published, order: cyclic}

@@ -7,7 +7,7 @@ datasets:
   - epsilon-test
   - gisette
   - {name: slices, threshold: median}
-  - {name: ER_692, problem: &covariance {type: covariance, l1: 0.5}}
+  - {name: ER_692, problem: &covariance {type: covariance, l1: 0.5, start: identity}}
   - {name: Arabidopsis, problem: *covariance}
   - {name: Leukemia, problem: *covariance}
   - {name: hereditarybc, problem: *covariance}

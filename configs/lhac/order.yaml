@@ -3,7 +3,7 @@ title: "LHAC: randomised against cyclic coordinate descent"
 datasets:
   - a9a
   - gisette
-  - {name: ER_692, problem: {type: covariance, l1: 0.5}}
+  - {name: ER_692, problem: {type: covariance, l1: 0.5, start: identity}}
 solvers:
   - {name: lhac, label: randomised (as published), order: random, gamma_divisor: published}
   - {name: lhac, label: cyclic (as published), order: cyclic, gamma_divisor: published}

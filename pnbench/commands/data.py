@@ -1,18 +1,18 @@
 """`pnbench data`."""
 
-import numpy as np
 from scipy import sparse
 
 from pnbench.datasets.catalogue import CATALOGUE
+from pnbench.datasets.description import describe
 from pnbench.datasets.fetch import as_found, find_local
 from pnbench.datasets.loading import load
-from pnbench.datasets.spec import DatasetSpec, label_text
+from pnbench.datasets.spec import DatasetSpec
 from pnbench.errors import InputError, unknown
-from pnbench.planning.dataset_choice import from_command_line
+from pnbench.planning.dataset_choice import from_command_line, read_for
+from pnbench.planning.problem_spec import TYPES
+from pnbench.plugins import is_plugin
 from pnbench.terminal import say
 from pnbench.validation import validated
-
-_MOST_CLASSES = 25
 
 
 def show_catalogue() -> None:
@@ -32,20 +32,20 @@ def fetch_datasets(names: list[str]) -> None:
         say("{}: ready, {} × {}".format(spec.title, *data.X.shape))
 
 
-def describe_dataset(text: str) -> None:
-    spec = as_found(validated(DatasetSpec, from_command_line(text)))
+def describe_dataset(text: str, problem: str | None = None) -> None:
+    entry = from_command_line(text)
+    own = entry.pop("problem", None)
+    problem = problem or (own.get("type") if isinstance(own, dict) else None)
+    if problem and problem not in TYPES and not is_plugin(problem):
+        raise InputError(unknown("problem type", problem, TYPES))
+    spec = as_found(validated(DatasetSpec, read_for(problem, entry)))
     data, content = load(spec)
     facts = {
         "name": spec.title,
-        "shape": "{} × {}".format(*data.X.shape) + (", a covariance" if data.is_covariance else ""),
+        **describe(data, spec),
         "nonzeros": f"{data.nonzeros}, stored {'sparse' if sparse.issparse(data.X) else 'dense'}",
         "values": f"{data.X.min():.10g} to {data.X.max():.10g}, sum {data.X.sum():.10g}",
     }
-    if data.y is not None:
-        labels, counts = np.unique(data.y, return_counts=True)
-        pairs = zip(map(label_text, labels.tolist()), counts, strict=True)
-        listed = ", ".join(f"{label} ({count})" for label, count in pairs)
-        facts["labels"] = listed if len(labels) <= _MOST_CLASSES else f"{len(labels)} distinct"
     if spec.name:
         facts["credit"] = CATALOGUE[spec.name].credit
     for key, value in (facts | {"hash": content}).items():

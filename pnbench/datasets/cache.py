@@ -3,6 +3,7 @@
 import json
 import shutil
 from collections.abc import Callable, Iterable
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ from scipy import sparse
 from pnbench.arrays import Matrix
 from pnbench.datasets.dataset import Dataset
 from pnbench.datasets.formats.libsvm import stream_libsvm
+from pnbench.datasets.reading import Reading
 from pnbench.environment import cache_folder
 from pnbench.storage import digest, file_digest, remembered, write_json
 
@@ -61,12 +63,12 @@ def store_dataset(folder: Path, data: Dataset) -> None:
         X.sum_duplicates()
         X.data.tofile(folder / "values")
         X.indices.astype(np.int32).tofile(folder / "indices")
-        _seal(folder, X.shape, {**rows, "indptr": X.indptr})
+        _seal(folder, X.shape, {**rows, "indptr": X.indptr}, data.reading)
         return
     height = max(1, _BLOCK_ENTRIES // X.shape[1])
     blocks = (X[start : start + height] for start in range(0, X.shape[0], height))
     _write_blocks(folder, (block.toarray() if sparse.issparse(X) else block for block in blocks))
-    _seal(folder, X.shape, rows, is_covariance=data.is_covariance)
+    _seal(folder, X.shape, rows, data.reading, is_covariance=data.is_covariance)
 
 
 def store_blocks(folder: Path, blocks: Iterable[tuple[Matrix, Any]]) -> None:
@@ -89,12 +91,15 @@ def store_libsvm(folder: Path, path: Path, features: int | None, zero_based: boo
     with (folder / "indices").open("wb") as indices, (folder / "values").open("wb") as values:
         outline = stream_libsvm(path, features, indices.write, values.write, zero_based)
     shape = len(outline.labels), outline.features
+    reading = Reading(f"LIBSVM, indices from {outline.base}")
     rows = {"y": outline.labels, "lines": outline.lines}
     if outline.indptr[-1] < DENSE_FROM * shape[0] * shape[1]:
         mapped = np.memmap(folder / "indices", np.int32, "r+")
         mapped -= outline.base
         mapped.flush()
-        _seal(folder, shape, {**rows, "indptr": outline.indptr}, zero_based=outline.base == 0)
+        _seal(
+            folder, shape, {**rows, "indptr": outline.indptr}, reading, zero_based=outline.base == 0
+        )
         return
     height = max(1, _BLOCK_ENTRIES // shape[1])
     with (
@@ -111,7 +116,7 @@ def store_libsvm(folder: Path, path: Path, features: int | None, zero_based: boo
         _write_blocks(folder, map(block, range(0, shape[0], height)))
     (folder / "indices").unlink()
     (folder / "values").unlink()
-    _seal(folder, shape, rows, zero_based=outline.base == 0)
+    _seal(folder, shape, rows, reading, zero_based=outline.base == 0)
 
 
 def _write_blocks(folder: Path, blocks: Iterable[Matrix]) -> None:
@@ -120,12 +125,19 @@ def _write_blocks(folder: Path, blocks: Iterable[Matrix]) -> None:
             file.write(np.ascontiguousarray(block, dtype=np.float64).data)
 
 
-def _seal(folder: Path, shape: tuple[int, ...], arrays: dict[str, Any], **flags: bool) -> None:
+def _seal(
+    folder: Path,
+    shape: tuple[int, ...],
+    arrays: dict[str, Any],
+    reading: Reading | None = None,
+    **flags: bool,
+) -> None:
     """Write the description last: a folder without one is unfinished."""
     arrays = {name: array for name, array in arrays.items() if array is not None}
     for name, array in arrays.items():
         np.save(folder / f"{name}.npy", array)
-    description = {"shape": shape, "arrays": list(arrays), "flags": flags}
+    description: dict[str, Any] = {"shape": shape, "arrays": list(arrays), "flags": flags}
+    description["reading"] = reading and asdict(reading)
     write_json(folder / "description.json", description)
 
 
@@ -142,7 +154,8 @@ def _open(folder: Path, source: str) -> Dataset:
         X = _mapped(folder / "dense", np.float64, shape)
     test = _open(folder / "test", source) if (folder / "test").exists() else None
     y, lines = arrays.get("y"), arrays.get("lines")
-    return Dataset(source, X, y, lines, test=test, **description["flags"])
+    reading = description["reading"] and Reading(**description["reading"])
+    return Dataset(source, X, y, lines, test=test, reading=reading, **description["flags"])
 
 
 def _mapped(path: Path, dtype: Any, shape: tuple[int, ...]) -> Any:

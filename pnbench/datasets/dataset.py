@@ -1,12 +1,13 @@
 """A data set in memory."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from pnbench.arrays import DenseOrSparse, Indices
+from pnbench.datasets.reading import Reading
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,7 @@ class Dataset:
     is_covariance: bool = False
     test: "Dataset | None" = None
     zero_based: bool = False
+    reading: Reading | None = None
 
     @property
     def nonzeros(self) -> int:
@@ -33,4 +35,4 @@ class Dataset:
 
     def take(self, rows: Any) -> "Dataset":
         y, lines = (None if array is None else array[rows] for array in (self.y, self.lines))
-        return Dataset(self.source, self.X[rows], y, lines, test=self.test)
+        return replace(self, X=self.X[rows], y=y, lines=lines)

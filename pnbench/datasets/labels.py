@@ -1,6 +1,6 @@
 """Finding a table's label column, and turning labels into two classes."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -11,36 +11,62 @@ from pnbench.datasets.dataset import Dataset
 from pnbench.datasets.spec import Label, label_text
 from pnbench.errors import InputError, unknown
 
-_USUAL_NAMES = ("label", "labels", "class", "target", "y")
+#: A column of such a name is the label by default. One of the second kind only raises a doubt.
+USUAL_LABELS = ("label", "labels", "class", "target", "y")
+LIKELY_LABELS = (
+    "outcome",
+    "response",
+    "diagnosis",
+    "result",
+    "status",
+    "species",
+    "category",
+    "type",
+)
 
 
 def label_index(
-    source: str, chosen: int | str | None, names: list[str] | None, width: int
+    source: str,
+    chosen: int | str | None,
+    names: list[str] | None,
+    width: int,
+    dropped: Collection[int] = (),
 ) -> int | None:
-    """The label column: the chosen one, else one with a usual name, else the last."""
-    folded = [name.casefold() for name in names or []]
+    """The label column: the chosen one, else one with a usual name, else the last that is kept."""
+    kept = [column for column in range(width) if column not in dropped] or [width - 1]
+    folded = {names[column].casefold(): column for column in kept[::-1]} if names else {}
     if chosen is None:
-        return next((folded.index(name) for name in _USUAL_NAMES if name in folded), width - 1)
-    if isinstance(chosen, int):
-        if not 1 <= abs(chosen) <= width:
-            raise InputError(
-                f"{source}: label_column is {chosen}, but columns run from 1 to {width}"
-            )
-        return chosen - 1 if chosen > 0 else width + chosen
-    if names and chosen in names:
-        return names.index(chosen)
-    if chosen.casefold() in folded:
-        return folded.index(chosen.casefold())
+        return next((folded[name] for name in USUAL_LABELS if name in folded), kept[-1])
     positions = {"first": 0, "last": width - 1, "none": None}
-    if chosen not in positions:
-        raise InputError(
-            f"{source}: {unknown('label_column', chosen, [*(names or []), *positions])}"
-        )
-    return positions[chosen]
+    if isinstance(chosen, str) and chosen in positions and chosen not in folded:
+        return positions[chosen]
+    return column_index(source, "label_column", chosen, names, width)
+
+
+def column_index(
+    source: str, option: str, chosen: int | str, names: list[str] | None, width: int
+) -> int:
+    """Of a column given by its name, or by its number from 1 or from the end."""
+    if isinstance(chosen, int):
+        if 1 <= abs(chosen) <= width:
+            return chosen - 1 if chosen > 0 else width + chosen
+        if str(chosen) not in (names or []):
+            raise InputError(f"{source}: {option} is {chosen}, but columns run from 1 to {width}")
+    for spell in (str, str.casefold):
+        if spell(str(chosen)) in (spelled := [*map(spell, names or [])]):
+            return spelled.index(spell(str(chosen)))
+    cause = unknown("column", chosen, names) if names else "there is no header, so give a number"
+    raise InputError(f"{source}: {option}: {cause}")
 
 
 def parse_labels(cells: Sequence[str], decimal_comma: bool = False) -> Any:
     """Numbers if every label is one, else text."""
+    distinct = set(cells)
+    if {cell.lower() for cell in distinct} <= {"true", "false"}:
+        return np.array([cell.title() for cell in cells] if len(distinct) > 2 else cells)
+    # Python's float would accept 1_0, and would merge codes longer than its digits.
+    if any("_" in cell or (cell.isdecimal() and float(cell) > 2**53) for cell in distinct):
+        return np.array(cells)
     plain = [cell.replace(",", ".") for cell in cells] if decimal_comma else cells
     try:
         return np.array([float(cell.replace("−", "-")) for cell in plain])
@@ -61,6 +87,11 @@ def choose_classes(data: Dataset, positive: Any, negative: Any) -> Dataset:
 
 def _among(data: Dataset, wanted: Label | list[Label]) -> Any:
     present = {label_text(label): label for label in np.unique(labels_of(data)).tolist()}
+    # YAML's true and false arrive as 1 and 0.
+    truths = {"true": "1", "false": "0"}
+    present = {
+        truths[text.lower()]: v for text, v in present.items() if text.lower() in truths
+    } | present
     names = [label_text(label) for label in (wanted if isinstance(wanted, list) else [wanted])]
     for name in names:
         if name not in present:

@@ -15,7 +15,8 @@ from pnbench.datasets.formats import catalogued
 from pnbench.datasets.formats.arrays import read_arrays
 from pnbench.datasets.generators import store_generated
 from pnbench.datasets.prepare import prepare
-from pnbench.datasets.spec import DatasetSpec
+from pnbench.datasets.reading import Reading
+from pnbench.datasets.spec import DatasetSpec, label_text
 from pnbench.errors import InputError, MissingDataError, unknown
 from pnbench.storage import digest, file_digest
 
@@ -27,6 +28,10 @@ _READING_OPTIONS = {
     "decimal",
     "encoding",
     "variable",
+    "drop_columns",
+    "keep_columns",
+    "sheet",
+    "transpose",
 }
 
 
@@ -43,25 +48,40 @@ def load(spec: DatasetSpec, download_limit: int | None = None) -> tuple[Dataset,
     else:
         data, content = _load_file(Path(str(spec.path)), spec)
     if spec.test is not None:
-        as_wide = spec.model_copy(
-            update={"features": data.X.shape[1], "zero_based": data.zero_based}
-        )
-        test, test_content = _load_file(Path(spec.test), as_wide)
-        if test.X.shape[1] != data.X.shape[1]:
-            cause = f"{test.X.shape[1]} features, but the training set has {data.X.shape[1]}"
-            raise InputError(f"{spec.test}: {cause}")
+        test, test_content = _load_test(Path(spec.test), spec, data)
         data, content = replace(data, test=test), digest(content, test_content)
     return prepare(data, spec), content
 
 
-def _load_file(path: Path, spec: DatasetSpec) -> tuple[Dataset, str]:
+def _load_test(path: Path, spec: DatasetSpec, training: Dataset) -> tuple[Dataset, str]:
+    width = training.X.shape[1]
+    alike = spec.model_copy(update={"features": width, "zero_based": training.zero_based})
+    test, content = _load_file(path, alike, training.reading)
+    is_libsvm = training.reading and training.reading.form.startswith("LIBSVM")
+    if test.zero_based and is_libsvm and not training.zero_based:
+        cause = "it has the index 0, and the training file counts from 1"
+        raise InputError(f"{path}: {cause}; set zero_based: true if both count from 0")
+    axis = int(not spec.transpose or bool(test.reading and test.reading.transposed))
+    if (found := test.X.shape[axis]) != training.X.shape[axis]:
+        raise InputError(
+            f"{path}: {found} features, but the training set has {training.X.shape[axis]}"
+        )
+    if training.y is not None and test.y is not None and training.y.dtype.kind == "U":
+        # A test file that lacks the one class with a name must not get numbers for the others.
+        test = replace(test, y=np.array([label_text(label) for label in test.y.tolist()]))
+    return test, content
+
+
+def _load_file(
+    path: Path, spec: DatasetSpec, training: Reading | None = None
+) -> tuple[Dataset, str]:
     if not path.exists():
         raise MissingDataError(f"{path}: no such file")
     if path.is_dir():
         raise InputError(f"{path}: this is a folder, not a data file")
     content = content_hash(path)
-    key = _key(content, path.suffixes, spec.model_dump(include=_READING_OPTIONS))
-    return cached(key, str(path), lambda folder: store_file(folder, path, spec)), content
+    key = _key(content, path.suffixes, spec.model_dump(include=_READING_OPTIONS), training)
+    return cached(key, str(path), lambda folder: store_file(folder, path, spec, training)), content
 
 
 def _load_named(name: str, download_limit: int | None) -> tuple[Dataset, str]:

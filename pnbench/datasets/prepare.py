@@ -8,7 +8,8 @@ from scipy import sparse
 
 from pnbench.arrays import DenseOrSparse
 from pnbench.datasets.dataset import Dataset
-from pnbench.datasets.labels import choose_classes, labels_of, real_targets
+from pnbench.datasets.labels import choose_classes, column_index, labels_of, real_targets
+from pnbench.datasets.reading import Reading
 from pnbench.datasets.spec import DatasetSpec, Split
 from pnbench.errors import InputError
 
@@ -19,8 +20,10 @@ def prepare(data: Dataset, spec: DatasetSpec) -> Dataset:
     if data.y is not None and data.y.dtype.kind == "f" and not np.isfinite(data.y).all():
         row = int(np.argmin(np.isfinite(data.y)))
         raise InputError(f"{data.place(row)}: the label is a NaN or an infinity")
+    if spec.drop_columns and not (data.reading and data.reading.width):
+        data = _without_features(data, spec.drop_columns)
     if spec.transpose:
-        data = Dataset(data.source, data.X.T)
+        data = _transposed(data)
     if spec.classes:
         test = data.test and choose_classes(data.test, *spec.classes)
         data = replace(choose_classes(data, *spec.classes), test=test)
@@ -37,6 +40,31 @@ def prepare(data: Dataset, spec: DatasetSpec) -> Dataset:
         test = data.test and replace(data.test, X=_scaled(data.test.X, data, spec.normalize))
         data = replace(data, X=_scaled(data.X, data, spec.normalize), test=test)
     return data
+
+
+def _without_features(data: Dataset, dropped: list[int | str]) -> Dataset:
+    """For a format whose columns are all features."""
+    width = data.X.shape[1]
+    gone = sorted({column_index(data.source, "drop_columns", c, None, width) for c in dropped})
+    if len(kept := np.delete(np.arange(width), gone)) == 0:
+        raise InputError(f"{data.source}: no column is left as a feature")
+    test = data.test and replace(data.test, X=data.test.X[:, kept])
+    reading = replace(data.reading or Reading("arrays"), dropped=[(c, "as asked") for c in gone])
+    X = data.X[np.ix_(kept, kept)] if data.is_covariance else data.X[:, kept]
+    return replace(data, X=X, test=test, reading=reading)
+
+
+def _transposed(data: Dataset) -> Dataset:
+    """Labels that belong to the rows are lost. A reader that found them for the columns is done."""
+    if data.reading and data.reading.transposed:
+        return data
+    reading = data.reading and replace(data.reading, transposed=True, label_array=None)
+    if reading and reading.label is not None:
+        dropped = [*reading.dropped, (reading.label, "labels of the rows")]
+        reading = replace(reading, label=None, dropped=dropped)
+    return Dataset(
+        data.source, data.X.T, test=data.test and _transposed(data.test), reading=reading
+    )
 
 
 def _cut_at(data: Dataset, level: Any) -> Dataset:

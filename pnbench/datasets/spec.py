@@ -3,13 +3,14 @@
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from pnbench.datasets.limits import MAX_FEATURES
-from pnbench.validation import Section
+from pnbench.validation import Section, listed
 
 Size = Annotated[int, Field(ge=1, le=MAX_FEATURES)]
 Label = float | str
+Columns = Annotated[list[int | str], BeforeValidator(listed)]
 
 
 class Generate(Section):
@@ -51,7 +52,13 @@ class DatasetSpec(Section):
     zero_based: bool = False
     #: A header's name, a number from 1 (negative from the end), "first", "last" or "none".
     label_column: int | str | None = None
+    #: Names, or numbers from 1. An empty list leaves out nothing, not even an identifier.
+    drop_columns: Columns | None = None
+    #: Columns to keep as features though they look like identifiers.
+    keep_columns: Columns | None = None
     header: bool | None = None
+    #: Of a workbook; by default the first that is not empty.
+    sheet: str | None = None
     decimal: Literal[".", ","] | None = None
     encoding: str | None = None
     #: The array of a .npz or .mat file that holds the samples.
@@ -91,6 +98,10 @@ class DatasetSpec(Section):
         return {key: part for key, part in (("split", self.split), ("generate", recipe)) if part}
 
     @property
+    def class_names(self) -> list[str]:
+        return [",".join(map(label_text, listed(side))) for side in self.classes or ()]
+
+    @property
     def title(self) -> str:
         """The name in the outputs, which owns up to generated, rebuilt and sliced data."""
         if self.generate:
@@ -102,12 +113,11 @@ class DatasetSpec(Section):
         if self.rebuilt and "rebuilt" not in title.lower():
             title += " (rebuilt)"
         if self.classes and not self.label:
-            sides = [side if isinstance(side, list) else [side] for side in self.classes]
-            words = [",".join(label_text(label) for label in side) for side in sides]
-            title += f" ({words[0]} vs {words[1]})"
+            title += " ({} vs {})".format(*self.class_names)
         cut = [f"{n} {what}" for n, what in ((self.rows, "rows"), (self.columns, "columns")) if n]
         return f"{title} [first {', '.join(cut)}]" if cut else title
 
 
 def label_text(label: object) -> str:
-    return f"{label:g}" if isinstance(label, float) else str(label)
+    """Short, but with every digit that tells one label from another."""
+    return str(label).removesuffix(".0") if isinstance(label, float) else str(label)

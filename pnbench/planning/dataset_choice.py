@@ -7,6 +7,7 @@ from typing import Any
 from pnbench.datasets.catalogue import CATALOGUE
 from pnbench.environment import data_folders
 from pnbench.errors import InputError, unknown
+from pnbench.planning.problem_spec import UNLABELLED
 from pnbench.planning.yaml_reader import parse_yaml
 
 Entry = dict[str, Any]
@@ -32,6 +33,12 @@ def from_command_line(text: str) -> Entry:
     if isinstance(entry.get("name"), str) and entry["name"] not in CATALOGUE:
         raise InputError(unknown("data set", entry["name"], CATALOGUE) + ", or give a file's path")
     return entry
+
+
+def read_for(problem_type: object, entry: Entry) -> Entry:
+    """The entry as this type of problem reads it: some take no labels."""
+    is_unlabelled = "path" in entry and problem_type in UNLABELLED
+    return {"label_column": "none", **entry} if is_unlabelled else entry
 
 
 def choose_datasets(entries: list[Entry], wanted: Sequence[str]) -> list[Entry]:

@@ -10,7 +10,7 @@ from pnbench.validation import Place, PlacedError
 MAX_RUNS = 100_000
 
 # Under these keys a list is the value itself.
-_WHOLE = {"classes", "indices", "values", "cross_validate"}
+_WHOLE = {"classes", "indices", "values", "cross_validate", "drop_columns", "keep_columns"}
 
 
 def expand(mapping: dict[str, Any]) -> Iterator[tuple[dict[str, Any], dict[str, Any]]]:

@@ -9,9 +9,9 @@ from pnbench.datasets.fetch import as_found
 from pnbench.datasets.spec import DatasetSpec
 from pnbench.errors import unknown
 from pnbench.planning.config import ConfigFile
-from pnbench.planning.dataset_choice import anchored_dataset, choose_datasets, is_known_as
+from pnbench.planning.dataset_choice import anchored_dataset, choose_datasets, is_known_as, read_for
 from pnbench.planning.grids import MAX_RUNS, describe, expand, merged
-from pnbench.planning.problem_spec import UNLABELLED, ProblemSpec
+from pnbench.planning.problem_spec import ProblemSpec
 from pnbench.planning.schema import Start, Variant
 from pnbench.planning.solver_choice import Method, choose_methods, methods_of
 from pnbench.plugins import anchored, is_plugin
@@ -139,8 +139,7 @@ def _cases(
         raise PlacedError((*entry_place, "problem"), "should be a mapping of keys")
     data = merged({key: value for key, value in entry.items() if key != "problem"}, variant.data)
     problem = merged(merged(config.problem, own_problem), variant.problem)
-    if "path" in data and problem.get("type") in UNLABELLED:
-        data = {"label_column": "none", **data}
+    data = read_for(problem.get("type"), data)
     problem_sources = [
         (variant.problem, (*place, "problem")),
         (own_problem, (*entry_place, "problem")),

@@ -14,7 +14,7 @@ _WEIGHTS = ("l1", "l2", "tv", "group")
 TYPES = {
     "logistic": set(_WEIGHTS),
     "least-squares": set(_WEIGHTS),
-    "covariance": {"l1", "input"},
+    "covariance": {"l1", "input", "start"},
     "mrf": {"group", "l2", "states"},
     "multitask": {"l1", "l2", "group", "dirty", "cross_validate"},
     "cnn": {"l1"},
@@ -66,6 +66,8 @@ class ProblemSpec(Section):
     group: GroupSpec | None = None
     #: What a covariance problem's data are; by default a square matrix is a covariance.
     input: Literal["covariance", "samples"] | None = None
+    #: Of a covariance problem. By default extreme variances give it another start, and other units.
+    start: Literal["identity"] | None = None
     states: Annotated[int, Field(ge=2)] | None = None
     dirty: bool = False
     cross_validate: CrossValidation | None = None

@@ -7,7 +7,7 @@ import numpy as np
 from pnbench.arrays import Vector
 from pnbench.results.reading import Series, StoredRun
 
-LOGARITHMIC = ("gap", "residual")
+LOGARITHMIC = ("gap", "residual", "relative_residual")
 
 # Stands for zero on a logarithmic axis.
 _SMALLEST_RESIDUAL = 1e-17
@@ -27,7 +27,7 @@ def floor_of(series: Series, y: str) -> float:
     """The least value that means anything."""
     if y == "gap":
         return max(run.case.accuracy or 0 for run in series.runs)
-    return _SMALLEST_RESIDUAL if y == "residual" else -np.inf
+    return _SMALLEST_RESIDUAL if y in LOGARITHMIC else -np.inf
 
 
 def median_curve(series: Series, x: str, y: str) -> Curve | None:

@@ -63,6 +63,11 @@ def report_html(rendered: Rendered) -> str:
         images={title: base64.b64encode(png).decode() for title, png in rendered.images.items()},
         body=body,
         hashes={case.dataset: case.data_hash for case in results.manifest.cases.values()},
+        readings={
+            case.dataset: case.facts["read"]
+            for case in results.manifest.cases.values()
+            if "read" in case.facts
+        },
         curves={
             "looks": [{"name": name, **vars(looks[name])} for name in shown],
             "charts": [chart for panel in panels[:_MOST_CHARTS] if (chart := _chart(panel))],

@@ -62,7 +62,11 @@ def tolerance_sheet(results: Results, spec: ToleranceTable) -> Sheet | None:
                 ]
                 cells = [_cell(results, by_name.get(c), measure, tolerance, spec) for c in columns]
                 rows.append([*map(Cell, keys), *cells])
-    keys = [*(["Case"] if names_case else []), panels[0].case.metric.capitalize(), "Measure"]
+    keys = [
+        *(["Case"] if names_case else []),
+        panels[0].case.metric.capitalize().replace("_", " "),
+        "Measure",
+    ]
     title = ": ".join(filter(None, [spec.title, "" if names_case else panels[0].title]))
     return Sheet(
         spec.name, title, keys + columns, rows, len(keys), _notes(results, panels, rows, spec)

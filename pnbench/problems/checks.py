@@ -1,5 +1,6 @@
 """Checks of the arrays and weights that callers hand to the problem builders."""
 
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -45,6 +46,9 @@ def checked_targets(y: Any, samples: int) -> Vector:
 
 def checked_labels(y: Any, samples: int) -> Any:
     labels = _one_per_sample(y, samples)
+    if labels.dtype.kind in "OUS":
+        # NumPy would turn a NaN in a list of words into the word "nan".
+        _refuse_missing_or_mixed(np.asarray(y, dtype=object).ravel())
     return checked_targets(labels, samples) if labels.dtype.kind == "f" else labels
 
 
@@ -55,6 +59,14 @@ def checked_signs(y: Any, samples: int) -> Vector:
     if len(classes) != 2:
         raise InputError(f"logistic regression needs two classes, but y has {len(classes)}")
     return np.where(labels == classes[1], 1.0, -1.0)
+
+
+def _refuse_missing_or_mixed(labels: Any) -> None:
+    for row, label in enumerate(labels):
+        if not isinstance(label, str | bytes | Real | np.bool_) or label != label:
+            raise InputError(f"y[{row}] is {label!r:.40}: a label is missing")
+    if len({isinstance(label, str | bytes) for label in labels}) > 1:
+        raise InputError("y mixes text and numbers")
 
 
 def _one_per_sample(y: Any, samples: int) -> Any:

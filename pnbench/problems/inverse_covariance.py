@@ -8,6 +8,7 @@ they are.
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Literal
 
 import numpy as np
 from scipy.linalg import eigvalsh, lapack
@@ -26,12 +27,21 @@ _ROOT_TWO = math.sqrt(2)
 _ASYMMETRY = 1e-6
 # Rounding the entries of a singular matrix makes it slightly indefinite.
 _INDEFINITENESS = 1e-3
+_SINGULAR = 1e-13
+# From variances within this factor of 1, the identity is as good a start as any.
+_ORDINARY = 16
 
 
-def covariance(S: DenseOrSparse, l1: float) -> Problem:
-    """The problem for a covariance matrix, which may be singular. The diagonal is penalised."""
-    loss = CovarianceLoss(_checked_covariance(checked_dense(S)))
-    return Problem(loss, L1(checked_weight("l1", l1) * pack(np.ones((loss.side, loss.side)))))
+def covariance(S: DenseOrSparse, l1: float, start: Literal["identity"] | None = None) -> Problem:
+    """The problem for a covariance matrix, which may be singular. The diagonal is penalised.
+
+    Where the variances are far from 1, it starts from their inverses, unless `start` forbids that.
+    """
+    if start not in (None, "identity"):
+        raise InputError(f"start should be 'identity' or None, not {start!r}")
+    l1 = checked_weight("l1", l1)
+    loss = CovarianceLoss(_checked_covariance(checked_dense(S), l1), l1, start == "identity")
+    return Problem(loss, L1(l1 * pack(np.ones((loss.side, loss.side)))))
 
 
 def sample_covariance(samples: DenseOrSparse) -> Matrix:
@@ -47,41 +57,72 @@ def _refuse_too_many(variables: int) -> None:
         raise InputError(f"{variables} variables; covariance selection takes {MAX_VARIABLES}")
 
 
-def _checked_covariance(S: Matrix) -> Matrix:
+def _checked_covariance(S: Matrix, l1: float) -> Matrix:
     if S.shape[0] != S.shape[1]:
         raise InputError(
             f"a covariance matrix is square, but this one is {S.shape[0]} × {S.shape[1]}"
         )
     _refuse_too_many(len(S))
-    i, j = np.unravel_index(np.argmax(np.abs(S - S.T)), S.shape)
-    if abs(S[i, j] - S[j, i]) > _ASYMMETRY * np.abs(S).max():
+    if (variances := S.diagonal()).min() < -1e-12 * np.abs(S).max() or (variances + l1).min() < 0:
+        row = int(variances.argmin()) + 1
+        raise InputError(
+            f"the covariance matrix is indefinite: the variance in row {row} is negative"
+        )
+    # Judged as correlations, so that one large variance hides no fault elsewhere.
+    roots = np.sqrt(np.where(variances > 0, variances, l1 or 1.0))
+    scales = np.outer(roots, roots)
+    asymmetry = np.abs(S - S.T) / scales
+    i, j = np.unravel_index(np.argmax(asymmetry), S.shape)
+    if asymmetry[i, j] > _ASYMMETRY:
         raise InputError(
             f"the covariance matrix is not symmetric: row {i + 1}, column {j + 1} is {S[i, j]:g}, "
             f"but row {j + 1}, column {i + 1} is {S[j, i]:g}"
         )
     symmetric = (S + S.T) / 2
-    smallest, largest = eigvalsh(symmetric)[[0, -1]]
-    if smallest < -_INDEFINITENESS * abs(largest):
+    smallest, largest = eigvalsh(symmetric / scales)[[0, -1]]
+    if smallest < -_INDEFINITENESS * min(abs(largest), 10 * math.sqrt(len(S))):
         raise InputError(
-            f"the covariance matrix is indefinite: its eigenvalues run from {smallest:.3g} "
-            f"to {largest:.3g}"
+            f"the covariance matrix is indefinite: the eigenvalues of its correlations run from "
+            f"{smallest:.3g} to {largest:.3g}"
         )
+    if smallest <= _SINGULAR * largest and not _is_bounded(symmetric, l1, scales):
+        kind = "indefinite" if smallest < -_SINGULAR * largest else "singular"
+        raise InputError(f"the covariance matrix is {kind}, so l1 = {l1:g} may leave no minimiser")
     return symmetric
+
+
+def _is_bounded(S: Matrix, l1: float, scales: Matrix) -> bool:
+    """It is if a change of at most l1 in each entry makes S positive definite."""
+    off_diagonal = S - np.diag(S.diagonal())
+    share = min(l1 / (np.abs(off_diagonal).max() or 1.0), 1.0)
+    changed = S - share * off_diagonal + l1 * np.eye(len(S))
+    return l1 > 0 and not lapack.dpotrf(changed / scales)[1]
 
 
 class CovarianceLoss(Loss):
     has_hessian = True
 
-    def __init__(self, S: Matrix) -> None:
+    def __init__(self, S: Matrix, l1: float = 0.0, from_identity: bool = False) -> None:
         self.side = len(S)
         self.covariance = pack(S)
+        #: The diagonal of the solution's inverse.
+        self.variances = S.diagonal() + l1
+        is_ordinary = self.variances.min() > 1 / _ORDINARY and self.variances.max() < _ORDINARY
+        self.starts_at_identity = from_identity or bool(is_ordinary)
         super().__init__(len(self.covariance))
 
     def at(self, x: Vector) -> "CovariancePoint":
         return CovariancePoint(self, x)
 
     def start(self) -> Vector:
-        return pack(np.eye(self.side))
+        return pack(np.eye(self.side) if self.starts_at_identity else np.diag(1 / self.variances))
+
+    def typical_curvature(self) -> Vector:
+        return np.outer(self.variances, self.variances)[np.triu_indices(self.side)]
+
+    def typical_value(self, objective: float, at_start: float) -> float:
+        """Units only add a constant to this objective, whose size is that of its trace term."""
+        return self.side
 
     def matrix(self, x: Vector) -> Matrix:
         """The symmetric matrix that a solver's vector stands for."""
@@ -94,7 +135,8 @@ class CovarianceLoss(Loss):
 
     def lower_bound(self, x: Vector, penalty: Penalty) -> float:
         """The dual's value log det(S + U) + p, for a subgradient U of the penalty."""
-        slope, offset = penalty.minorant(x - self.at(x).gradient, 1.0)
+        curvature = float(self.variances.min()) ** 2 or 1.0
+        slope, offset = penalty.minorant(curvature * x - self.at(x).gradient, curvature)
         factor = _cholesky(self.covariance + slope, self.side)
         return -np.inf if factor is None else _log_determinant(factor) + self.side + offset
 

@@ -21,6 +21,7 @@ from pnbench.problems.sample_losses import (
 
 # Predictions that were updated this many times are recomputed, before rounding errors add up.
 _REFRESH_AFTER = 50
+_DATA_ROUNDING = 1e-13
 
 
 class LinearLoss(SampledLoss):
@@ -57,6 +58,10 @@ class LinearLoss(SampledLoss):
         bound = self.kind.largest_curvature * self._squared_norm() / self.samples + 2 * self.ridge
         return bound or 1.0
 
+    def typical_curvature(self) -> Vector:
+        squares = self.matrix.column_squares()
+        return self.kind.largest_curvature * squares / self.samples + 2 * self.ridge
+
     def _squared_norm(self) -> float:
         wide = len(self.targets) < self.size
         side = min(len(self.targets), self.size)
@@ -75,11 +80,15 @@ class LinearLoss(SampledLoss):
         """The Fenchel dual's value at the sample slopes of x, made feasible."""
         point = self.at(x)
         pull = 2 * self.ridge * x - point.gradient
-        curvature = 2 * self.ridge or 1.0
+        # Any curvature gives a minorant. This one keeps x from drowning the gradient's digits.
+        balanced = float(np.abs(point.gradient).max() / (np.abs(x).max() or 1.0))
+        curvature = 2 * self.ridge or balanced or 1.0
         slope, offset = penalty.minorant(curvature * x - point.gradient, curvature)
         excess = pull - slope
         scale = 1 / (1 + penalty.gauge(excess))
-        bounds = [self._dual_value(scale * point.slopes) + scale * offset]
+        # With the slopes scaled to zero, the bound is only that neither part is negative.
+        is_valid = scale > 0 or penalty.is_nonnegative
+        bounds = [self._dual_value(scale * point.slopes) + scale * offset if is_valid else -np.inf]
         if self.ridge > 0:
             charge = float(excess @ excess) / (4 * self.ridge)
             bounds.append(self._dual_value(point.slopes) + offset - charge)
@@ -100,9 +109,12 @@ class LinearLoss(SampledLoss):
             dtype=np.float64,
         )
         shift = root * lsmr(operator, excess, atol=0, btol=1e-12, conlim=0, maxiter=2000)[0]
-        value = self._dual_value(point.slopes + self.samples * shift)
-        leftover = np.linalg.norm(excess - self.pull_back(shift)) * np.linalg.norm(point.x)
-        return value if leftover <= 1e-14 * abs(value) else -np.inf
+        slopes = point.slopes + self.samples * shift
+        # What is left must be no more than rounding the data would leave, in every variable.
+        column_sizes = np.sqrt(self.typical_curvature() / self.kind.largest_curvature)
+        rounding = _DATA_ROUNDING * column_sizes * np.linalg.norm(slopes) / np.sqrt(self.samples)
+        is_cancelled = (np.abs(excess - self.pull_back(shift)) <= rounding).all()
+        return self._dual_value(slopes) if is_cancelled else -np.inf
 
 
 class LinearPoint(Point):

@@ -69,6 +69,15 @@ class Loss:
     def start(self) -> Vector:
         return np.zeros(self.size)
 
+    def typical_curvature(self) -> Vector | float:
+        """A size for the Hessian's diagonal that follows the units of f and of x."""
+        point = self.at(self.start())
+        return float(point.gradient @ point.gradient) / (2 * abs(point.value) or 1.0)
+
+    def typical_value(self, objective: float, at_start: float) -> float:
+        """What a change of the objective is large or small beside, also where its least is zero."""
+        return max(abs(objective), 1e-8 * abs(at_start)) or 1.0
+
     def nonzeros(self, x: Vector) -> int:
         return int(np.count_nonzero(x))
 

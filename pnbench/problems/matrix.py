@@ -1,12 +1,13 @@
 """The data matrix of a linear model, in the memory layout that a solver asks for."""
 
+import copy
 from typing import Literal, TypeAlias
 
 import numpy as np
 from scipy import sparse
 
 from pnbench.arrays import DenseOrSparse, Vector
-from pnbench.problems.lines import combine, dots, sparse_lines
+from pnbench.problems.lines import combine, dots, sparse_lines, weighted_squares
 
 Layout: TypeAlias = Literal["any", "rows", "columns"]
 
@@ -25,6 +26,8 @@ class DataMatrix:
             if not array.has_canonical_format:
                 array = array.copy()
                 array.sum_duplicates()
+            if array.indices.dtype != np.int32 or array.indptr.dtype != np.int32:
+                array = _with_short_indices(array)
             self.by_rows = array.format == "csr"
             self.lines = sparse_lines(array)
         else:
@@ -50,6 +53,16 @@ class DataMatrix:
         flipped.lines = flipped.array if flipped.by_rows else flipped.array.T
         return flipped
 
+    def scaled(self, factor: float) -> "DataMatrix":
+        return DataMatrix(self.array * factor).arranged("rows" if self.by_rows else "columns")
+
+    def column_squares(self) -> Vector:
+        if not self.is_sparse:
+            return np.einsum("ij,ij->j", self.array, self.array)
+        if self.by_rows:
+            return np.bincount(self.array.indices, self.array.data**2, self.shape[1]).astype(float)
+        return weighted_squares(self.lines, np.ones(self.shape[0]), self.shape[1])
+
     def times(self, x: Vector) -> Vector:
         return (self._dots if self.by_rows else self._combine)(x, self.shape[0])
 
@@ -63,3 +76,12 @@ class DataMatrix:
         if self.is_sparse or np.count_nonzero(factors) < _FEW_FACTORS * len(factors):
             return combine(self.lines, factors, length)
         return factors @ self.lines
+
+
+def _with_short_indices(array: DenseOrSparse) -> DenseOrSparse:
+    """The kernels and most outside libraries take 32 bits; the values are not copied."""
+    if max(array.nnz, *array.shape) >= 2**31:
+        return array
+    short = copy.copy(array)
+    short.indices, short.indptr = array.indices.astype(np.int32), array.indptr.astype(np.int32)
+    return short

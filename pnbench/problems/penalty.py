@@ -11,6 +11,7 @@ class Penalty:
 
     #: Whether `prox` is exact and cheap enough for a solver to call at every step.
     has_prox = True
+    is_nonnegative = False
 
     def value(self, x: Vector) -> float:
         raise NotImplementedError(f"{type(self).__name__} must define value(x)")
@@ -43,6 +44,8 @@ class Penalty:
 
 class L1(Penalty):
     """Σ weight·|x|, with one weight or one for each variable."""
+
+    is_nonnegative = True
 
     def __init__(self, weight: float | Vector) -> None:
         self.weight = weight

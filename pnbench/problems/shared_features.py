@@ -84,6 +84,9 @@ class MultitaskLoss(LinearLoss):
         parts = x.reshape(self.parts, -1, self.tasks)
         return parts[0] if self.parts == 1 else parts[0] + parts[1]
 
+    def typical_curvature(self) -> Vector:
+        return np.tile(np.repeat(super().typical_curvature(), self.tasks), self.parts)
+
     def predict(self, x: Vector) -> Vector:
         self.work.passes += 0.5
         return (self.matrix.array @ self.weights(x)).ravel()

@@ -116,6 +116,8 @@ def _shrink_groups(members: Indices, segments: Segments, x: Vector, step: float)
 class SumOfNorms(Penalty):
     """Σψ(Wx + b). Without an exact prox, `prox` iterates on the dual; only scoring uses that."""
 
+    is_nonnegative = True
+
     def __init__(self, stack: Stack, proxes: list[Prox] | None) -> None:
         self.stack = stack
         self.has_prox = proxes is not None
@@ -143,6 +145,14 @@ class SumOfNorms(Penalty):
 
     def fresh(self) -> "SumOfNorms":
         return SumOfNorms(self.stack, self._proxes if self.has_prox else None)
+
+    def rescaled(self, factor: float, unit: float) -> "SumOfNorms":
+        """With its weights times `factor`, for variables that count in `unit`."""
+        stack = self.stack
+        segments = stack.segments._replace(weights=stack.segments.weights * factor)
+        proxes: list[Prox] = [lambda x, step: self.prox(x, step * factor)]
+        scaled = Stack(stack.operator, stack.offset / unit, segments)
+        return SumOfNorms(scaled, proxes if self.has_prox else None)
 
     def gauge(self, slope: Vector) -> float:
         return self.stack.gauge(slope)

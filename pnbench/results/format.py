@@ -21,6 +21,7 @@ TRACE_COLUMNS = (
 
 # An objective is itself computed to a few units in the last place.
 _ROUNDING = 1e-15
+BOUND_ROUNDING = 1e-12
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,9 @@ class Reference:
         """The relative duality gap, below which a measured gap means nothing."""
         if not self.value or not math.isfinite(self.value - self.lower_bound):
             return math.inf
-        return max(abs(self.value - self.lower_bound) / abs(self.value), _ROUNDING)
+        gap = (self.value - self.lower_bound) / abs(self.value)
+        # A bound above an attained value, by more than rounding, proves nothing.
+        return math.inf if gap < -BOUND_ROUNDING else max(gap, -gap, _ROUNDING)
 
     def gap(self, objective: float) -> float:
         return (objective - self.value) / abs(self.value)
@@ -114,6 +117,9 @@ class RunRecord(BaseModel):
     lost_seconds: list[float] = Field(default_factory=list)
     #: It drew random numbers, so its counts are one draw among many.
     random: bool | None = None
+    #: What a reader should know before trusting its status.
+    caution: str = ""
+    has_minimiser: bool = True
     #: Paths within the folder.
     trace: str | None = None
     trace_hash: str | None = None

@@ -16,7 +16,7 @@ Cost = Literal["iterations", "inner_iterations", "evaluations", "passes", "secon
 _MEASURES = {
     *TRACE_COLUMNS,
     *("outer", "inner", "inner_steps", "inner_per_iteration", "seconds_per_iteration"),
-    *("peak_memory_mb", "test_error", "test_accuracy", "sparsity", "x1", "x2"),
+    *("relative_residual", "peak_memory_mb", "test_error", "test_accuracy", "sparsity", "x1", "x2"),
 }
 _NAMING_KEYS = {
     **dict.fromkeys(("solvers", "rivals", "of"), "solver"),

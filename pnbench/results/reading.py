@@ -142,7 +142,7 @@ class Results:
         return [row for run in self.runs for row in summarise(run.record, run.case, run.trace)]
 
     def cautions(self) -> list[str]:
-        """What a reader should know before trusting the times."""
+        """What a reader should know before trusting the results."""
         runs = self.manifest.runs
         machines = sorted({f"{r.machine['host']} ({r.machine['cpu']})" for r in runs if r.machine})
         cautions = []
@@ -150,6 +150,9 @@ class Results:
             cautions.append(f"Times from different machines are mixed: {', '.join(machines)}.")
         if any(run.jobs > 1 for run in runs):
             cautions.append("Runs shared the machine (--jobs), which disturbs their times.")
+        for caution in dict.fromkeys(run.caution for run in runs if run.caution):
+            affected = dict.fromkeys(run.dataset for run in runs if run.caution == caution)
+            cautions.append(f"On {', '.join(affected)}, {caution}.")
         if disturbed := sum(run.disturbed for run in runs):
             cautions.append(
                 f"{disturbed} of {len(runs)} runs lost the processor for over a tenth of their "

@@ -20,7 +20,7 @@ def summarise_at(
 ) -> Row:
     """Without a tolerance, the row describes the end of the run."""
     meeting = (row for row in trace if meets(row, case.metric, tolerance or 0, case.accuracy))
-    met = None if tolerance is None else next(meeting, None)
+    met = None if tolerance is None or not run.has_minimiser else next(meeting, None)
     stopped_sooner = tolerance is not None and run.status == "converged"
     return {
         "dataset": run.dataset,

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from pnbench.datasets.dataset import Dataset
+from pnbench.datasets.description import describe
 from pnbench.datasets.loading import load
 from pnbench.errors import InputError, MissingDataError
 from pnbench.planning.config import ConfigFile
@@ -67,7 +68,8 @@ def _survey(runs: list[Run], download_limit: int | None) -> Survey:
             require_fit(method.short_name, create_solver(method.name, method.options), problem)
         except InputError as error:
             raise PlacedError(method.place, str(error)) from None
-    return Survey(content, facts=_facts(data, problem) | _landscape(case, problem))
+    facts = _facts(data, problem) | _landscape(case, problem)
+    return Survey(content, facts=facts | {"read": describe(data, case.dataset)})
 
 
 def _check_start(case: Case, problem: Problem) -> None:

@@ -10,6 +10,7 @@ from pnbench.errors import MissingDataError
 from pnbench.planning.config import ConfigFile
 from pnbench.planning.plan import Case, Run
 from pnbench.planning.solver_choice import Method
+from pnbench.problems.separation import NO_MINIMISER
 from pnbench.results.format import CaseRecord, Manifest, Row, RunRecord, Status
 from pnbench.results.reading import StoredRun
 from pnbench.results.store import Store
@@ -24,7 +25,7 @@ from pnbench.runners.tasks.prepare_case import Prepared, PrepareTask
 from pnbench.runners.tasks.timed_run import RunTask
 from pnbench.runners.workers.executors import DaskExecutor, Executor, LocalExecutor
 from pnbench.solvers.registry import create_solver, require_package
-from pnbench.terminal import warn
+from pnbench.terminal import inform, warn
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,7 @@ def run_study(file: ConfigFile, runs: list[Run], settings: Settings) -> Tally:
         raise MissingDataError("\n".join(reasons))
     for reason in reasons:
         warn(f"not run: {reason}")
+    _say_what_was_read(runs, surveys)
     with Store(settings.out) as store, closing(_executor(file, settings)) as executor:
         study = _Study(file, runs, trials, surveys, store, settings)
         store.claim(study.manifest())
@@ -59,6 +61,13 @@ def run_study(file: ConfigFile, runs: list[Run], settings: Settings) -> Tally:
     return Tally(
         len(runs) - study.reused - skipped, study.reused, statuses.count("failed"), skipped
     )
+
+
+def _say_what_was_read(runs: list[Run], surveys: dict[str, Survey]) -> None:
+    read = {run.case.dataset.title: surveys[run.case.key].facts.get("read") for run in runs[::-1]}
+    for title, words in reversed(read.items()):
+        if words:
+            inform(f"{title}: " + "; ".join(f"{key} {text}" for key, text in words.items()))
 
 
 def _absence(run: Run, survey: Survey) -> str:
@@ -170,7 +179,8 @@ class _Study:
             self.prepared[case.key] = report.value
             reference, stop = report.value.reference, case.stop
             if stop.metric == "gap" and reference is None:
-                obstacles[case.key] = "no nonzero optimum could be certified; use metric: residual"
+                cause = "no nonzero optimum could be certified; use metric: relative_residual"
+                obstacles[case.key] = cause if report.value.has_minimiser else NO_MINIMISER
             elif stop.metric == "gap" and min(stop.tolerances, default=1) < reference.accuracy:
                 warn(
                     f"{case.dataset.title}: F* is certified to {reference.accuracy:.1e} only, "

@@ -1,5 +1,6 @@
 """Keeping compilation off the clock."""
 
+import math
 import time
 from collections.abc import Callable
 from contextlib import AbstractContextManager
@@ -23,6 +24,10 @@ class CompileWatch(event.Listener):
 
     def installed(self) -> AbstractContextManager[Any]:
         return event.install_listener("numba:compiler_lock", self)
+
+    def excused_seconds(self) -> float:
+        """Spent on compiling so far; infinite in the midst of it."""
+        return math.inf if self._depth else self.seconds
 
     def forget(self) -> None:
         self.has_compiled = False

@@ -1,19 +1,25 @@
-"""The one loop that times a solver and scores its iterates."""
+"""The one loop that times a solver and has its iterates scored."""
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.random import Generator
 
 from pnbench.arrays import Vector
 from pnbench.problems import Problem
+from pnbench.problems.separation import NO_MINIMISER
 from pnbench.results.format import Reference, Row, Status
 from pnbench.solvers.base import Solver, Step, traits_of
 from pnbench.timing.clock import Clock
+from pnbench.timing.interruption import OutOfTime
+from pnbench.timing.rescaling import steps_of
+from pnbench.timing.scoring import Scorer
+from pnbench.timing.scoring import score as score
 from pnbench.timing.stopping import Referee, Stop, Verdict
 
 if TYPE_CHECKING:
@@ -33,6 +39,12 @@ class Result:
     cpu_seconds: float = 0.0
     #: For each row, how much of its `seconds` the processor spent elsewhere.
     lost_seconds: Sequence[float] = ()
+    #: What a reader should know before trusting the status.
+    caution: str = ""
+
+    def without_minimiser(self) -> "Result":
+        status = "stalled" if self.status == "converged" else self.status
+        return replace(self, status=status, reason=NO_MINIMISER, caution=NO_MINIMISER)
 
     @property
     def objective(self) -> float:
@@ -65,19 +77,28 @@ def drive(
     rng: Generator,
     reference: Reference | None = None,
     observe: Observer | None = None,
+    *,
+    relative_limit: float = math.inf,
+    ignores_units: bool = False,
+    guard: Callable[[], AbstractContextManager[Any]] = nullcontext,
 ) -> Result:
-    """Run the solver until the referee, or `observe`, has a reason to stop."""
+    """Run the solver until the referee, or `observe`, has a reason to stop.
+
+    `relative_limit` must hold besides the tolerance. Each step runs within `guard`.
+    """
     # Two copies, so that scoring shares no counter and no intermediate result with the solver.
-    problem, judged = arranged.fresh(), arranged.fresh()
+    problem, scorer = arranged.fresh(), Scorer(arranged.fresh(), stop, reference, relative_limit)
     sampled = traits_of(solver).sampled
     has_step = isinstance(getattr(solver, "step", ""), float | int | None)
-    referee = Referee(stop, reference.accuracy if reference else None, has_step)
+    referee = Referee(stop, reference.accuracy if reference else None, has_step, relative_limit)
+    ignores_units = ignores_units or stop.metric == "relative_residual"
     rows: list[Row] = []
     step, iterations, inner, seconds = Step(start), 0, 0, 0.0
     steps, clock, lost = None, Clock(), [0.0]
 
     def result(status: Status, reason: str) -> Result:
-        return Result(x, status, reason, rows, clock.wall_seconds, clock.cpu_seconds, lost)
+        times = clock.wall_seconds, clock.cpu_seconds, lost
+        return Result(x, status, reason, rows, *times, scorer.caution)
 
     with np.errstate(all="ignore"):
         while True:
@@ -89,16 +110,19 @@ def drive(
                 "evaluations": math.nan if sampled and rows else work.evaluations,
                 "passes": math.nan if sampled and rows else work.passes,
                 "seconds": seconds,
-                **score(judged, x, reference),
+                **scorer.score(x),
             }
             rows.append(row)
             observed = observe(row, x) if observe else None
             if verdict := referee.judge(row, float(np.linalg.norm(x))) or observed:
                 return result(*verdict)
             first = start.copy() if steps is None else start
-            with clock:
-                steps = steps or iter(solver.iterate(problem, first, rng))
-                following = next(steps, None)
+            try:
+                with guard(), clock:
+                    steps = steps or steps_of(solver, problem, first, rng, ignores_units)
+                    following = next(steps, None)
+            except OutOfTime:
+                return result("budget", cut_short(stop))
             if following is None:
                 return result("stalled", "the solver can make no more progress")
             step = following
@@ -110,16 +134,8 @@ def drive(
             lost.append(clock.lost_seconds + (0 if sampled else lost[-1]))
 
 
-def score(problem: Problem, x: Vector, reference: Reference | None) -> Row:
-    point = problem.loss.at(x)
-    objective = point.value + problem.penalty.value(x)
-    return {
-        "objective": objective,
-        "residual": problem.residual_at(point) if math.isfinite(objective) else math.nan,
-        "gap": reference.gap(objective) if reference else math.nan,
-        "nonzeros": problem.loss.nonzeros(x),
-        **(problem.scores(x) if problem.scores else {}),
-    }
+def cut_short(stop: Stop) -> str:
+    return f"ended in mid-iteration at max_seconds = {stop.max_seconds:g}"
 
 
 def _checked_iterate(step: Step, problem: Problem) -> Vector:

@@ -8,7 +8,7 @@ import numpy as np
 
 from pnbench.arrays import Vector
 from pnbench.problems import Problem
-from pnbench.results.format import Reference, Row
+from pnbench.results.format import BOUND_ROUNDING, Reference, Row
 from pnbench.solvers.base import unmet_need
 from pnbench.solvers.registry import create_solver
 from pnbench.timing.compilation import CompileWatch
@@ -18,6 +18,7 @@ from pnbench.timing.stopping import Stop, Verdict
 # Those that fit the problem take turns, each from the best point so far.
 _SOLVERS = ("wspn", "quic", "quic-dirty", "sparsa", "pnopt", "admm", "sep-qn")
 _MOST_ITERATIONS = 5000
+_REFUTING_EXCESS = 1e-6
 # A Newton method reaches rounding level within a few iterations, so it is left to.
 _ROUNDING_LEVEL, _FEW_ITERATIONS = 1e-13, 20
 
@@ -41,7 +42,9 @@ def certify(problem: Problem, max_seconds: float, needed: float = 1e-10) -> Refe
             # Later solvers need their turn too.
             search.begin(name, until=(search.spent() + 2 * max_seconds) / 3)
             arranged, rng = arrange(problem, solver), np.random.default_rng(0)
-            result = drive(arranged, solver, search.x, stop, rng, None, search.observe)
+            result = drive(
+                arranged, solver, search.x, stop, rng, None, search.observe, ignores_units=True
+            )
             search.consider(result.rows[-1], result.x)
             if search.best.accuracy <= search.needed:
                 return replace(search.best, timed_out=False)
@@ -52,6 +55,7 @@ class _Search:
     def __init__(self, problem: Problem, needed: float) -> None:
         self._problem = problem.fresh()
         self._checked_at = math.inf
+        self._bounds = [-math.inf]
         self.needed = needed
         self.x = problem.loss.start()
         self.watch = CompileWatch()
@@ -83,5 +87,9 @@ class _Search:
         # At rounding level the later point is the better start, whichever value is lower.
         if row["objective"] <= self.best.value + 1e-15 * abs(row["objective"]):
             self.best, self.x = replace(self.best, value=row["objective"], solver=self._solver), x
-        if (bound := self._problem.lower_bound(x)) > self.best.lower_bound:
-            self.best = replace(self.best, lower_bound=bound)
+        self._bounds.append(self._problem.lower_bound(x))
+        # Rounding can lift one bound a little above F*. A larger excess discredits them all.
+        value = self.best.value
+        sound = [bound for bound in self._bounds if bound <= value + BOUND_ROUNDING * abs(value)]
+        is_refuted = any(bound > value + _REFUTING_EXCESS * abs(value) for bound in self._bounds)
+        self.best = replace(self.best, lower_bound=-math.inf if is_refuted else max(sound))

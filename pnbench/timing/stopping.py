@@ -19,7 +19,7 @@ Verdict = tuple[Status, str]
 
 
 class Stop(Section):
-    metric: Literal["residual", "gap"] = "residual"
+    metric: Literal["residual", "relative_residual", "gap"] = "residual"
     tolerances: Annotated[list[Annotated[float, Field(ge=0)]], BeforeValidator(listed)] = Field(
         default=[1e-4, 1e-6, 1e-8], max_length=100
     )
@@ -36,7 +36,12 @@ class Stop(Section):
 class Referee:
     """Judges the rows of one trace in turn."""
 
-    def __init__(self, stop: Stop, accuracy: float | None, has_step: bool) -> None:
+    def __init__(
+        self, stop: Stop, accuracy: float | None, has_step: bool, relative: float = math.inf
+    ) -> None:
+        """`relative` is a limit on the relative residual, to be met besides the tolerance."""
+        self._relative = relative
+        self._best_relative = math.inf
         self._stop = stop
         self._accuracy = accuracy
         # Overflow is the known price of a step size that the user chose, and a fault otherwise.
@@ -53,7 +58,8 @@ class Referee:
             return "diverged" if self._has_step else "failed", "the iterate or its objective is NaN"
         if objective == math.inf or objective - self._first > _BLOW_UP * (abs(self._first) + 1):
             return "diverged", "the objective grew without bound"
-        if stop.tolerances and meets(row, stop.metric, stop.tolerances[-1], self._accuracy):
+        is_met = stop.tolerances and meets(row, stop.metric, stop.tolerances[-1], self._accuracy)
+        if is_met and row.get("relative_residual", 0) <= self._relative:
             return "converged", ""
         verdict = self._budget(row) or self._stall(row, norm)
         if verdict and self._has_step and objective > self._first + abs(self._first):
@@ -73,8 +79,16 @@ class Referee:
             self._best_objective, self._improved_at = objective, iteration
         if residual < 0.99 * self._best_residual:
             self._best_residual, self._improved_at = residual, iteration
+        # In small units the residual is at rounding level long before the work is done.
+        relative = row.get("relative_residual", 0.0)
+        if 0 < relative < 0.99 * self._best_relative:
+            self._best_relative, self._improved_at = relative, iteration
         idle = iteration - self._improved_at
-        if residual <= 8 * EPSILON * norm and idle >= _PATIENCE_AT_ROUNDING:
+        if (
+            residual <= 8 * EPSILON * norm
+            and relative <= 1e3 * EPSILON
+            and idle >= _PATIENCE_AT_ROUNDING
+        ):
             return "stalled", "the residual is down to rounding error"
         if idle >= max(_PATIENCE, iteration // 2):
             return "stalled", f"no progress in {idle} iterations"

@@ -34,7 +34,9 @@ def read_mfeat(path: Path) -> Dataset:
 
 def read_slices(path: Path) -> Dataset:
     member = "slice_localization_data.csv"
-    return read_table(path, DatasetSpec(path=str(path), label_column="reference"), member)
+    return read_table(
+        path, DatasetSpec(path=str(path), label_column="reference", drop_columns=[]), member
+    )
 
 
 def read_idx(images: Path, labels: Path) -> Dataset:

@@ -144,6 +144,8 @@ class _Parser:
             return f"index {index} is past the limit of {MAX_FEATURES} features"
         if re.search(r"(^|:)[+-]?(nan|inf|infinity)$", token, re.IGNORECASE):
             return f"{token!r} is a NaN or an infinity"
+        if fault == Fault.LABEL and re.fullmatch(r"\d+(,\d+)+,?", token):
+            return f"{token!r} is several labels or has a comma; multilabel files are not read"
         if token.count(":") > (fault == Fault.PAIR):
             missing = "blank" if fault == Fault.PAIR else "label, or the blank after it,"
             return f"a {missing} is missing at {token!r}: tokens have run together"

@@ -71,7 +71,7 @@ def scan(
                 if at - token > np.uint64(18) or index > widest:
                     fault = Fault.WIDTH
                     break
-                start = at + ONE
+                start = _skip_blanks(text, at + ONE)
                 values[entries], at, outcome = read_number(text, start)
                 if outcome == INVALID or not (_is_blank(text[at]) | _ends_row(text[at])):
                     fault = Fault.PAIR

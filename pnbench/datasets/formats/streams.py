@@ -23,6 +23,7 @@ _DECOMPRESSORS: dict[bytes, Any] = {
     b"BZh": bz2.open,
     b"\xfd7zXZ": lzma.open,
 }
+_LFS_POINTER = b"version https://git-lfs"
 _WEB_PAGE_OPENINGS = (b"<!doctype", b"<html", b"<?xml", b"<head", b"<body", b"<!--")
 
 
@@ -34,7 +35,10 @@ def open_bytes(path: Path, member: str | None = None) -> Iterator[IO[bytes]]:
             file: IO[bytes] = stack.enter_context(path.open("rb"))
         except OSError as error:
             raise InputError(f"{path}: {error.strerror}") from error
-        magic = file.read(8)
+        magic = file.read(len(_LFS_POINTER))
+        if magic == _LFS_POINTER:
+            cause = "this is a Git LFS pointer, not the data; `git lfs pull` fetches them"
+            raise InputError(f"{path}: {cause}")
         file.seek(0)
         try:
             if magic.startswith(b"PK\x03\x04"):
@@ -44,7 +48,14 @@ def open_bytes(path: Path, member: str | None = None) -> Iterator[IO[bytes]]:
                 if magic.startswith(signature):
                     file = stack.enter_context(decompress(file))
             yield file
-        except (EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, OSError) as error:
+        except (
+            EOFError,
+            zlib.error,
+            lzma.LZMAError,
+            zipfile.BadZipFile,
+            OSError,
+            RuntimeError,
+        ) as error:
             if getattr(error, "errno", None):
                 raise
             raise InputError(f"{path}: the archive is truncated or damaged ({error})") from error

@@ -7,6 +7,7 @@ from pnbench.datasets.loading import load
 from pnbench.environment import cache_folder
 from pnbench.planning.plan import Case
 from pnbench.planning.problem_spec import ProblemSpec
+from pnbench.problems.separation import is_separable
 from pnbench.results.format import Reference
 from pnbench.runners.reuse import problem_digest
 from pnbench.runners.tasks.cross_validation import choose_weights
@@ -15,7 +16,7 @@ from pnbench.runners.workers.main_loop import Journal
 from pnbench.storage import digest, remembered
 from pnbench.timing.optimum import certify
 
-_LEAST_REFERENCE_SECONDS = {"gap": 120.0, "residual": 10.0}
+_LEAST_REFERENCE_SECONDS = {"gap": 120.0, "residual": 10.0, "relative_residual": 10.0}
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,7 @@ class Prepared:
     problem: ProblemSpec
     weights: dict[str, float]
     reference: Reference | None
+    has_minimiser: bool = True
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,8 @@ class PrepareTask:
     def __call__(self, report: Journal) -> Prepared:
         stop, spec = self.case.stop, self._settled_problem()
         problem, weights = held.problem(self.case, spec, self.content)
+        if is_separable(problem):
+            return Prepared(spec, weights, None, has_minimiser=False)
         if not self.certifies and stop.metric != "gap":
             return Prepared(spec, weights, None)
         allowed = max(stop.max_seconds, _LEAST_REFERENCE_SECONDS[stop.metric])

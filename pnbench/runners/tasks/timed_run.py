@@ -12,6 +12,7 @@ from pnbench.errors import InputError
 from pnbench.planning.plan import Run
 from pnbench.planning.problem_builder import starting_point
 from pnbench.problems import Problem
+from pnbench.problems.separation import separates
 from pnbench.results.format import Row, Status, meets
 from pnbench.runners.provenance import machine
 from pnbench.runners.reuse import sources_of
@@ -87,6 +88,9 @@ class RunTask:
 
         watch = CompileWatch(lambda is_compiling: report("compiling", is_compiling))
         result, measured = without_compiling(timed, watch)
+        if not self.prepared.has_minimiser or separates(problem, result.x):
+            result, measured["has_minimiser"] = result.without_minimiser(), False
+        measured["caution"] = result.caution
         solution = result.x if self.keeps_solution else None
         caveat = (
             "it compiles in every run, and its times include that" if watch.has_compiled else ""

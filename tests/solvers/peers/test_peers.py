@@ -1,7 +1,9 @@
 """Each adapter must hand its library our objective."""
 
 import json
+import signal
 import sys
+import time
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -12,7 +14,9 @@ from helpers import random_data
 import pnbench
 from pnbench.errors import InputError, MissingDataError
 from pnbench.problems import covariance, least_squares, logistic, sample_covariance
-from pnbench.solvers import registry
+from pnbench.solvers import Traits, registry
+from pnbench.solvers.peers.reruns import Reruns
+from pnbench.timing.isolation import can_isolate
 
 
 def skip_if_absent(name, options):
@@ -75,3 +79,40 @@ def test_a_missing_library_says_what_to_install(monkeypatch):
     X, _, y = random_data()
     with pytest.raises(MissingDataError, match=r"pnbench\[peers\]"):
         pnbench.solve(logistic(X, y, l1=0.01), "celer")
+
+
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [("liblinear", {}), ("liblinear", {"package": "official"}), ("celer", {}), ("cyanure", {})],
+    ids=str,
+)
+@pytest.mark.parametrize("layout", ["csr", "csc"])
+def test_sparse_indices_of_64_bits(name, options, layout):
+    X, _, y = random_data(samples=80, density=0.3)
+    X = X.asformat(layout)
+    X.indices, X.indptr = X.indices.astype(np.int64), X.indptr.astype(np.int64)
+    assert_solves(logistic(X, y, l1=0.01), name, **options)
+    assert X.indices.dtype == np.int64
+
+
+def test_cyanure_is_not_handed_what_crashes_it():
+    skip_if_absent("cyanure", {})
+    with pytest.raises(InputError, match="two rows"):
+        pnbench.solve(least_squares([[1.0, 2.0]], [1.0], l1=0.1), "cyanure")
+
+
+@pytest.mark.parametrize("uninterruptible", [False, True])
+def test_a_library_that_does_not_return_is_interrupted(uninterruptible):
+    class Endless(Reruns):
+        traits = Traits(sampled=True, uninterruptible=uninterruptible)
+
+        def fit(self, problem, tolerance, seed):
+            if uninterruptible and can_isolate():
+                signal.signal(signal.SIGALRM, signal.SIG_IGN)
+            while tolerance < 0.1:
+                time.sleep(0.01)
+            return np.zeros(problem.loss.size)
+
+    X, y, _ = random_data()
+    result = pnbench.solve(least_squares(X, y, l1=0.1), Endless(), max_seconds=0.1)
+    assert (result.status, "mid-iteration" in result.reason) == ("budget", True)

@@ -1,0 +1,100 @@
+"""What a table's cell holds: a number, or else what it probably is."""
+
+import re
+
+import numpy as np
+
+from pnbench.arrays import Vector
+
+MISSING = frozenset(("", "na", "n/a", "#n/a", "null", "none", "?", "-"))
+_TRUTHS = {"true": "1", "false": "0"}
+_AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
+_GROUPED = re.compile(r"[+-]?\d{1,3}([,.' \xa0\u202f’]\d{3})+([.,]\d+)?")
+_CAUSES = [
+    (
+        re.compile(r"#[A-ZÜ/0_]+[!?]|#NV|#{3,}|Err:\d+"),
+        "it is a spreadsheet error, so mend the formula behind it",
+    ),
+    (_GROUPED, "it has thousands separators, so save the table without them"),
+    (
+        re.compile(
+            r"\d{1,4}([-/.])(\d{1,2}|\w{3})\1\d{1,4}([ T].*)?|\d{1,2}:\d\d(:\d\d)?|\d\d?-[A-Z]\w\w"
+        ),
+        "it is a date or a time, so turn it into a number or list the column under drop_columns",
+    ),
+    (re.compile(r"[<>≤≥]=? ?[-+]?[\d.,]+"), "it is a bound, so replace it with a value"),
+    (
+        re.compile(r"[-+]?[\d.,]*\d ?([^\W\d_]|[%°$€£¥])[\w/²³°%]*|-?[$€£¥] ?-?[\d.,]+"),
+        "it has a unit, so keep the number alone",
+    ),
+]
+
+
+def value_of(cell: str) -> float | None:
+    """With either decimal mark. True and false are 1 and 0."""
+    try:
+        return None if "_" in cell else float(_plain(cell, True))
+    except ValueError:
+        return None
+
+
+def is_number(cell: str) -> bool:
+    return value_of(cell) is not None
+
+
+def is_ambiguous(cell: str) -> bool:
+    """Whether its comma may be a decimal mark or may group thousands."""
+    return bool(_AMBIGUOUS.fullmatch(cell))
+
+
+def is_miswritten(cell: str, comma: bool) -> bool:
+    """Whether it is meant as a number, but cannot be read as one under this decimal mark."""
+    if is_number(cell):
+        return ("." if comma else ",") in cell
+    return bool(_GROUPED.fullmatch(cell))
+
+
+def numbers_in(cells: list[str], comma: bool) -> Vector | None:
+    """None if a cell is no finite number."""
+    joined = "".join(cells)
+    # Python's float would accept 1_0, and a point among decimal commas groups thousands.
+    if "_" in joined or (comma and "." in joined):
+        return None
+    for texts in (lambda: cells, lambda: [_plain(cell, comma) for cell in cells]):
+        try:
+            numbers = np.array(texts(), dtype=np.float64)
+        except ValueError:
+            continue
+        return numbers if np.isfinite(numbers).all() else None
+    return None
+
+
+def fault_of(cell: str, heading: str, comma: bool, column: list[str]) -> str:
+    """Why a cell is no number. `column` is the beginning of its column."""
+    under = f" under {heading!r:.40}" if heading else ""
+    shown = f"{cell!r:.40}{under}"
+    if cell.lower() in MISSING:
+        cause = ", a spreadsheet error" if cell.startswith("#") else ""
+        return f"the cell is missing{under}" + (f" ({cell!r}{cause})" if cell else "")
+    if is_number(cell):
+        if is_miswritten(cell, comma):
+            causes = "thousands separators, or another decimal mark than the first rows"
+            return f"{shown} has {causes}; set decimal, or fix it"
+        return f"{shown} is a NaN or an infinity"
+    likely = next((cause for pattern, cause in _CAUSES if pattern.fullmatch(cell)), None)
+    if cell == heading:
+        likely = "the header is repeated here, so delete this line"
+    elif not likely and 2 * sum(map(is_number, column)) >= len(column):
+        is_first = column[:1] == [cell] and not heading
+        likely = "if this line is the header, set header: true" if is_first else "correct the cell"
+    elif not likely:
+        kind = "names" if len(set(column)) == len(column) > 2 else "categories"
+        likely = (
+            f"the column holds {kind}, so code them as numbers, list it under drop_columns, or, "
+            "if they are the classes, make it the label_column"
+        )
+    return f"{shown} is not a number; {likely}"
+
+
+def _plain(cell: str, comma: bool) -> str:
+    return _TRUTHS.get(cell.lower()) or cell.replace(",", "." if comma else ",").replace("−", "-")

@@ -1,0 +1,154 @@
+"""Deciding how a table is to be read: the one place for that, whatever the table's format."""
+
+import re
+from dataclasses import dataclass, field, replace
+from itertools import islice
+
+from pnbench.datasets.formats.cells import is_ambiguous, is_number, value_of
+from pnbench.datasets.formats.grid import Grid, Row
+from pnbench.datasets.formats.headers import (
+    Header,
+    find_header,
+    names_rows,
+    sounds_like_identifier,
+)
+from pnbench.datasets.labels import column_index, label_index
+from pnbench.datasets.reading import Reading
+from pnbench.datasets.spec import DatasetSpec
+from pnbench.errors import InputError
+
+_SAMPLE_ROWS = 200
+_SUMMARY = re.compile(r"(?i)((grand )?totals?|sum|mean|average):?")
+
+
+@dataclass(frozen=True)
+class Conventions:
+    reading: Reading
+    first_line: int
+    #: The first rows of data, for messages.
+    sample: list[Row] = field(repr=False)
+
+
+def decide(grid: Grid, spec: DatasetSpec, training: Reading | None = None) -> Conventions:
+    """A test file follows its `training` file."""
+    sample = list(islice(grid.rows(), _SAMPLE_ROWS))
+    if not sample:
+        raise InputError(f"{grid.source}: the file is empty")
+    # The option describes a training file that may have a header where its test file has none.
+    is_given = training is None or not training.names
+    known = training.names if training else None
+    header = find_header(grid, sample, spec.header if is_given else None, known)
+    sample = [row for row in sample if row.line >= header.first_line]
+    if training and training.features:
+        reading = _as_in_training(grid.source, header, training)
+    else:
+        identifiers = _identifiers(grid, header, sample, spec)
+        reading = assign_columns(grid.source, header.names, header.width, spec, identifiers)
+    decimal = spec.decimal or _decimal_mark(grid, sample, reading, training)
+    reading = replace(reading, form=grid.form, header_line=header.line, decimal=decimal)
+    return Conventions(reading, header.first_line, sample)
+
+
+def refuse_summary(grid: Grid, conventions: Conventions, last: Row) -> None:
+    """A row of totals would pass for a sample once the column that names it is left out."""
+    for column, why in conventions.reading.dropped:
+        if why != "as asked" and _SUMMARY.fullmatch(name := last.cells[column]):
+            raise InputError(f"{grid.place(last.line)}: {name!r} is no sample; remove this row")
+
+
+def assign_columns(
+    source: str,
+    names: list[str] | None,
+    width: int,
+    spec: DatasetSpec,
+    identifiers: dict[int, str] | None = None,
+) -> Reading:
+    """Which column is the label, which are left out, and so which are the features."""
+    asked, kept = (
+        [column_index(source, key, column, names, width) for column in columns or []]
+        for key, columns in (
+            ("drop_columns", spec.drop_columns),
+            ("keep_columns", spec.keep_columns),
+        )
+    )
+    found = {} if spec.drop_columns == [] else identifiers or {}
+    dropped = {c: why for c, why in found.items() if c not in kept} | dict.fromkeys(
+        asked, "as asked"
+    )
+    # A sample in each column leaves no column for labels.
+    chosen = "none" if spec.label_column is None and spec.transpose else spec.label_column
+    label = label_index(source, chosen, names, width, dropped)
+    if label in asked:
+        raise InputError(f"{source}: drop_columns names the label column")
+    left_out = sorted((column, why) for column, why in dropped.items() if column != label)
+    features = [column for column in range(width) if column != label and column not in dropped]
+    if not features:
+        advice = "; keep_columns keeps an identifier" if found else ""
+        raise InputError(f"{source}: no column is left as a feature{advice}")
+    return Reading("", names, width, label, chosen is not None, features, left_out)
+
+
+def _identifiers(
+    grid: Grid, header: Header, sample: list[Row], spec: DatasetSpec
+) -> dict[int, str]:
+    names = header.names or []
+    found = {c: "row names" for c, name in enumerate(names) if names_rows(name) and (name or not c)}
+    seen: dict[int, set[str]] = {
+        c: set() for c, name in enumerate(names) if c not in found and sounds_like_identifier(name)
+    }
+    if spec.transpose and 0 not in found and not any(is_number(row.cells[0]) for row in sample):
+        seen[0] = set()
+    for line, cells in grid.rows() if seen else ():
+        for column in [*seen] if line >= header.first_line else ():
+            cell = cells[column] if column < len(cells) else ""
+            # A fraction is a measurement, whatever its column is called.
+            if cell in seen[column] or (value_of(cell) or 0) % 1:
+                del seen[column]
+            else:
+                seen[column].add(cell)
+        if not seen:
+            break
+    return found | dict.fromkeys(seen, "an identifier")
+
+
+def _as_in_training(source: str, header: Header, training: Reading) -> Reading:
+    """By name where both files have names, and else by position."""
+    names, known = header.names, training.names
+    if not names or not known or names == known:
+        if header.width != training.width:
+            cause = f"{header.width} columns, but the training file has {training.width}"
+            raise InputError(f"{source}: {cause}")
+        return replace(training, names=names)
+    used = [*training.features, *([] if training.label is None else [training.label])]
+    for name in (known[column] for column in used):
+        if names.count(name) != 1 or known.count(name) != 1:
+            cause = "is missing" if name not in names else "is not the only one of that name"
+            raise InputError(f"{source}: the training file's column {name!r} {cause}")
+    places = [names.index(known[column]) for column in used]
+    label = None if training.label is None else places.pop()
+    others = sorted(set(range(header.width)) - {*places, label})
+    dropped = [(column, "not used in training") for column in others]
+    return Reading("", names, header.width, label, True, places, dropped)
+
+
+def _decimal_mark(grid: Grid, sample: list[Row], reading: Reading, training: Reading | None) -> str:
+    read = [*reading.features, *([] if reading.label is None else [reading.label])]
+    numbers = [
+        (line, column, cells[column])
+        for line, cells in sample
+        for column in read
+        if column < len(cells) and is_number(cells[column])
+    ]
+    commas = [(line, column, cell) for line, column, cell in numbers if "," in cell]
+    if not commas:
+        has_points = any("." in cell for _, _, cell in numbers)
+        return training.decimal if training and not has_points else "."
+    if all(is_ambiguous(cell) for _, _, cell in commas) and not (
+        training and training.decimal == ","
+    ):
+        line, column, cell = commas[0]
+        fix = "set decimal: ',' if it is a decimal comma, else save without thousands separators"
+        raise InputError(
+            f"{grid.place(line)}: {cell!r} is ambiguous, in {reading.column(column)}; {fix}"
+        )
+    return ","

@@ -1,0 +1,95 @@
+"""Freeing a problem from the units of its data: to measure optimality, and to solve it."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+
+from pnbench.arrays import Vector
+from pnbench.problems.inverse_covariance import CovarianceLoss, pack
+from pnbench.problems.linear import LinearLoss
+from pnbench.problems.loss import Point
+from pnbench.problems.penalty import L1
+from pnbench.problems.problem import Problem
+from pnbench.problems.sample_losses import SampleLoss
+from pnbench.problems.structured import SumOfNorms
+
+# Within this factor of 1 the solvers' absolute constants do no harm, and a copy would be wasted.
+_ORDINARY = 256
+
+
+class RelativeResidual:
+    """The length of a proximal step in the loss's own metric, over the root of the objective.
+
+    Its square is about the share of the objective that such a step would gain. Rescaling the
+    objective or the variables leaves it alone; under an l1 penalty, also one variable at a time.
+    """
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+
+    @cached_property
+    def _curvatures(self) -> Vector:
+        found = np.broadcast_to(self._own.loss.typical_curvature(), self._own.loss.size)
+        return np.where(found > 0, found, found.max() or 1.0)
+
+    @cached_property
+    def _own(self) -> Problem:
+        # An inexact prox keeps a warm start, which steps of two lengths must not share.
+        return self._problem.fresh()
+
+    @cached_property
+    def _at_start(self) -> float:
+        return self._own.loss.value(self._own.loss.start())
+
+    def at(self, point: Point) -> float:
+        x, penalty, curvatures = point.x, self._own.penalty, self._curvatures
+        if isinstance(penalty, L1):
+            # This form of x − prox(x − ∇f/D) loses no digits to a large x.
+            weights = penalty.weights(len(x))
+            pull = np.clip(curvatures * x, point.gradient - weights, point.gradient + weights)
+            squares = float(np.sum(pull * pull / curvatures))
+        else:
+            step = 1 / float(curvatures.mean())
+            squares = float(np.sum((x - penalty.prox(x - step * point.gradient, step)) ** 2)) / step
+        size = self._own.loss.typical_value(point.value + penalty.value(x), self._at_start)
+        return math.sqrt(squares / size)
+
+
+def covariance_in_natural_units(problem: Problem) -> tuple[Problem, Vector] | None:
+    """An equivalent problem with unit variances, and the unit of each of its variables."""
+    loss, penalty = problem.loss, problem.penalty
+    if type(loss) is not CovarianceLoss or not isinstance(penalty, L1) or loss.starts_at_identity:
+        return None
+    roots = 1 / np.sqrt(loss.variances)
+    unit = pack(np.outer(roots, roots)) / pack(np.ones((loss.side, loss.side)))
+    scaled = CovarianceLoss(loss.matrix(loss.covariance * unit), from_identity=True)
+    scaled.work = loss.work
+    return Problem(scaled, L1(penalty.weights(loss.size) * unit)), unit
+
+
+def regression_in_natural_units(problem: Problem) -> tuple[Problem, float] | None:
+    """An equivalent problem whose data and targets are near 1 in size, and the unit of x."""
+    loss, penalty = problem.loss, problem.penalty
+    if type(loss) is not LinearLoss or type(penalty) not in (L1, SumOfNorms):
+        return None
+    of_data = _extreme_size(loss.matrix.column_squares().max() / loss.samples)
+    is_squared = loss.kind == SampleLoss.SQUARED
+    of_targets = _extreme_size(float(np.mean(loss.targets**2))) if is_squared else 1.0
+    if of_data == of_targets == 1:
+        return None
+    matrix = loss.matrix if of_data == 1 else loss.matrix.scaled(1 / of_data)
+    scaled = LinearLoss(loss.kind, matrix, loss.targets / of_targets, loss.ridge / of_data**2)
+    scaled.work = loss.work
+    unit, factor = of_targets / of_data, 1 / (of_data * of_targets)
+    if isinstance(penalty, SumOfNorms):
+        return Problem(scaled, penalty.rescaled(factor, unit)), unit
+    assert isinstance(penalty, L1)
+    return Problem(scaled, L1(penalty.weight * factor)), unit
+
+
+def _extreme_size(mean_square: float) -> float:
+    """A power of two, by which division is exact; or 1 for an ordinary size."""
+    if not 0 < mean_square < math.inf or _ORDINARY**-2 < mean_square < _ORDINARY**2:
+        return 1.0
+    return float(2.0 ** round(math.log2(mean_square) / 2))

@@ -1,0 +1,62 @@
+"""Scoring iterates, off the clock."""
+
+import math
+
+from pnbench.arrays import Vector
+from pnbench.problems import Point, Problem
+from pnbench.problems.units import RelativeResidual
+from pnbench.results.format import Reference, Row
+from pnbench.timing.stopping import Stop
+
+FAR_FROM_OPTIMUM = (
+    "a tolerance on the residual was met far from the optimum: the residual depends on the data's "
+    "units, and the metrics relative_residual and gap do not"
+)
+# Both say that about a hundredth of the objective is still to be gained.
+_FAR_GAP, _FAR_RELATIVE_RESIDUAL = 1e-2, 1e-1
+# A tolerance that is loose on purpose draws no caution.
+_FAR_FACTOR = 100
+
+
+def score(
+    problem: Problem, x: Vector, reference: Reference | None, point: Point | None = None
+) -> Row:
+    point = point or problem.loss.at(x)
+    objective = point.value + problem.penalty.value(x)
+    return {
+        "objective": objective,
+        "residual": problem.residual_at(point) if math.isfinite(objective) else math.nan,
+        "gap": reference.gap(objective) if reference else math.nan,
+        "nonzeros": problem.loss.nonzeros(x),
+        **(problem.scores(x) if problem.scores else {}),
+    }
+
+
+class Scorer:
+    """For one run. It adds the relative residual where that matters, and keeps any caution."""
+
+    def __init__(
+        self, problem: Problem, stop: Stop, reference: Reference | None, relative_limit: float
+    ) -> None:
+        self._problem, self._stop, self._reference = problem, stop, reference
+        self._relative = RelativeResidual(problem)
+        self._has_limit = relative_limit < math.inf
+        self._unmet = list(stop.tolerances) if stop.metric == "residual" else []
+        self.caution = ""
+
+    def score(self, x: Vector) -> Row:
+        point = self._problem.loss.at(x)
+        row = score(self._problem, x, self._reference, point)
+        met = [tolerance for tolerance in self._unmet if row["residual"] <= tolerance]
+        if self._stop.metric == "relative_residual" or (met and self._has_limit):
+            is_finite = math.isfinite(row["objective"])
+            row["relative_residual"] = self._relative.at(point) if is_finite else math.nan
+        elif met:
+            del self._unmet[: len(met)]
+            self.caution = FAR_FROM_OPTIMUM if self._is_far(row, point, met[-1]) else self.caution
+        return row
+
+    def _is_far(self, row: Row, point: Point, tolerance: float) -> bool:
+        if self._reference:
+            return bool(row["gap"] > max(_FAR_GAP, _FAR_FACTOR * tolerance))
+        return self._relative.at(point) > max(_FAR_RELATIVE_RESIDUAL, _FAR_FACTOR * tolerance)
