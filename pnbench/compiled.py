@@ -11,6 +11,7 @@ import numba
 from numba.extending import register_jitable
 
 from pnbench.environment import cache_folder
+from pnbench.kernel_cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -45,8 +46,9 @@ def _compile(function: Function, **options: Any) -> Function:
     previous = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(root / _fingerprint(function))
     try:
-        compile_lazily = numba.njit(cache=True, nogil=True, error_model="numpy", **options)
-        return cast(Function, compile_lazily(function))
+        lazy = numba.njit(nogil=True, error_model="numpy", **options)(function)
+        lazy._cache = KernelCache(function)
+        return cast(Function, lazy)
     finally:
         numba.config.CACHE_DIR = previous
 

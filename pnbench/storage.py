@@ -1,17 +1,25 @@
 """Writing files so that a reader sees the old content or the new, never a part."""
 
+import errno
 import hashlib
 import json
 import os
 import re
 import unicodedata
 import uuid
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
+import xxhash
 from filelock import FileLock
+
+from pnbench.environment import cache_folder
+from pnbench.errors import PnbenchError
+
+FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+_READ_ONLY = (errno.EROFS, errno.EACCES, errno.EPERM)
 
 
 def write_atomically(path: Path, content: str | bytes) -> None:
@@ -37,14 +45,45 @@ def remembered(
     path: Path, compute: Callable[[], Any], is_final: Callable[[Any], bool] = lambda stored: True
 ) -> Any:
     """The JSON value stored at `path`, computed first if it is absent, damaged or not final."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    with FileLock(path.with_suffix(".lock")):
-        with suppress(FileNotFoundError, ValueError):
-            if is_final(stored := json.loads(path.read_bytes())):
-                return stored
+    with writing_to_cache(path) as is_writable:
+        with suppress(OSError, ValueError, KeyError, TypeError):
+            stored = json.loads(path.read_bytes())
+            if stored["checksum"] == digest(stored["value"]) and is_final(stored["value"]):
+                return stored["value"]
         value = compute()
-        write_json(path, value)
+        if is_writable:
+            write_json(path, {"value": value, "checksum": digest(value)})
         return value
+
+
+@contextmanager
+def writing_to_cache(path: Path) -> Iterator[bool]:
+    """Hold an entry's lock, and say whether the cache can be written at all."""
+    with naming_when_full("the cache", cache_folder(), "PNBENCH_CACHE"), ExitStack() as held:
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            held.enter_context(FileLock(path.with_name(f"{path.name}.lock")))
+            is_writable = os.access(path.parent, os.W_OK)
+        except OSError as error:
+            if error.errno not in _READ_ONLY:
+                raise
+            is_writable = False
+        yield is_writable
+
+
+@contextmanager
+def naming_when_full(what: str, folder: Path, variable: str) -> Iterator[None]:
+    """A write to an open file fails without the file's name."""
+    try:
+        yield
+    except OSError as error:
+        if error.errno not in FULL:
+            raise
+        raise PnbenchError(no_room(what, folder, variable)) from error
+
+
+def no_room(what: str, folder: Path, variable: str) -> str:
+    return f"{folder}: {what} is full; make room, or point {variable} elsewhere"
 
 
 def digest(*values: Any) -> str:
@@ -55,6 +94,12 @@ def digest(*values: Any) -> str:
 def file_digest(path: Path, algorithm: str = "sha256") -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, algorithm).hexdigest()
+
+
+def file_checksum(path: Path) -> str:
+    """Against damage, not forgery, and about as fast as reading the file."""
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, xxhash.xxh3_128).hexdigest()
 
 
 def slug(name: str) -> str:

@@ -1,14 +1,15 @@
 """The binary cache: each parsed or generated set as raw arrays that are mapped, not read."""
 
+import io
 import json
 import shutil
+import tempfile
 from collections.abc import Callable, Iterable
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from filelock import FileLock
 from scipy import sparse
 
 from pnbench.arrays import Matrix
@@ -16,11 +17,22 @@ from pnbench.datasets.dataset import Dataset
 from pnbench.datasets.formats.libsvm import stream_libsvm
 from pnbench.datasets.reading import Reading
 from pnbench.environment import cache_folder
-from pnbench.storage import digest, file_digest, remembered, write_json
+from pnbench.storage import (
+    digest,
+    file_checksum,
+    file_digest,
+    naming_when_full,
+    remembered,
+    write_json,
+    writing_to_cache,
+)
+from pnbench.terminal import warn
 
 # From this share of nonzeros on, BLAS on a dense matrix beats the sparse kernels.
 DENSE_FROM = 0.3
 _BLOCK_ENTRIES = 2**21
+# Written last: a folder without it is unfinished.
+_CHECKSUMS = "checksums.json"
 
 
 def content_hash(path: Path) -> str:
@@ -35,21 +47,48 @@ def content_hash(path: Path) -> str:
 
 
 def cached(key: str, source: str, store: Callable[[Path], None]) -> Dataset:
-    """The set under `key`, which `store` first writes into a folder if it is not there whole."""
+    """The set under `key`, which `store` first writes into a folder if it is not there intact."""
     folder = cache_folder() / "parsed" / key[:32]
-    folder.parent.mkdir(parents=True, exist_ok=True)
-    with FileLock(folder.with_suffix(".lock")):
-        try:
-            return _open(folder, source)
-        except (OSError, ValueError, KeyError, EOFError):
-            shutil.rmtree(folder, ignore_errors=True)
-        folder.mkdir()
-        try:
-            store(folder)
-        except BaseException:
-            shutil.rmtree(folder, ignore_errors=True)
-            raise
+    if _is_intact(folder):
         return _open(folder, source)
+    with writing_to_cache(folder) as is_writable:
+        if is_writable:
+            # Another process may have held the lock to do the same.
+            if not _is_intact(folder):
+                _rebuild(folder, source, store)
+            return _open(folder, source)
+    with (
+        naming_when_full("the temporary folder", Path(tempfile.gettempdir()), "TMPDIR"),
+        tempfile.TemporaryDirectory() as passing,
+    ):
+        # The mapped arrays outlive their files' names.
+        store(Path(passing))
+        return _open(Path(passing), source)
+
+
+def _rebuild(folder: Path, source: str, store: Callable[[Path], None]) -> None:
+    if (folder / _CHECKSUMS).exists():
+        warn(f"{folder}: the cached copy of {source} is damaged, so it is read again")
+    shutil.rmtree(folder, ignore_errors=True)
+    folder.mkdir()
+    try:
+        store(folder)
+        write_json(folder / _CHECKSUMS, _checksums(folder))
+    except BaseException:
+        shutil.rmtree(folder, ignore_errors=True)
+        raise
+
+
+def _is_intact(folder: Path) -> bool:
+    try:
+        return bool(json.loads((folder / _CHECKSUMS).read_bytes()) == _checksums(folder) != {})
+    except (OSError, ValueError):
+        return False
+
+
+def _checksums(folder: Path) -> dict[str, str]:
+    files = [path for path in folder.rglob("[!.]*") if path.is_file() and path.name != _CHECKSUMS]
+    return {str(path.relative_to(folder)): file_checksum(path) for path in files}
 
 
 def store_dataset(folder: Path, data: Dataset) -> None:
@@ -61,8 +100,9 @@ def store_dataset(folder: Path, data: Dataset) -> None:
     if not data.is_covariance and data.nonzeros < DENSE_FROM * X.shape[0] * X.shape[1]:
         X = sparse.csr_matrix(X, dtype=np.float64)
         X.sum_duplicates()
-        X.data.tofile(folder / "values")
-        X.indices.astype(np.int32).tofile(folder / "indices")
+        # NumPy's own writers do not say why a write failed.
+        (folder / "values").write_bytes(np.ascontiguousarray(X.data).data)
+        (folder / "indices").write_bytes(X.indices.astype(np.int32).data)
         _seal(folder, X.shape, {**rows, "indptr": X.indptr}, data.reading)
         return
     height = max(1, _BLOCK_ENTRIES // X.shape[1])
@@ -132,10 +172,10 @@ def _seal(
     reading: Reading | None = None,
     **flags: bool,
 ) -> None:
-    """Write the description last: a folder without one is unfinished."""
     arrays = {name: array for name, array in arrays.items() if array is not None}
     for name, array in arrays.items():
-        np.save(folder / f"{name}.npy", array)
+        np.save(content := io.BytesIO(), array)
+        (folder / f"{name}.npy").write_bytes(content.getbuffer())
     description: dict[str, Any] = {"shape": shape, "arrays": list(arrays), "flags": flags}
     description["reading"] = reading and asdict(reading)
     write_json(folder / "description.json", description)

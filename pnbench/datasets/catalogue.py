@@ -19,6 +19,8 @@ class Remote:
     #: "algorithm:hex" by file name; the sum of an archive holds for that name only.
     checksums: dict[str, str] = field(default_factory=dict)
     is_folder: bool = False
+    #: Its possible names in an archive that it shares with other sets.
+    members: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -42,7 +44,9 @@ def _checksum(file_name: str, by_algorithm: dict[str, str]) -> dict[str, str]:
 
 
 def _covariance(name: str, size: int, credit: str, *mirrors: str, **sums: str) -> Entry:
-    remote = Remote(f"{name}.mat", (*mirrors, _COVSEL), _checksum(f"{name}.mat", sums))
+    # The archive's own script saves ER_692 as ER.mat.
+    members = tuple(dict.fromkeys([f"{name}.mat", f"{name.partition('_')[0]}.mat"]))
+    remote = Remote(members[0], (*mirrors, _COVSEL), _checksum(members[0], sums), members=members)
     return Entry((remote,), (size, size), f"{credit}; prepared by Li and Toh 2010", form="mat")
 
 

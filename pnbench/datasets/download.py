@@ -6,12 +6,16 @@ from pathlib import Path
 
 import requests
 from rich.progress import BarColumn, DownloadColumn, Progress, TextColumn, TransferSpeedColumn
+from urllib3 import Retry
+from urllib3.exceptions import InvalidHeader
 
+from pnbench.datasets import tls
 from pnbench.errors import InputError
 from pnbench.terminal import messages
 
 ATTEMPTS = 4
 FIRST_PAUSE_SECONDS = 0.5
+LONGEST_PAUSE_SECONDS = 60
 TIMEOUT_SECONDS = (10, 60)
 
 _TRANSIENT_STATUSES = (408, 429, 500, 502, 503, 504)
@@ -26,7 +30,9 @@ class TooLargeError(DownloadError):
 
 
 class _TransientError(Exception):
-    pass
+    def __init__(self, cause: str, asked_seconds: float = 0) -> None:
+        super().__init__(cause)
+        self.asked_seconds = asked_seconds
 
 
 def download(
@@ -37,16 +43,19 @@ def download(
     An interrupted transfer stays beside the target as `.part`, and the next call continues it.
     """
     draft = target.with_name(target.name + ".part")
-    for attempt in range(ATTEMPTS):
+    failures, furthest = 0, _size(draft)
+    while failures < ATTEMPTS:
         try:
             resumed = _transfer(address, draft, limit)
-        except requests.exceptions.SSLError as error:
-            hint = "if you trust its issuer, point REQUESTS_CA_BUNDLE at the issuer's certificate"
-            raise DownloadError(f"the server's certificate is not trusted; {hint}") from error
         except (requests.RequestException, _TransientError) as error:
-            cause = _describe(error)
-            if attempt + 1 < ATTEMPTS:
-                time.sleep(FIRST_PAUSE_SECONDS * 2**attempt)
+            if refusal := tls.refusal(error):
+                raise DownloadError(refusal) from error
+            cause, pause = _describe(error), FIRST_PAUSE_SECONDS * 2**failures
+            # Only new ground counts, or a server that cannot resume would be tried for ever.
+            failures += _size(draft) <= furthest
+            furthest = max(furthest, _size(draft))
+            if failures < ATTEMPTS:
+                time.sleep(max(pause, getattr(error, "asked_seconds", 0)))
             continue
         try:
             verify(draft)
@@ -55,6 +64,7 @@ def download(
             cause = str(error).replace(str(draft), target.name)
             # The earlier part may have come from another version of the file.
             if resumed:
+                failures, furthest = failures + 1, 0
                 continue
             raise DownloadError(cause) from error
         draft.replace(target)
@@ -62,18 +72,30 @@ def download(
     raise DownloadError(f"{cause} ({ATTEMPTS} attempts)")
 
 
+def _size(draft: Path) -> int:
+    return draft.stat().st_size if draft.exists() else 0
+
+
+def _asked_seconds(response: requests.Response) -> float:
+    try:
+        asked = Retry().parse_retry_after(response.headers.get("Retry-After", "0"))
+    except (InvalidHeader, ValueError, OverflowError):
+        return 0
+    return min(asked, LONGEST_PAUSE_SECONDS)
+
+
 def _transfer(address: str, draft: Path, limit: int | None) -> bool:
     """Complete the draft; return whether it kept bytes from before."""
-    have = draft.stat().st_size if draft.exists() else 0
+    have = _size(draft)
     headers = {"Accept-Encoding": "identity", **({"Range": f"bytes={have}-"} if have else {})}
-    with requests.get(address, headers=headers, stream=True, timeout=TIMEOUT_SECONDS) as response:
+    with tls.get(address, headers, TIMEOUT_SECONDS) as response:
         status = response.status_code
         continues = response.headers.get("Content-Range", "").startswith(f"bytes {have}-")
         if status == 416 or (status == 206 and not continues):
             draft.unlink(missing_ok=True)
             raise _TransientError("the server could not resume")
         if status in _TRANSIENT_STATUSES:
-            raise _TransientError(f"HTTP {status}")
+            raise _TransientError(f"HTTP {status}", _asked_seconds(response))
         if status not in (200, 206):
             raise DownloadError(f"HTTP {status}")
         kept = have if status == 206 else 0
@@ -101,6 +123,8 @@ def _progress_bar() -> Progress:
 
 
 def _describe(error: Exception) -> str:
+    if found := tls.error_within(error):
+        return f"TLS failed: {found}"
     if isinstance(error, requests.Timeout):
         return "the server timed out"
     if isinstance(error, requests.exceptions.ChunkedEncodingError):

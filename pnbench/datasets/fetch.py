@@ -1,8 +1,8 @@
 """Finding a catalogued file: in PNBENCH_DATA, then in the cache, then by download."""
 
+import zipfile
+from contextlib import suppress
 from pathlib import Path
-
-from filelock import FileLock
 
 from pnbench import environment
 from pnbench.datasets.catalogue import CATALOGUE, Remote
@@ -10,7 +10,7 @@ from pnbench.datasets.download import DownloadError, TooLargeError, download
 from pnbench.datasets.formats.streams import COMPRESSION_SUFFIXES, is_web_page, open_bytes
 from pnbench.datasets.spec import DatasetSpec
 from pnbench.errors import InputError, MissingDataError
-from pnbench.storage import file_digest
+from pnbench.storage import file_digest, writing_to_cache
 
 _REBUILT = "rebuilt"
 
@@ -21,16 +21,30 @@ def download_folder() -> Path:
 
 def find_local(dataset: str, remote: Remote) -> Path | None:
     """The original wherever it is, and else a rebuilt file."""
-    names = [remote.name + suffix for suffix in ("", *COMPRESSION_SUFFIXES)]
+    names = [
+        name + suffix
+        for name in remote.members or [remote.name]
+        for suffix in ("", *COMPRESSION_SUFFIXES)
+    ]
     names += [_file_name(address) for address in remote.addresses]
     folders = environment.data_folders()
     found = [
         path
         for folder in (*folders, download_folder(), *(folder / _REBUILT for folder in folders))
         for path in (parent / name for parent in (folder / dataset, folder) for name in names)
-        if path.is_file() or (remote.is_folder and path.is_dir())
+        if (path.is_file() and member_of(path, remote)) or (remote.is_folder and path.is_dir())
     ]
     return min(found, key=lambda path: is_rebuilt(path, dataset), default=None)
+
+
+def member_of(path: Path, remote: Remote) -> str | None:
+    """The name to read from the file; None if it is a shared archive that lacks this set."""
+    if remote.members:
+        # A damaged archive is reported when it is read.
+        with suppress(zipfile.BadZipFile, OSError), zipfile.ZipFile(path) as archive:
+            held = {Path(name).name for name in archive.namelist()}
+            return next((name for name in remote.members if name in held), None)
+    return remote.name
 
 
 def is_rebuilt(path: Path, dataset: str = "") -> bool:
@@ -58,15 +72,19 @@ def obtain(dataset: str, remote: Remote, limit: int | None = None) -> Path:
             f"{dataset} is not on this machine and PNBENCH_OFFLINE is set: "
             f"unset it and {fetch}, or {by_hand}"
         )
-    download_folder().mkdir(parents=True, exist_ok=True)
     failures = []
     for address in _addresses(remote):
         target = download_folder() / _file_name(address)
         try:
-            with FileLock(target.with_name(target.name + ".lock")):
+            with writing_to_cache(target) as is_writable:
+                if not is_writable:
+                    cause = f"{download_folder()} cannot be written; set PNBENCH_CACHE"
+                    raise MissingDataError(f"{dataset} must be downloaded, but {cause}")
                 if not target.exists():
                     _download_checked(remote, address, target, limit)
-            return target
+            if member_of(target, remote):
+                return target
+            failures.append(f"{address}: the archive lacks {remote.name}")
         except TooLargeError as error:
             raise MissingDataError(f"{dataset}: {error}; {fetch}, or {by_hand}") from error
         except DownloadError as error:
@@ -86,12 +104,12 @@ def verify_checksum(remote: Remote, path: Path, name: str) -> None:
 
 def _download_checked(remote: Remote, address: str, target: Path, limit: int | None) -> None:
     def verify(draft: Path) -> None:
+        # An archive of several files is looked at as it is.
+        with draft.open("rb") if target.suffix == ".zip" else open_bytes(draft) as file:
+            opening = file.read(200)
+        if not opening or is_web_page(opening):
+            raise InputError(f"{draft}: the server sent a web page or nothing, not data")
         verify_checksum(remote, draft, target.name)
-        if target.suffix != ".zip":
-            with open_bytes(draft) as file:
-                opening = file.read(200)
-            if not opening or is_web_page(opening):
-                raise InputError(f"{draft}: the server sent a web page or nothing, not data")
 
     download(address, target, verify, limit)
 

@@ -1,5 +1,6 @@
 """From a data set's description in a config to its arrays."""
 
+import zipfile
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -9,7 +10,7 @@ import numpy as np
 from pnbench.datasets.cache import cached, content_hash, store_dataset, store_libsvm
 from pnbench.datasets.catalogue import CATALOGUE, Entry
 from pnbench.datasets.dataset import Dataset
-from pnbench.datasets.fetch import download_folder, is_rebuilt, obtain, verify_checksum
+from pnbench.datasets.fetch import download_folder, is_rebuilt, member_of, obtain, verify_checksum
 from pnbench.datasets.files import store_file
 from pnbench.datasets.formats import catalogued
 from pnbench.datasets.formats.arrays import read_arrays
@@ -19,6 +20,7 @@ from pnbench.datasets.reading import Reading
 from pnbench.datasets.spec import DatasetSpec, label_text
 from pnbench.errors import InputError, MissingDataError, unknown
 from pnbench.storage import digest, file_digest
+from pnbench.terminal import warn
 
 _READING_OPTIONS = {
     "features",
@@ -96,20 +98,36 @@ def _load_named(name: str, download_limit: int | None) -> tuple[Dataset, str]:
     try:
         key = _key(content, name, rebuilt)
         data = cached(key, name, lambda folder: _store_entry(folder, entry, paths))
-        stored = data.X.shape, entry.nonzeros and data.nonzeros
-        if stored != (entry.shape, entry.nonzeros):
-            raise InputError(
-                f"{paths[0]}: this is not {name}: it has the shape {data.X.shape} and "
-                f"{data.nonzeros} nonzeros, where {entry.shape} and {entry.nonzeros} are expected"
-            )
+        if data.X.shape != entry.shape:
+            cause = f"it has the shape {data.X.shape}, where {entry.shape} is expected"
+            raise InputError(f"{paths[0]}: this is not {name}: {cause}")
     except InputError as error:
-        downloaded = [path for path in paths if path.parent == download_folder()]
-        if not downloaded:
+        if not (faulty := _faulty_downloads(entry, paths, str(error))):
             raise
-        for path in downloaded:
+        for path in faulty:
             path.unlink(missing_ok=True)
         raise MissingDataError(f"{error}; the download has been discarded") from error
+    if entry.nonzeros and data.nonzeros != entry.nonzeros:
+        _warn_once(
+            f"{paths[0]} has {data.nonzeros} nonzeros, and {entry.nonzeros} are published for "
+            f"{name}; that count may include stored zeros"
+        )
     return data, content
+
+
+def _faulty_downloads(entry: Entry, paths: list[Path], message: str) -> list[Path]:
+    """Those that the message blames, unless a checksum clears them or other sets need them."""
+    faulty = []
+    for remote, path in zip(entry.files, paths, strict=True):
+        cause = message.removeprefix(str(path))
+        if path.parent == download_folder() and cause != message:
+            is_shared = remote.members and zipfile.is_zipfile(path) and "damaged" not in cause
+            is_cleared = path.name in remote.checksums and "wrong checksum" not in cause
+            faulty += [] if is_shared or is_cleared else [path]
+    return faulty
+
+
+_warn_once = cache(warn)
 
 
 def _without_fingerprints(entry: Entry) -> Entry:
@@ -128,7 +146,9 @@ def _store_entry(folder: Path, entry: Entry, paths: list[Path]) -> None:
         store_libsvm(folder, paths[0], entry.shape[1])
     elif entry.form == "mat":
         spec = DatasetSpec(path=str(paths[0]), variable="S")
-        store_dataset(folder, read_arrays(paths[0], "mat", spec, entry.files[0].name))
+        store_dataset(
+            folder, read_arrays(paths[0], "mat", spec, member_of(paths[0], entry.files[0]))
+        )
     else:
         store_dataset(folder, catalogued.READERS[entry.form](*paths))
 

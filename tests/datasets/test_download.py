@@ -8,12 +8,19 @@ import socket
 import ssl
 import threading
 import zipfile
+from dataclasses import replace
+from datetime import datetime
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
+from types import SimpleNamespace
 
+import numpy as np
 import pytest
 import trustme
+from cryptography import x509
+from cryptography.hazmat.primitives import hashes, serialization
 from helpers import dataset
+from scipy.io import savemat
 
 from pnbench.datasets import download
 from pnbench.datasets.catalogue import CATALOGUE, Entry, Remote
@@ -34,13 +41,19 @@ class Handler(BaseHTTPRequestHandler):
         if body is None or fault == 503:
             self.send_error(fault or 404)
             return
+        if isinstance(fault, dict):
+            self.send_response(429)
+            self.send_header("Retry-After", fault["after"])
+            self.end_headers()
+            return
         start = int(self.headers["Range"][6:-1]) if self.headers["Range"] and server.ranges else 0
         self.send_response(206 if start else 200)
         if start:
             self.send_header("Content-Range", f"bytes {start}-{len(body) - 1}/{len(body)}")
         self.send_header("Content-Length", str(len(body) - start))
         self.end_headers()
-        self.wfile.write(body[start : len(body) // 2 if fault == "cut" else None])
+        ends = {"cut": len(body) // 2, "trickle": start + 2**14}
+        self.wfile.write(body[start : ends.get(fault)])
 
     def log_message(self, *arguments):
         pass
@@ -158,18 +171,73 @@ def test_a_large_download_waits_for_consent(server):
     assert downloaded() == []
 
 
-def test_an_untrusted_certificate_is_refused(server, monkeypatch):
-    authority, context = trustme.CA(), ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
-    authority.issue_cert("127.0.0.1").configure_cert(context)
+def secure(server, monkeypatch, certificate):
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    certificate.configure_cert(context)
     accept = server.get_request
     server.get_request = lambda: (context.wrap_socket(accept()[0], server_side=True), ("", 0))
     register(monkeypatch, server.address.replace("http", "https"))
-    with pytest.raises(MissingDataError, match="certificate is not trusted"):
-        dataset(name="toy")
-    assert downloaded() == []
+
+
+def trust(monkeypatch, authority):
     authority.cert_pem.write_to_path("issuer.pem")
     monkeypatch.setenv("REQUESTS_CA_BUNDLE", "issuer.pem")
+
+
+def test_an_untrusted_certificate_is_refused(server, monkeypatch):
+    authority = trustme.CA()
+    secure(server, monkeypatch, authority.issue_cert("127.0.0.1"))
+    with pytest.raises(MissingDataError, match=r"certificate is not trusted: .*issuer"):
+        dataset(name="toy")
+    assert downloaded() == []
+    trust(monkeypatch, authority)
     assert dataset(name="toy").X.shape == (20000, 2)
+
+
+@pytest.mark.parametrize(
+    ("host", "dates", "words"),
+    [
+        ("elsewhere.invalid", {}, "mismatch"),
+        ("127.0.0.1", {"not_after": datetime(2001, 1, 1)}, "expired"),
+    ],
+)
+def test_a_trusted_issuer_is_not_enough(server, monkeypatch, host, dates, words):
+    trust(monkeypatch, authority := trustme.CA())
+    secure(server, monkeypatch, authority.issue_cert(host, **dates))
+    with pytest.raises(MissingDataError, match=words) as refusal:
+        dataset(name="toy")
+    assert "REQUESTS_CA_BUNDLE" not in str(refusal.value)
+
+
+def test_a_root_needs_no_key_identifier(server, monkeypatch):
+    identifiers = x509.SubjectKeyIdentifier, x509.AuthorityKeyIdentifier
+    authority = trustme.CA()
+    leaf_of_modern_root = authority.issue_cert("127.0.0.1")
+    modern = x509.load_pem_x509_certificate(authority.cert_pem.bytes())
+    old = x509.CertificateBuilder(
+        modern.issuer,
+        modern.subject,
+        modern.public_key(),
+        1,
+        datetime(2000, 1, 1),
+        datetime(2999, 1, 1),
+    )
+    for extension in modern.extensions:
+        if not isinstance(extension.value, identifiers):
+            old = old.add_extension(extension.value, extension.critical)
+    key = serialization.load_pem_private_key(authority.private_key_pem.bytes(), None)
+    Path("old.pem").write_bytes(
+        old.sign(key, hashes.SHA256()).public_bytes(serialization.Encoding.PEM)
+    )
+    monkeypatch.setenv("REQUESTS_CA_BUNDLE", "old.pem")
+    secure(server, monkeypatch, leaf_of_modern_root)
+    assert dataset(name="toy").X.shape == (20000, 2)
+
+
+def test_a_fault_of_tls_is_not_blamed_on_the_certificate(server, monkeypatch):
+    register(monkeypatch, server.address.replace("http", "https"))
+    with pytest.raises(MissingDataError, match="TLS failed"):
+        dataset(name="toy")
 
 
 def test_no_connection(server, monkeypatch):
@@ -188,3 +256,83 @@ def test_an_archive_writes_nothing_outside_the_cache(server, monkeypatch, tmp_pa
     register(monkeypatch, server.address, "toy.zip", shape=(2, 2), form="slices")
     assert dataset(name="toy").y.tolist() == [3, 6]
     assert [path.name for path in tmp_path.iterdir()] == ["cache"]
+
+
+@pytest.mark.parametrize(
+    ("asked", "pause"),
+    [("7", 7), ("86400", 60), ("Fri, 01 Jan 2100 00:00:00 GMT", 60), ("soon", 0)],
+)
+def test_retry_after_is_honoured_within_a_bound(server, monkeypatch, asked, pause):
+    monkeypatch.setattr(download, "time", SimpleNamespace(sleep=(pauses := []).append))
+    server.faults = [{"after": asked}]
+    dataset(name="toy")
+    assert pauses == [pause]
+
+
+def test_progress_uses_up_no_retry(server, monkeypatch):
+    server.files, server.faults = {"/toy": TEXT}, ["trickle"] * 200
+    register(monkeypatch, server.address, "toy")
+    server.ranges = False
+    with pytest.raises(MissingDataError, match="cut short"):
+        dataset(name="toy")
+    server.ranges, server.requests = True, []
+    assert dataset(name="toy").X.shape == (20000, 2)
+    assert len(server.requests) > 3 * download.ATTEMPTS
+
+
+def test_a_web_page_served_as_a_zip(server, monkeypatch):
+    server.files = {"/toy.zip": b"<!DOCTYPE html><p>This page has moved"}
+    register(monkeypatch, server.address, "toy.zip")
+    with pytest.raises(MissingDataError, match="web page"):
+        dataset(name="toy")
+
+
+def test_a_damaged_cache_or_another_count_costs_no_download(server, monkeypatch, capfd):
+    monkeypatch.setitem(CATALOGUE, "toy", replace(CATALOGUE["toy"], nonzeros=40000))
+    expected = dataset(name="toy").X.tolist()
+    assert "40000 are published" in capfd.readouterr().err
+    parsed = next(Path("cache/parsed").glob("*/dense"))
+    parsed.write_bytes(bytes(parsed.stat().st_size))
+    assert dataset(name="toy").X.tolist() == expected
+    monkeypatch.setitem(CATALOGUE, "toy", replace(CATALOGUE["toy"], shape=(7, 2)))
+    with pytest.raises(InputError, match="this is not toy"):
+        dataset(name="toy")
+    assert (len(server.requests), downloaded()) == (1, ["toy.bz2"])
+
+
+def covariance_file():
+    savemat(content := io.BytesIO(), {"S": np.eye(692)}, do_compression=True)
+    return content.getvalue()
+
+
+def archive_of(member):
+    with zipfile.ZipFile(content := io.BytesIO(), "w") as archive:
+        archive.writestr(f"Covsel-0/data/{member}", covariance_file())
+    return content.getvalue()
+
+
+@pytest.fixture
+def covariance(server, monkeypatch):
+    """ER_692 at two addresses, the shared archive first."""
+    entry = CATALOGUE["ER_692"]
+    addresses = f"{server.address}/Covsel-0.zip", f"{server.address}/ER_692.mat"
+    remote = replace(entry.files[0], addresses=addresses, checksums={})
+    monkeypatch.setitem(CATALOGUE, "ER_692", replace(entry, files=(remote,)))
+
+
+@pytest.mark.parametrize("member", ["ER.mat", "ER_692.mat"])
+def test_either_name_in_the_archive(server, covariance, member):
+    server.files = {"/Covsel-0.zip": archive_of(member)}
+    assert dataset(name="ER_692").X.trace() == 692
+
+
+def test_an_archive_that_lacks_a_set_hides_nothing(server, covariance, monkeypatch):
+    server.files = {"/Covsel-0.zip": archive_of("Leukemia.mat"), "/ER_692.mat": covariance_file()}
+    assert dataset(name="ER_692").X.trace() == 692
+    assert downloaded() == ["Covsel-0.zip", "ER_692.mat"]
+    for folder, name in (("first", "Covsel-0.zip"), ("later", "ER_692.mat")):
+        Path(folder).mkdir()
+        Path("cache/downloads", name).rename(Path(folder, name))
+    monkeypatch.setenv("PNBENCH_DATA", "first:later")
+    monkeypatch.setenv("PNBENCH_OFFLINE", "1")
+    assert dataset(name="ER_692").X.trace() == 692

@@ -7,6 +7,8 @@ import sys
 import time
 from pathlib import Path
 
+import psutil
+
 MISBEHAVING = Path(__file__).with_name("misbehaving.py")
 
 
@@ -32,10 +34,9 @@ def wait_for(condition, seconds=240):
 
 
 def is_running(process):
-    status = Path(f"/proc/{process}/stat")
     try:
-        return status.read_text().rpartition(")")[2].split()[0] != "Z"
-    except OSError:
+        return psutil.Process(process).status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
         return False
 
 

@@ -1,11 +1,13 @@
 """The readers of arrays: .npy, .npz, .mat and Matrix Market."""
 
 import io
+import math
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.lib import format as npy
 from scipy import sparse
 from scipy.io import loadmat, mmread
 
@@ -79,6 +81,7 @@ def _load(path: Path, form: str, member: str | None) -> dict[str, Any]:
     with open_bytes(path, member) as file:
         content = io.BytesIO(file.read())
     if form == "npy":
+        _require_whole(content)
         array = np.load(content, allow_pickle=False)
         if array.dtype.names:
             raise InputError(f"{path}: this is a record array; save a plain matrix")
@@ -86,6 +89,18 @@ def _load(path: Path, form: str, member: str | None) -> dict[str, Any]:
     if content.getbuffer()[512:516] == b"\x89HDF":
         return load_hdf5_variables(path, content)
     return {name: value for name, value in loadmat(content).items() if name[:2] != "__"}
+
+
+def _require_whole(content: io.BytesIO) -> None:
+    """A damaged header may ask for more memory than there is, which is not the memory's fault."""
+    is_first = npy.read_magic(content) == (1, 0)
+    shape, _, dtype = (npy.read_array_header_1_0 if is_first else npy.read_array_header_2_0)(
+        content
+    )
+    missing = math.prod(shape) * dtype.itemsize + content.tell() - content.getbuffer().nbytes
+    if missing > 0 and not dtype.hasobject:
+        raise EOFError(f"{missing} bytes are missing")
+    content.seek(0)
 
 
 def _matrix_name(path: Path, arrays: dict[str, Any], chosen: str | None) -> str:

@@ -22,8 +22,10 @@ def blaming(path: Path, form: str) -> Iterator[None]:
     """A library's parser may raise anything at a damaged file."""
     try:
         yield
-    except (PnbenchError, MemoryError):
+    except PnbenchError:
         raise
+    except MemoryError as error:
+        raise PnbenchError(f"{path}: out of memory while reading it") from error
     except Exception as error:
         if "allow_pickle" in str(error):
             raise InputError(

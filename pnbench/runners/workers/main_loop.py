@@ -12,11 +12,14 @@ from typing import Any
 
 from pnbench.errors import PnbenchError
 from pnbench.plugins import describe_failure
+from pnbench.terminal import messages
 
 #: What a task is called with, to send out events of a kind as they happen.
 Journal = Callable[[str, Any], None]
 
 LENGTH_BYTES = 8
+#: The exit status of a worker that cannot even report why it stops.
+JOURNAL_FULL = 74
 _PR_SET_PDEATHSIG = 1
 
 
@@ -33,6 +36,8 @@ def main() -> None:
     # What a solver prints must not reach the journal, nor what it reads come from the inbox.
     os.dup2(2, 1)
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    # The command has loaded the same data, and has given every warning about them.
+    messages.quiet = True
     tasks: queue.SimpleQueue[bytes] = queue.SimpleQueue()
 
     def listen() -> None:
@@ -41,8 +46,11 @@ def main() -> None:
         os._exit(0)
 
     def report(kind: str, content: Any) -> None:
-        journal.write(frame((kind, content)))
-        journal.flush()
+        try:
+            journal.write(frame((kind, content)))
+            journal.flush()
+        except OSError:
+            os._exit(JOURNAL_FULL)
 
     threading.Thread(target=listen, daemon=True).start()
     while True:

@@ -11,11 +11,13 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 from pnbench.results.format import Row
-from pnbench.runners.workers.main_loop import LENGTH_BYTES, frame
+from pnbench.runners.workers.main_loop import JOURNAL_FULL, LENGTH_BYTES, frame
 from pnbench.runners.workers.memory import peak_megabytes
+from pnbench.storage import no_room
 
 _THREAD_VARIABLES = (
     *("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "BLIS_NUM_THREADS"),
@@ -24,6 +26,7 @@ _THREAD_VARIABLES = (
 _SHORTEST_POLL_SECONDS, _LONGEST_POLL_SECONDS = 0.02, 0.2
 
 Watcher = Callable[[Row], None]
+Wanted = Callable[[], bool]
 
 
 @dataclass
@@ -36,6 +39,9 @@ class Report:
     rows: list[Row] = field(default_factory=list)
     machine: dict[str, Any] | None = None
     peak_memory_mb: float | None = None
+    #: What else of the study ran on its host meanwhile, and on how many threads with its own.
+    beside: list[str] = field(default_factory=list)
+    jobs: int | None = None
 
 
 class Worker:
@@ -68,7 +74,9 @@ class Worker:
                 os.killpg(self._process.pid, signal.SIGKILL)
         self._process.wait()
 
-    def execute(self, task: object, watch: Watcher | None = None) -> Report:
+    def execute(
+        self, task: object, watch: Watcher | None = None, is_wanted: Wanted | None = None
+    ) -> Report:
         self._send(task)
         time.sleep(_SHORTEST_POLL_SECONDS)
         report = Report()
@@ -104,6 +112,8 @@ class Worker:
             if allowed is not None and not is_compiling and time.monotonic() - heard_at > allowed:
                 report.timed_out = True
                 return report
+            if is_wanted and not is_wanted():
+                return Report(error="interrupted")
             if watch and report.rows:
                 watch(report.rows[-1])
             time.sleep(pause)
@@ -129,6 +139,8 @@ class Worker:
 
 
 def _cause_of_death(code: int) -> str:
+    if code == JOURNAL_FULL:
+        return no_room("the temporary folder", Path(tempfile.gettempdir()), "TMPDIR")
     if code >= 0:
         return f"the worker process exited with status {code}"
     if code == -signal.SIGKILL:
@@ -145,7 +157,12 @@ class WorkerPool:
         self._is_closed = False
 
     def execute(
-        self, task: object, threads: int, fresh: bool, watch: Watcher | None = None
+        self,
+        task: object,
+        threads: int,
+        fresh: bool,
+        watch: Watcher | None = None,
+        is_wanted: Wanted | None = None,
     ) -> Report:
         with self._lock:
             if self._is_closed:
@@ -155,7 +172,7 @@ class WorkerPool:
                 if worker:
                     worker.close()
                 worker = self._workers[threading.get_ident()] = Worker(threads)
-        report = worker.execute(task, watch)
+        report = worker.execute(task, watch, is_wanted)
         if report.error or report.timed_out:
             worker.close()
         return report
