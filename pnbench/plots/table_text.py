@@ -1,38 +1,16 @@
 """A table as Markdown, LaTeX, CSV, or on the terminal. Names stay text in each."""
 
 import re
-import unicodedata
 
 from rich import box
 from rich.table import Table
 from rich.text import Text
 
+from pnbench.plots.latex_table import as_latex as as_latex
 from pnbench.plots.table_data import Sheet
+from pnbench.plots.table_rows import body as body
 from pnbench.results.csv_files import to_csv
 from pnbench.terminal import printable
-
-_LATEX = {
-    **{sign: f"\\{sign}" for sign in "&%$#_{}"},
-    **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"},
-    **{"<": "$<$", ">": "$>$", "|": "$|$", "[": "{[}", "]": "{]}", "*": "{*}", "\n": " "},
-    **{"–": "--", "−": "$-$", "±": r"$\pm$", "×": r"$\times$", "∞": r"$\infty$", "…": r"\dots{}"},
-}
-
-
-def body(sheet: Sheet) -> list[list[str]]:
-    """The rows as text, with a key left blank where it repeats the row above."""
-    rows = [[str(cell) for cell in row] for row in sheet.rows]
-    return [
-        [
-            "" if index and column < sheet.keys - 1 and _repeats(rows, index, column) else text
-            for column, text in enumerate(row)
-        ]
-        for index, row in enumerate(rows)
-    ]
-
-
-def _repeats(rows: list[list[str]], index: int, column: int) -> bool:
-    return rows[index][: column + 1] == rows[index - 1][: column + 1]
 
 
 def as_markdown(sheet: Sheet) -> str:
@@ -48,34 +26,6 @@ def as_markdown(sheet: Sheet) -> str:
 def _markdown(text: str) -> str:
     escaped = re.sub(r"([\\`*_|<&$~]|\](?=[(\[]))", r"\\\1", printable(text))
     return escaped.replace("\n", " ")
-
-
-def as_latex(sheet: Sheet) -> str:
-    def line(cells: list[str]) -> str:
-        return " & ".join(map(_latex, cells)) + r" \\"
-
-    columns = "l" * sheet.keys + "r" * (len(sheet.header) - sheet.keys)
-    lines = [
-        r"% Needs \usepackage{booktabs}.",
-        r"\begin{table}",
-        r"\centering\small",
-        rf"\caption{{{_latex('. '.join(filter(None, [sheet.title, ' '.join(sheet.notes)])))}}}",
-        rf"\begin{{tabular}}{{{columns}}}",
-        *(r"\toprule", line(sheet.header), r"\midrule", *map(line, body(sheet)), r"\bottomrule"),
-        r"\end{tabular}",
-        r"\end{table}",
-    ]
-    return "\n".join(lines) + "\n"
-
-
-def _latex(text: str) -> str:
-    return "".join(_LATEX.get(character) or _greek(character) for character in printable(text))
-
-
-def _greek(character: str) -> str:
-    name = unicodedata.name(character, "").lower().replace("lamda", "lambda")
-    letter = re.fullmatch(r"greek small letter (\w+)", name)
-    return f"$\\{letter[1]}$" if letter and letter[1] != "omicron" else character
 
 
 def as_csv(sheet: Sheet) -> str:

@@ -1,0 +1,113 @@
+"""A table as LaTeX that fits the page: long cells wrap, and columns go on in blocks below."""
+
+import math
+from collections.abc import Iterator
+
+from pnbench.plots.latex_text import latex
+from pnbench.plots.table_data import Sheet
+from pnbench.plots.table_rows import body
+
+# A page of the class article at \footnotesize, in ems and in lines.
+_PAGE_WIDTH, _PAGE_LINES, _BLOCK_LINES = 43.0, 48, 40
+_COLUMN_GAP = 0.95
+_ORDINARY = set("0123456789abcdeghknopqrsuvxyz–")
+_WIDEST_KEY, _WIDEST_VALUE, _NARROWEST_HEADING = 10.5, 14.0, 5.0
+
+
+def as_latex(sheet: Sheet) -> str:
+    blocks = [block for columns in _column_groups(sheet) for block in _blocks(sheet, columns)]
+    words = ". ".join(filter(None, [sheet.title, " ".join(sheet.notes)]))
+    caption = rf"\caption{{{latex(words)}}}"
+    boxes = [box for box, _ in blocks]
+    if sum(height for _, height in blocks) + len(words) / 50 <= _PAGE_LINES:
+        lines = [
+            r"\begin{table}",
+            r"\centering",
+            caption,
+            *(f"\\smallskip\n{b}\\par" for b in boxes),
+            r"\end{table}",
+        ]
+    else:
+        # Only a longtable breaks between pages.
+        rows = [f"{box} \\\\[1ex]" for box in boxes]
+        lines = [r"\begin{longtable}{@{}c@{}}", rf"{caption} \\*", *rows, r"\end{longtable}"]
+    return (
+        "\n".join([r"% Needs \usepackage{amsmath,amssymb,booktabs,graphicx,longtable}.", *lines])
+        + "\n"
+    )
+
+
+def _ems(text: str) -> float:
+    """Roughly, and rather too much."""
+    if "[U+" in (plain := latex(text).replace("{[}", "[")):
+        return 0.8 * len(plain)
+    return sum(
+        0.36 if c in " .,()iljtf-" else 0.56 if c in _ORDINARY else 1.1 if c in "WM" else 0.86
+        for c in text
+    )
+
+
+def _widths(sheet: Sheet) -> list[float]:
+    widths = []
+    for column, heading in enumerate(sheet.header):
+        most = _WIDEST_KEY if column < sheet.keys else _WIDEST_VALUE
+        cells = {str(row[column]) for row in sheet.rows}
+        words = [word for text in (heading, *cells) for word in text.split()]
+        longest = min(max(map(_ems, cells), default=0), most)
+        widths.append(max(longest, min(_ems(heading), _NARROWEST_HEADING), *map(_ems, words), 1))
+    return widths
+
+
+def _column_groups(sheet: Sheet) -> list[list[int]]:
+    """As few groups as fit, of like size. Each repeats the keys."""
+    widths = [width + _COLUMN_GAP for width in _widths(sheet)]
+    keys, values = list(range(sheet.keys)), list(range(sheet.keys, len(widths)))
+    for size in (math.ceil(len(values) / count) for count in range(1, len(values) + 1)):
+        groups = [keys + values[start : start + size] for start in range(0, len(values), size)]
+        if size == 1 or all(sum(widths[c] for c in group) <= _PAGE_WIDTH for group in groups):
+            return groups
+    return [keys]
+
+
+def _blocks(sheet: Sheet, columns: list[int]) -> Iterator[tuple[str, int]]:
+    """These columns in tabulars of under a page, each with its height in lines."""
+    widths = _widths(sheet)
+    sides = "".join("l" if column < sheet.keys else "r" for column in columns)
+
+    def line(cells: list[str], anchor: str = "t") -> tuple[str, int]:
+        texts = [_cell(cells[c], widths[c], anchor, c < sheet.keys) for c in columns]
+        shares = [_ems(cells[c]) / widths[c] for c in columns]
+        # Broken lines are seldom full.
+        return " & ".join(texts) + r" \\", max(math.ceil(1.3 * s) if s > 1 else 1 for s in shares)
+
+    header, overhead = line(sheet.header, "b")
+    rows: list[str] = []
+    height = overhead + 2
+    for shown, whole in zip(body(sheet), sheet.rows, strict=True):
+        row, lines = line(shown)
+        if rows and height + lines > _BLOCK_LINES:
+            yield _tabular(header, rows, sides), height
+            # A key that the row above made needless is needed again.
+            rows, height, (row, lines) = [], overhead + 2, line([str(cell) for cell in whole])
+        rows.append(row)
+        height += lines
+    yield _tabular(header, rows, sides), height
+
+
+def _cell(text: str, width: float, anchor: str, is_left: bool) -> str:
+    if _ems(text) <= width:
+        return latex(text)
+    ragged = r"\raggedright" if is_left else r"\raggedleft"
+    return rf"\parbox[{anchor}]{{{width:.2f}em}}{{{ragged}\strut {latex(text)}\strut}}"
+
+
+def _tabular(header: str, rows: list[str], sides: str) -> str:
+    lines = [
+        # Our widths are estimates, so TeX shrinks what is still too wide.
+        r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
+        r"\footnotesize\setlength{\tabcolsep}{4pt}%",
+        rf"\begin{{tabular}}{{@{{}}{sides}@{{}}}}",
+        *(r"\toprule", header, r"\midrule", *rows, r"\bottomrule"),
+        r"\end{tabular}}",
+    ]
+    return "\n".join(lines)
