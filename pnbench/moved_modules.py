@@ -27,7 +27,7 @@ MOVED = {
     "runners.cross_validation": "runners.tasks.cross_validation",
     "runners.dataset_choice": "planning.dataset_choice",
     "runners.driver": "timing.driver",
-    "runners.executors": "runners.workers.executors",
+    "runners.executors": "runners.workers.executors runners.workers.cluster",
     "runners.formula": "planning.formula",
     "runners.grids": "planning.grids",
     "runners.memory": "runners.workers.memory",

@@ -9,13 +9,17 @@ from typing import Any
 from pnbench.errors import InputError, unknown
 from pnbench.storage import digest
 
+#: On a cluster's worker: for a file of the command's machine, the copy that was sent along.
+stand_ins: dict[Path, Path] = {}
+
 
 def is_plugin(name: str) -> bool:
     return ".py:" in name
 
 
 def plugin_file(name: str) -> Path:
-    return Path(name.rpartition(":")[0])
+    path = Path(name.rpartition(":")[0])
+    return stand_ins.get(path, path)
 
 
 def anchored(name: str, folder: Path) -> str:

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from pnbench import terminal
+from pnbench.errors import InputError
 from pnbench.results.reading import Results
 from pnbench.results.regression import find_regressions, write_baseline
 from pnbench.terminal import say, warn
@@ -33,6 +34,10 @@ def draw_results(folder: Path) -> None:
 
 def check_results(folder: Path, baseline: Path, slack: float, update: bool) -> int:
     results = Results(folder)
+    if damage := results.damage():
+        if update:
+            raise InputError(damage)
+        warn(damage)
     if update:
         write_baseline(results, baseline)
         say(f"{baseline} now holds the results of {folder}")

@@ -58,6 +58,8 @@ def render(folder: Path) -> Rendered:
 
 
 def _render(results: Results) -> Rendered:
+    if damage := results.damage():
+        raise InputError(damage)
     outputs = results.outputs
     files: dict[str, str | bytes] = {}
     images = {}
@@ -100,7 +102,10 @@ def _image(figure: Figure, form: str) -> bytes:
 def _replace_drawn(results: Results, files: dict[str, str | bytes]) -> None:
     """Write the files, and remove those of our own that today's results no longer yield."""
     ledger = results.folder / _LEDGER
-    earlier = ledger.read_text().splitlines() if ledger.is_file() else []
+    earlier = ledger.read_text(errors="replace").splitlines() if ledger.is_file() else []
+    if "report.html" not in earlier:
+        # A copy may lack the hidden ledger, and then the report shows that we drew here.
+        earlier = list(files) if _is_our_report(results.folder / "report.html") else []
     for name in sorted(set(files) - set(earlier)):
         if (results.folder / name).exists():
             raise InputError(f"{results.folder / name}: pnbench did not write it; move it away")
@@ -110,3 +115,7 @@ def _replace_drawn(results: Results, files: dict[str, str | bytes]) -> None:
     for name in set(earlier) - set(files):
         results.path(name).unlink(missing_ok=True)
     write_atomically(ledger, "\n".join(files))
+
+
+def _is_our_report(path: Path) -> bool:
+    return path.is_file() and b"<dt>pnbench</dt>" in path.read_bytes()

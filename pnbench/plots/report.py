@@ -63,6 +63,7 @@ def report_html(rendered: Rendered) -> str:
         images={title: base64.b64encode(png).decode() for title, png in rendered.images.items()},
         body=body,
         hashes={case.dataset: case.data_hash for case in results.manifest.cases.values()},
+        machines=_machines(results),
         readings={
             case.dataset: case.facts["read"]
             for case in results.manifest.cases.values()
@@ -114,3 +115,17 @@ def _chart(panel: Panel) -> dict[str, Any] | None:
 def _thinned(values: Any) -> list[float]:
     kept = np.unique(np.linspace(0, len(values) - 1, _MOST_POINTS).round().astype(int))
     return [float(f"{value:.6g}") for value in values[kept]]
+
+
+def _machines(results: Results) -> list[dict[str, Any]]:
+    """Where the runs took place, which need not be where the command was given."""
+    runs = [run for run in results.manifest.runs if run.machine]
+    by_host: dict[tuple[str, str], dict[str, Any]] = {}
+    for run in runs:
+        machine = run.machine or {}
+        seen = by_host.setdefault(
+            (machine["host"], machine["cpu"]), machine | {"runs": 0, "jobs": 1}
+        )
+        seen["runs"] += 1
+        seen["jobs"] = max(seen["jobs"], run.jobs)
+    return list(by_host.values()) or [results.manifest.machine]

@@ -110,6 +110,8 @@ class RunRecord(BaseModel):
     peak_memory_mb: float | None = None
     machine: dict[str, Any] | None = None
     jobs: int = 1
+    #: On a cluster, the runs that shared its host.
+    beside: list[str] = Field(default_factory=list)
     cpu_seconds: float | None = None
     #: Even when repeated, it was off the processor for over a tenth of its time.
     disturbed: bool = False
@@ -124,6 +126,7 @@ class RunRecord(BaseModel):
     trace: str | None = None
     trace_hash: str | None = None
     solution: str | None = None
+    solution_hash: str | None = None
 
     @property
     def is_random(self) -> bool:

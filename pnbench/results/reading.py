@@ -15,6 +15,7 @@ from pnbench.arrays import Vector
 from pnbench.errors import InputError
 from pnbench.results.csv_files import read_trace
 from pnbench.results.format import FORMAT_VERSION, CaseRecord, Manifest, Row, RunRecord
+from pnbench.results.integrity import damaged_file
 from pnbench.results.outputs import Outputs, Selection
 from pnbench.results.summary import summarise, summarise_at
 from pnbench.validation import first_finding
@@ -126,6 +127,16 @@ class Results:
         trace = read_trace(self.path(record.trace)) if record.trace else []
         return StoredRun(record, self.manifest.cases[record.case], trace)
 
+    def damage(self) -> str | None:
+        """What to say of the first stored file that is not as it was written."""
+        for record in [*self.manifest.runs, *self.manifest.trials]:
+            for stored in filter(None, [record.trace, record.solution]):
+                self.path(stored)
+            if path := damaged_file(self.folder, record):
+                fault = "cut short or changed" if path.exists() else "missing"
+                return f"{path}: this file is {fault}; repeat `pnbench run`, which redoes its run"
+        return None
+
     def path(self, stored: str) -> Path:
         path = self.folder / stored
         if not path.resolve().is_relative_to(self.folder.resolve()):
@@ -149,7 +160,7 @@ class Results:
         if len(machines) > 1:
             cautions.append(f"Times from different machines are mixed: {', '.join(machines)}.")
         if any(run.jobs > 1 for run in runs):
-            cautions.append("Runs shared the machine (--jobs), which disturbs their times.")
+            cautions.append("Runs shared the machine (--jobs or Dask), which disturbs their times.")
         for caution in dict.fromkeys(run.caution for run in runs if run.caution):
             affected = dict.fromkeys(run.dataset for run in runs if run.caution == caution)
             cautions.append(f"On {', '.join(affected)}, {caution}.")

@@ -4,6 +4,7 @@ import hashlib
 import io
 import json
 from contextlib import suppress
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -13,8 +14,9 @@ from pnbench.arrays import Vector
 from pnbench.errors import InputError
 from pnbench.results.csv_files import read_trace, records_to_csv
 from pnbench.results.format import FORMAT_VERSION, TRACE_COLUMNS, Manifest, Row, RunRecord
+from pnbench.results.integrity import damaged_file
 from pnbench.results.summary import SUMMARY_COLUMNS, summarise
-from pnbench.storage import file_digest, write_atomically
+from pnbench.storage import write_atomically
 from pnbench.terminal import warn
 
 
@@ -58,14 +60,21 @@ class Store:
         write_atomically(path, manifest.model_dump_json(indent=1))
 
     def reusable(self, stem: str) -> tuple[RunRecord, list[Row]] | None:
-        record = self._record(self.folder / ".runs" / f"{stem}.json")
-        if record is None or record.trace is None:
+        path = self.folder / ".runs" / f"{stem}.json"
+        record = self._record(path) or self._published.get(f"traces/{stem}.csv")
+        if record is None or record.trace is None or damaged_file(self.folder, record):
             return None
-        trace = self.folder / record.trace
-        is_whole = trace.is_file() and file_digest(trace) == record.trace_hash
-        if not is_whole or (record.solution and not (self.folder / record.solution).is_file()):
-            return None
-        return record, read_trace(trace)
+        if not path.exists():
+            write_atomically(path, record.model_dump_json(indent=1))
+        return record, read_trace(self.folder / record.trace)
+
+    @cached_property
+    def _published(self) -> dict[str | None, RunRecord]:
+        """The manifest vouches for its runs too, in a copy that lacks the hidden files."""
+        with suppress(OSError, ValueError):
+            manifest = Manifest.model_validate_json((self.folder / "manifest.json").read_bytes())
+            return {record.trace: record for record in [*manifest.runs, *manifest.trials]}
+        return {}
 
     def save(
         self, stem: str, record: RunRecord, rows: list[Row], solution: Vector | None
@@ -79,6 +88,7 @@ class Store:
         if solution is not None:
             files["solution"] = f"solutions/{stem}.npy"
             np.save(content := io.BytesIO(), solution)
+            files["solution_hash"] = hashlib.sha256(content.getvalue()).hexdigest()
             write_atomically(self.folder / files["solution"], content.getvalue())
         record = record.model_copy(update=files)
         write_atomically(self.folder / ".runs" / f"{stem}.json", record.model_dump_json(indent=1))

@@ -45,7 +45,9 @@ class Dispatcher:
         for key, task in tasks.items():
             name = stem(task)
             if not settings.force and (stored := self._store.reusable(name)):
-                yield key, *stored, True
+                # The case's key holds its paths, which may have moved.
+                record = stored[0].model_copy(update={"case": task.run.case.key})
+                yield key, record, stored[1], True
             elif not self._is_out_of_time:
                 pending.append((key, name, task))
 

@@ -1,8 +1,11 @@
 """Describing cases and runs for the store, and naming a run after all that it depends on."""
 
+from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from pnbench.planning.plan import Case, Run
+from pnbench.planning.problem_spec import ProblemSpec
 from pnbench.results.format import TRIAL, CaseRecord, RunRecord, Status
 from pnbench.runners.preflight import Survey
 from pnbench.runners.provenance import code_digest
@@ -17,12 +20,20 @@ def stem(task: RunTask) -> str:
     """`words-settings.content`: a stored run is reused only under the very same name.
 
     A rerun replaces it only if the settings are the same, so other budgets or data cost nothing.
+    No folder's name enters, so a project can move.
     """
     run, case, method = task.run, task.run.case, task.run.method
-    settings = digest(case.key, method.name, method.options, method.label, method.series)
+    settings = digest(
+        _portable(case).key,
+        task.content,
+        method.short_name,
+        method.options,
+        method.label,
+        method.series,
+    )
     content = digest(
         task.sources,
-        task.prepared,
+        replace(task.prepared, problem=_portable_problem(task.prepared.problem)),
         task.keeps_solution,
         task.hopeless_at,
         run.nudge,
@@ -31,6 +42,16 @@ def stem(task: RunTask) -> str:
     words = "_".join(slug(n)[:50] for n in (case.dataset.title, case.variant, method.label) if n)
     turn = "trial" if run.repetition == TRIAL else run.repetition
     return f"{words}_{turn}-{settings[:10]}.{content[:12]}"
+
+
+def _portable(case: Case) -> Case:
+    paths = case.dataset.model_dump(include={"path", "test"}, exclude_none=True)
+    dataset = case.dataset.model_copy(update={key: Path(path).name for key, path in paths.items()})
+    return replace(case, dataset=dataset, problem=_portable_problem(case.problem))
+
+
+def _portable_problem(problem: ProblemSpec) -> ProblemSpec:
+    return problem.model_copy(update={"type": Path(problem.type).name})
 
 
 def run_record(run: Run, status: Status, reason: str, **measured: Any) -> RunRecord:
@@ -64,7 +85,15 @@ def settled(run: Run, report: Report, jobs: int) -> RunRecord:
     elif report.value:
         status, reason, peak = report.value.status, report.value.reason, report.value.peak_memory_mb
     measured = {"peak_memory_mb": peak, **(report.value.measured if report.value else {})}
-    return run_record(run, status, reason, machine=report.machine, jobs=jobs, **measured)
+    return run_record(
+        run,
+        status,
+        reason,
+        machine=report.machine,
+        jobs=report.jobs or jobs,
+        beside=report.beside,
+        **measured,
+    )
 
 
 def case_record(case: Case, survey: Survey, prepared: Prepared | None) -> CaseRecord:

@@ -21,9 +21,11 @@ from pnbench.runners.progress import StudyProgress
 from pnbench.runners.records import case_record, run_record
 from pnbench.runners.reuse import sources_of
 from pnbench.runners.search import SearchKey, Trial, search_key, searches_in, tune_together
+from pnbench.runners.tasks.parcel import plugin_sources
 from pnbench.runners.tasks.prepare_case import Prepared, PrepareTask
 from pnbench.runners.tasks.timed_run import RunTask
-from pnbench.runners.workers.executors import DaskExecutor, Executor, LocalExecutor
+from pnbench.runners.workers.cluster import DaskExecutor
+from pnbench.runners.workers.executors import Executor, LocalExecutor
 from pnbench.solvers.registry import create_solver, require_package
 from pnbench.terminal import inform, warn
 
@@ -46,7 +48,7 @@ def run_study(file: ConfigFile, runs: list[Run], settings: Settings) -> Tally:
     for reason in reasons:
         warn(f"not run: {reason}")
     _say_what_was_read(runs, surveys)
-    with Store(settings.out) as store, closing(_executor(file, settings)) as executor:
+    with Store(settings.out) as store, closing(_executor(file, runs, settings)) as executor:
         study = _Study(file, runs, trials, surveys, store, settings)
         store.claim(study.manifest())
         try:
@@ -70,6 +72,10 @@ def _say_what_was_read(runs: list[Run], surveys: dict[str, Survey]) -> None:
             inform(f"{title}: " + "; ".join(f"{key} {text}" for key, text in words.items()))
 
 
+def _code_of(run: Run) -> tuple[str, str]:
+    return run.case.key, run.method.name
+
+
 def _absence(run: Run, survey: Survey) -> str:
     """Why the run cannot take place on this machine, if it cannot."""
     try:
@@ -79,10 +85,11 @@ def _absence(run: Run, survey: Survey) -> str:
     return survey.missing
 
 
-def _executor(file: ConfigFile, settings: Settings) -> Executor:
+def _executor(file: ConfigFile, runs: list[Run], settings: Settings) -> Executor:
     threads, fresh = file.config.threads, file.config.fresh_workers
     if settings.scheduler:
-        return DaskExecutor(settings.scheduler, threads, fresh)
+        names = [name for run in runs for name in (run.method.name, run.case.problem.type)]
+        return DaskExecutor(settings.scheduler, threads, fresh, plugin_sources(names))
     cores = provenance.usable_cores()
     if settings.jobs * threads > cores:
         warn(f"{settings.jobs} × {threads} threads share {cores} cores, which will distort timings")
@@ -109,6 +116,11 @@ class _Study:
         self.prepared: dict[str, Prepared] = {}
         self.finished: dict[int, tuple[RunRecord, list[Row]]] = {}
         self.reused = 0
+        # Taken now, so that an edit while the study waits is not mistaken for the planned code.
+        self.sources = {
+            _code_of(run): sources_of(run, str(surveys[run.case.key].content))
+            for run in {_code_of(run): run for run in [*runs, *trials.values()]}.values()
+        }
         self.progress = StudyProgress(len(runs))
 
     def run(self, executor: Executor, absences: Sequence[str]) -> None:
@@ -151,7 +163,7 @@ class _Study:
 
     def _task(self, run: Run, hopeless_at: tuple[str, float] | None = None) -> RunTask:
         content = str(self.surveys[run.case.key].content)
-        keeps_solution, sources = self.file.config.needs_solutions, sources_of(run, content)
+        keeps_solution, sources = self.file.config.needs_solutions, self.sources[_code_of(run)]
         prepared = self.prepared[run.case.key]
         return RunTask(run, content, prepared, keeps_solution, sources, hopeless_at)
 

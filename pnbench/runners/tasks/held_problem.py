@@ -3,13 +3,12 @@
 from collections.abc import Callable
 from typing import Any
 
-from pnbench.datasets.loading import load
-from pnbench.errors import InputError
 from pnbench.planning.plan import Case
 from pnbench.planning.problem_builder import build_problem
 from pnbench.planning.problem_spec import ProblemSpec
 from pnbench.problems import Problem
 from pnbench.runners.reuse import problem_digest
+from pnbench.runners.tasks.local_data import load_planned
 
 
 class _Held:
@@ -29,9 +28,7 @@ class _Held:
         if key != self._key:
             self._key = self._layout = self._problem = self._arranged = None
             self.warm_up_seconds.clear()
-            data, found = load(case.dataset)
-            if found != content:
-                raise InputError(f"{data.source}: the worker's copy differs from the planned data")
+            data = load_planned(case.dataset, content)
             self._problem, self._key = build_problem(spec, data, nudge), key
         return self._problem
 

@@ -3,7 +3,6 @@
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from pnbench.datasets.loading import load
 from pnbench.environment import cache_folder
 from pnbench.planning.plan import Case
 from pnbench.planning.problem_spec import ProblemSpec
@@ -12,6 +11,7 @@ from pnbench.results.format import Reference
 from pnbench.runners.reuse import problem_digest
 from pnbench.runners.tasks.cross_validation import choose_weights
 from pnbench.runners.tasks.held_problem import held
+from pnbench.runners.tasks.local_data import load_planned
 from pnbench.runners.workers.main_loop import Journal
 from pnbench.storage import digest, remembered
 from pnbench.timing.optimum import certify
@@ -70,5 +70,7 @@ class PrepareTask:
         if plan is None:
             return spec
         path = cache_folder() / "weights" / f"{problem_digest(self.case, self.content)[:32]}.json"
-        chosen = remembered(path, lambda: choose_weights(spec, plan, load(self.case.dataset)[0]))
+        chosen = remembered(
+            path, lambda: choose_weights(spec, plan, load_planned(self.case.dataset, self.content))
+        )
         return spec.with_weights(*chosen)

@@ -58,6 +58,10 @@ class RunTask:
     #: For a search's trial: the column of its cost, and the cost at which it is given up.
     hopeless_at: tuple[str, float] | None = None
 
+    @property
+    def title(self) -> str:
+        return f"{self.run.method.label} on {self.run.case.dataset.title}"
+
     def __call__(self, report: Journal) -> Finished:
         case, method = self.run.case, self.run.method
         if sources_of(self.run, self.content) != self.sources:

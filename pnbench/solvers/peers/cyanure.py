@@ -1,6 +1,7 @@
 """Cyanure (Mairal 2019)."""
 
 import logging
+import os
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, ClassVar
@@ -23,7 +24,11 @@ TWO_ROWS = Need(
 
 def _with_threads(problem: Problem) -> Problem:
     """It takes every core unless it is told how many the other solvers have."""
-    return with_data(problem, max(pool["num_threads"] for pool in threadpool_info()))
+    pools = [pool["num_threads"] for pool in threadpool_info()]
+    # Apple's BLAS shows no pool, but a worker's limit is in its environment too.
+    given = os.environ.get("OMP_NUM_THREADS", "")
+    limit = int(given) if given.isdigit() else 1
+    return with_data(problem, max(pools, default=limit))
 
 
 @dataclass(frozen=True)

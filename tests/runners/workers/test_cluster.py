@@ -1,43 +1,54 @@
 import os
+import shutil
 import signal
 import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import psutil
 import pytest
 from distributed import Client, LocalCluster
-from helpers import write_config
+from helpers import random_data, write_config
 from runners.studies import faulty, is_running, records, start, wait_for, waiting_worker
 
 
 @pytest.fixture
-def scheduler():
-    """A scheduler and two worker processes, all on loopback."""
-    with LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address="127.0.0.1:0") as cluster:
-        command = [sys.executable, "-m", "distributed.cli.dask_worker", cluster.scheduler_address]
+def cluster():
+    """A scheduler on loopback, and a function that starts workers for it."""
+    workers = []
+
+    def add_workers(count, **environment):
+        command = [sys.executable, "-m", "distributed.cli.dask_worker", local.scheduler_address]
         options = [
             "--nthreads=1",
             "--no-nanny",
             "--host=127.0.0.1",
             "--dashboard-address=127.0.0.1:0",
         ]
-        workers = [
-            subprocess.Popen([*command, *options], stderr=subprocess.DEVNULL) for _ in range(2)
-        ]
+        workers.extend(
+            subprocess.Popen(
+                [*command, *options], stderr=subprocess.DEVNULL, env=os.environ | environment
+            )
+            for _ in range(count)
+        )
+        with Client(local) as client:
+            client.wait_for_workers(count, timeout=120)
+        return [worker.pid for worker in workers]
+
+    with LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address="127.0.0.1:0") as local:
         try:
-            with Client(cluster) as client:
-                client.wait_for_workers(2, timeout=120)
-            yield cluster.scheduler_address, [worker.pid for worker in workers]
+            yield local.scheduler_address, add_workers
         finally:
             for worker in workers:
                 worker.kill()
                 worker.wait()
 
 
-def test_a_study_survives_a_lost_worker_and_gives_the_serial_iterates(cli, scheduler):
-    address, dask_workers = scheduler
+def test_a_study_survives_a_lost_worker_and_gives_the_serial_iterates(cli, cluster):
+    address, add_workers = cluster
+    dask_workers = add_workers(2)
     Path("gate").touch()
     write_config(solvers=["cgd", faulty("wait", gate="gate"), "prox-svrg", "lhac"], seed=5)
     study = start("run", "study.yaml", "--out", "cluster", "--scheduler", address, "--no-figures")
@@ -58,3 +69,63 @@ def test_a_study_survives_a_lost_worker_and_gives_the_serial_iterates(cli, sched
             for folder in ("cluster", "serial")
         )
         pd.testing.assert_frame_equal(on_cluster, serial, check_exact=True)
+
+
+def run_on(address, config="study.yaml"):
+    return start("run", config, "--out", "out", "--scheduler", address)
+
+
+def test_a_worker_that_sees_none_of_the_commands_files(cluster):
+    address, add_workers = cluster
+    Path("project/sets").mkdir(parents=True)
+    X, _, y = random_data()
+    for name in ("train", "test"):
+        np.savetxt(f"project/sets/{name}.txt", np.column_stack([X, y]))
+    Path("project/settings.py").write_text("RHO = 0.5")
+    Path("project/mine.py").write_text(
+        "from settings import RHO\n"
+        "from pnbench.solvers.registry import create_solver\n"
+        "class Mine:\n"
+        "    def iterate(self, problem, x, rng):\n"
+        "        irpn = create_solver('irpn', {'rho': RHO})\n"
+        "        return irpn.iterate(problem.fresh('columns'), x, rng)"
+    )
+    data = {"path": "sets/train.txt", "test": "sets/test.txt"}
+    write_config("project/study.yaml", datasets=[data], solvers=["mine.py:Mine"])
+    study = run_on(address, "project/study.yaml")
+    assert any("has no workers" in line for line in study.stderr)
+    shutil.move("project/sets", "theirs")
+    Path("project/settings.py").unlink()
+    Path("project/mine.py").rename("elsewhere.txt")
+    add_workers(1, PNBENCH_DATA=str(Path("theirs").absolute()), PNBENCH_CACHE="their-cache")
+    _, messages = study.communicate(timeout=240)
+    assert study.returncode == 0, messages
+    assert [run["status"] for run in records().values()] == ["converged"]
+
+
+def test_runs_on_one_host_record_each_other(cluster):
+    address, add_workers = cluster
+    add_workers(2)
+    Path("gate").touch()
+    write_config(solvers=[faulty("wait", gate="gate") | {"label": label} for label in "AB"])
+    study = run_on(address)
+    wait_for(lambda: len(list(Path().glob("gate.*"))) == 2)
+    Path("gate").unlink()
+    study.communicate(timeout=240)
+    first, second = records()["A"], records()["B"]
+    assert (first["jobs"], first["beside"][0][:4], second["beside"][0][:4]) == (2, "B on", "A on")
+    assert first["machine"]["worker"] != second["machine"]["worker"]
+    assert "up to 2 at a time" in Path("out/report.html").read_text()
+
+
+@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL])
+def test_solvers_end_with_the_command(cluster, ending):
+    address, add_workers = cluster
+    add_workers(1)
+    Path("gate").touch()
+    write_config(solvers=[faulty("wait", gate="gate")], stop={"max_seconds": 3000})
+    study = run_on(address)
+    solving = waiting_worker()
+    study.send_signal(ending)
+    wait_for(lambda: not is_running(solving), seconds=100)
+    assert "Traceback" not in study.communicate(timeout=240)[1]

@@ -116,3 +116,9 @@ def test_a_library_that_does_not_return_is_interrupted(uninterruptible):
     X, y, _ = random_data()
     result = pnbench.solve(least_squares(X, y, l1=0.1), Endless(), max_seconds=0.1)
     assert (result.status, "mid-iteration" in result.reason) == ("budget", True)
+
+
+def test_cyanure_where_no_thread_pool_shows(monkeypatch):
+    monkeypatch.setattr("pnbench.solvers.peers.cyanure.threadpool_info", list)
+    X, _, y = random_data(samples=80)
+    assert_solves(logistic(X, y, l1=0.01), "cyanure")

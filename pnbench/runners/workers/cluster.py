@@ -1,0 +1,104 @@
+"""Running tasks on a Dask cluster, whose workers may share no folder with the command."""
+
+import platform
+import queue
+import threading
+import time
+import uuid
+from collections.abc import Iterator, Sequence
+from dataclasses import astuple
+from typing import Any
+
+from pnbench.errors import InputError
+from pnbench.runners.provenance import code_digest
+from pnbench.runners.reuse import CODE_FOLDERS
+from pnbench.runners.tasks.parcel import Parcel, Sources
+from pnbench.runners.workers.company import Company, Span
+from pnbench.runners.workers.executors import Watcher
+from pnbench.runners.workers.supervisor import Report, WorkerPool
+from pnbench.terminal import warn
+
+_CONNECT_SECONDS = 10
+_QUIET_SECONDS = 2
+
+
+class DaskExecutor:
+    """Each Dask thread supervises a worker process of its own, as a local thread would."""
+
+    def __init__(
+        self, address: str, threads: int, fresh: bool, sources: Sources | None = None
+    ) -> None:
+        try:
+            from distributed import Client
+        except ImportError as error:
+            raise InputError("--scheduler needs Dask: pip install 'pnbench[cluster]'") from error
+        try:
+            self._client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise InputError(f"--scheduler: no Dask scheduler answers at {address}") from error
+        self._address, self._sources = address, sources or {}
+        self._company, topic = Company(), f"pnbench-{uuid.uuid4().hex}"
+        self._client.subscribe_topic(topic, lambda event: self._company.note(Span(*event[1])))
+        self._settings = threads, fresh, code_digest(*CODE_FOLDERS), topic
+
+    def map(self, tasks: Sequence[Any], watch: Watcher) -> Iterator[tuple[int, Report]]:
+        finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        positions = {}
+        for position, task in enumerate(tasks):
+            # In a list, so that Dask does not take the task for a call of its own.
+            arguments = [Parcel(task, self._sources)], getattr(task, "title", ""), *self._settings
+            future = self._client.submit(
+                _execute_remotely, *arguments, pure=False, priority=-position
+            )
+            positions[future] = position
+            future.add_done_callback(finished.put)
+        while positions:
+            future = self._next(finished)
+            try:
+                report, span = future.result()
+                report.beside, report.jobs = self._company.of(span)
+            except Exception as error:
+                report = Report(error=f"the cluster lost this run: {error!r:.200}")
+                self._company.forget(future.key)
+            yield positions.pop(future), report
+            future.release()
+
+    def _next(self, finished: queue.SimpleQueue[Any]) -> Any:
+        has_warned = False
+        while True:
+            try:
+                return finished.get(timeout=_QUIET_SECONDS)
+            except queue.Empty:
+                if not has_warned and not self._client.nthreads():
+                    warn(f"the scheduler at {self._address} has no workers; waiting for one")
+                    has_warned = True
+
+    def close(self) -> None:
+        self._client.close()
+
+
+_remote_pool = WorkerPool()
+
+
+def _execute_remotely(
+    tasks: list[object], title: str, threads: int, fresh: bool, code: str, topic: str
+) -> tuple[Report, Span]:
+    from distributed import get_worker
+
+    worker = get_worker()
+    key, slot = worker.get_current_task(), f"{worker.address} {threading.get_ident()}"
+    span = Span(key, title, platform.node(), slot, time.time())
+    if code != code_digest(*CODE_FOLDERS):
+        return Report(error="the Dask worker has other versions of pnbench or its libraries"), span
+
+    def is_wanted() -> bool:
+        """Dask cannot stop a thread; it only marks the task when its client has gone."""
+        return getattr(worker.state.tasks.get(key), "state", "cancelled") != "cancelled"
+
+    worker.log_event(topic, astuple(span))
+    report = _remote_pool.execute(tasks[0], threads, fresh, is_wanted=is_wanted)
+    span.end = time.time()
+    worker.log_event(topic, astuple(span))
+    if report.machine:
+        report.machine |= {"worker": str(worker.name)}
+    return report, span
