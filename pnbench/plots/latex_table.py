@@ -29,7 +29,7 @@ def as_latex(sheet: Sheet) -> str:
         ]
     else:
         # Only a longtable breaks between pages.
-        rows = [f"{box} \\\\[1ex]" for box in boxes]
+        rows = [rf"{box} \\ \addlinespace" for box in boxes]
         lines = [r"\begin{longtable}{@{}c@{}}", rf"{caption} \\*", *rows, r"\end{longtable}"]
     return (
         "\n".join([r"% Needs \usepackage{amsmath,amssymb,booktabs,graphicx,longtable}.", *lines])
