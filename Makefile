@@ -25,6 +25,7 @@ bench: .venv/peers.installed
 	$(PNBENCH) run scale --force
 	$(BIN)/python benchmarks/kernels.py $(TEXT)
 	$(BIN)/python benchmarks/text_memory.py
+	$(BIN)/python benchmarks/handover.py
 
 test: lint regression .venv/peers.installed
 	$(BIN)/pytest -n 2

@@ -8,18 +8,22 @@ from pnbench.moved_modules import MovedModules
 
 if TYPE_CHECKING:
     from pnbench import datasets, problems, solvers
+    from pnbench.api.loading import load
+    from pnbench.api.running import run
     from pnbench.timing.solving import solve
 
 __version__ = "0.1.0"
-__all__ = ["datasets", "problems", "solve", "solvers"]
+__all__ = ["datasets", "load", "problems", "run", "solve", "solvers"]
+
+_HOMES = {"load": "api.loading", "run": "api.running", "solve": "timing.solving"}
 
 sys.meta_path.append(MovedModules())
 
 
 def __getattr__(name: str) -> Any:
     # Loaded on first use, so that the command line starts without numba.
-    if name == "solve":
-        return import_module("pnbench.timing.solving").solve
+    if name in _HOMES:
+        return getattr(import_module(f"pnbench.{_HOMES[name]}"), name)
     if name in __all__:
         return import_module(f"pnbench.{name}")
     raise AttributeError(f"module 'pnbench' has no attribute {name!r}")

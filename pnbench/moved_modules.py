@@ -30,7 +30,7 @@ MOVED = {
     "runners.executors": "runners.workers.executors runners.workers.cluster",
     "runners.formula": "planning.formula",
     "runners.grids": "planning.grids",
-    "runners.memory": "runners.workers.memory",
+    "runners.memory": "memory",
     "runners.methods": "planning.solver_choice",
     "runners.plan": "planning.plan",
     "runners.preparation": "runners.tasks.prepare_case",

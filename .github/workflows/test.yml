@@ -19,7 +19,8 @@ jobs:
       - if: runner.os == 'Linux'
         run: |
           sudo apt-get update -qq
-          sudo apt-get install -y -qq --no-install-recommends poppler-utils texlive-latex-recommended
+          sudo apt-get install -y -qq --no-install-recommends poppler-utils texlive-latex-recommended \
+            octave r-cran-glmnet r-cran-glasso
       - run: make test
         env:
           PNBENCH_OFFLINE: "1"

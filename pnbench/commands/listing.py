@@ -17,8 +17,13 @@ def show_solvers() -> None:
             continue
         say(f"{name:16} {(inspect.getdoc(kind) or '').partition(chr(10))[0]}")
         parameters = inspect.signature(kind).parameters.values()
-        if options := ", ".join(f"{option.name}={option.default}" for option in parameters):
+        if options := ", ".join(map(_with_default, parameters)):
             say(f"{'':16} {options}")
+
+
+def _with_default(option: inspect.Parameter) -> str:
+    has_none = option.default is option.empty or repr(option.default) == "<factory>"
+    return option.name if has_none else f"{option.name}={option.default}"
 
 
 def show_configs() -> None:

@@ -3,7 +3,7 @@
 import time
 from pathlib import Path
 
-from pnbench.commands.run import results_root
+from pnbench.api.running import results_root
 from pnbench.planning.config import load_config, shipped_configs
 from pnbench.planning.plan import plan_runs
 from pnbench.plots.render import render

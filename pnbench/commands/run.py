@@ -1,16 +1,15 @@
 """`pnbench run`."""
 
 from collections import Counter
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from pnbench.api.running import plan, run
+from pnbench.api.running import results_root as results_root
 from pnbench.commands.stored import draw_results
-from pnbench.planning.config import load_config
-from pnbench.planning.plan import Run, plan_runs
+from pnbench.planning.plan import Run
 from pnbench.runners.search import search_key, searches_in
-from pnbench.runners.study import Settings, run_study
-from pnbench.storage import slug
 from pnbench.terminal import say, warn
 
 
@@ -28,36 +27,28 @@ class Request:
 
 def run_config(request: Request, **settings: Any) -> int:
     """Run the config, and return the exit status."""
-    file = load_config(request.config, request.full)
-    if request.threads:
-        file = replace(file, config=file.config.model_copy(update={"threads": request.threads}))
-    runs = plan_runs(file, request.datasets, request.solvers)
+    choices: dict[str, Any] = {
+        key: getattr(request, key) for key in ("datasets", "solvers", "full", "threads")
+    }
     if request.dry_run:
-        _list_runs(runs)
+        _list_runs(plan(request.config, **choices)[1])
         return 0
-    # Other data get a folder of their own, so that they never pass for the config's.
-    other_data = f"-{slug(runs[0].case.dataset.title)}" if request.datasets else ""
-    out = request.out or results_root(request.full) / f"{file.name}{other_data}"
-    chosen = Settings(out, **settings)
     try:
-        tally = run_study(file, runs, chosen)
+        study = run(request.config, request.out, figures=False, **choices, **settings)
     except KeyboardInterrupt:
         warn("interrupted; finished runs are kept, and the same command does the rest")
         raise
     if request.figures:
-        draw_results(out)
-    counts = ", ".join(f"{count} {what}" for what, count in vars(tally).items() if count)
-    say(f"{file.name}: {counts}. Results are in {out}")
-    return int(bool(tally.failed or (tally.skipped and not chosen.skip_missing)))
-
-
-def results_root(full: bool) -> Path:
-    return Path("results/full" if full else "results")
+        draw_results(study.folder)
+    counts = ", ".join(f"{count} {what}" for what, count in study.counts.items() if count)
+    say(f"{study.name}: {counts}. Results are in {study.folder}")
+    lacks_some = study.counts["skipped"] and not settings.get("skip_missing")
+    return int(bool(study.counts["failed"] or lacks_some))
 
 
 def _list_runs(planned: list[Run]) -> None:
     runs, searches = searches_in(planned)
-    counts = Counter(search_key(run) for run in runs)
+    counts = Counter(map(search_key, runs))
     for (dataset, variant, series), count in counts.items():
         tuned = ", after a search" if (dataset, variant, series) in searches else ""
         say(f"{', '.join(filter(None, [dataset, variant]))}: {series} × {count}{tuned}")

@@ -1,6 +1,9 @@
 """Finding a config, and reading it with those that it extends."""
 
+import json
+import os
 import re
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -8,10 +11,11 @@ from typing import Any
 from pydantic import ValidationError
 
 from pnbench.errors import InputError, unknown
-from pnbench.planning.document import Document
+from pnbench.planning.document import Document, Origin
 from pnbench.planning.schema import Config
 from pnbench.planning.yaml_reader import read_yaml
-from pnbench.validation import PlacedError, first_finding
+from pnbench.storage import slug
+from pnbench.validation import Place, PlacedError, first_finding
 
 MAX_EXTENDS = 20
 
@@ -47,13 +51,46 @@ def load_config(name_or_path: str, full: bool = False) -> ConfigFile:
     path = _find(name_or_path, Path())
     shipped = shipped_configs().items()
     name = next((name for name, known in shipped if known == path.resolve()), path.stem)
-    document = _read_extended(path, [])
+    return _config_file(name, _read_extended(path, []), path.resolve().parent, full)
+
+
+def config_from_mapping(content: Mapping[str, Any], full: bool = False) -> ConfigFile:
+    """Its paths are relative to the working folder."""
+    source = "the config"
+    try:
+        text = json.dumps(content, default=_as_plain)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{source}: {error}") from None
+    own = Document(source, json.loads(text))
+    own.origins = dict.fromkeys(_places(own.content, ()), Origin(source))
+    name = slug(str(content.get("title") or "study"))
+    return _config_file(name, _extended(own, [Path(source)]), Path.cwd(), full)
+
+
+def _as_plain(value: Any) -> Any:
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    if isinstance(value, Mapping | range):
+        return dict(value) if isinstance(value, Mapping) else list(value)
+    if not hasattr(value, "tolist"):
+        raise TypeError(f"{value!r:.60} cannot be stored; name a solver as 'file.py:Class'")
+    return value.tolist()
+
+
+def _places(value: Any, place: Place) -> Iterator[Place]:
+    yield place
+    if isinstance(value, dict | list):
+        for key, item in value.items() if isinstance(value, dict) else enumerate(value):
+            yield from _places(item, (*place, key))
+
+
+def _config_file(name: str, document: Document, folder: Path, full: bool) -> ConfigFile:
     config = _validated(document)
     enlarged_document = document.under(document.section("full"))
     enlarged = _validated(enlarged_document)
     if full:
         config, document = enlarged, enlarged_document
-    return ConfigFile(name, config, document, path.resolve().parent)
+    return ConfigFile(name, config, document, folder)
 
 
 def _find(name_or_path: str, folder: Path) -> Path:
@@ -70,9 +107,12 @@ def _read_extended(path: Path, extending: list[Path]) -> Document:
     own = read_yaml(path)
     if not isinstance(own.content, dict):
         raise InputError(f"{path}: should be a mapping of keys, not {own.content!r:.60}")
+    return _extended(own, [*extending, path])
+
+
+def _extended(own: Document, chain: list[Path]) -> Document:
     if (parent := own.content.pop("extends", None)) is None:
         return own
-    chain = [*extending, path]
     try:
         parent_path = _parent(parent, chain)
     except (InputError, OSError, RuntimeError) as error:
@@ -87,7 +127,7 @@ def _parent(name: Any, chain: list[Path]) -> Path:
     if not isinstance(name, str):
         raise InputError(f"should be one file or shipped config, not {name!r:.60}")
     path = _find(name, chain[-1].parent)
-    if any(path.samefile(earlier) for earlier in chain):
+    if any(earlier.exists() and path.samefile(earlier) for earlier in chain):
         raise InputError(f"a cycle: {' extends '.join(map(str, [*chain, path]))}")
     if len(chain) > MAX_EXTENDS:
         raise InputError(f"a chain may have at most {MAX_EXTENDS} files")

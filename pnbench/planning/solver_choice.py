@@ -12,7 +12,7 @@ from pnbench.planning.grids import MAX_RUNS, describe, expand
 from pnbench.planning.schema import Config, Variant
 from pnbench.plugins import anchored, is_plugin
 from pnbench.solvers.base import traits_of
-from pnbench.solvers.registry import create_solver, option_names
+from pnbench.solvers.registry import PROGRAM, create_solver, option_names
 from pnbench.validation import Place, PlacedError, placed
 
 
@@ -35,6 +35,11 @@ class Method:
     def short_name(self) -> str:
         return Path(self.name).name if is_plugin(self.name) else self.name
 
+    @property
+    def portable_options(self) -> dict[str, Any]:
+        """Without the folder that a program runs in."""
+        return {k: v for k, v in self.options.items() if (self.name, k) != (PROGRAM, "folder")}
+
 
 def methods_of(file: ConfigFile, index: int, variant: Variant) -> list[Method]:
     parent: Place = ("variants", index, "solvers") if variant.solvers else ("solvers",)
@@ -55,17 +60,32 @@ def _expand_solver(
         raise PlacedError(("name",), "a solver needs one name")
     name = anchored(entry["name"], folder)
     given = {key: value for key, value in entry.items() if key not in ("name", "label")}
-    search = config.search
+    search, fixed = config.search, _taken_for_program(given, folder) if name == PROGRAM else {}
+    base = str(entry.get("label") or _program_name(fixed) or name.rpartition(":")[2])
     for options, values in expand(given):
-        base = str(entry.get("label") or name.rpartition(":")[2])
-        shown = values if entry.get("label") else options
+        shown = values if entry.get("label") or fixed else options
         series = f"{base} ({describe(shown)})" if shown else base
-        options = {k: v for k, v in shared.items() if k in option_names(name)} | options
+        options = {k: v for k, v in shared.items() if k in option_names(name)} | options | fixed
         if not search or search.option in options or search.option not in option_names(name):
             yield _method(name, options, series, series, None, place)
             continue
         for value in sorted(set(search.values)):
             yield _at_value(name, options, series, place, search.option, value)
+
+
+def _taken_for_program(given: dict[str, Any], folder: Path) -> dict[str, Any]:
+    """The keys that are no grid: a command is a list already."""
+    if "command" not in given:
+        raise PlacedError(("command",), "a program needs one, such as [python3, mine.py]")
+    return {"command": given.pop("command"), "folder": str(folder / str(given.pop("folder", "")))}
+
+
+def _program_name(options: dict[str, Any]) -> str | None:
+    """That of its script, if it has one."""
+    if not options:
+        return None
+    program: Any = create_solver(PROGRAM, options)
+    return Path([*program.named_files(), program.command[0]][0]).name
 
 
 def with_searched(method: Method, option: str, value: float) -> Method:

@@ -65,9 +65,8 @@ def _render(results: Results) -> Rendered:
     images = {}
     with matplotlib.rc_context(RC), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from")
-        for spec in [_DEFAULT_FIGURE] if outputs.figures is None else outputs.figures:
-            if figure := _FIGURES[spec.kind](results, spec):
-                _stamp(figure, results.cautions())
+        for spec in figure_specs(results):
+            if figure := draw_figure(results, spec):
                 images[spec.name] = files[f"figures/{slug(spec.name)}.png"] = _image(figure, "png")
                 files[f"figures/{slug(spec.name)}.pdf"] = _image(figure, "pdf")
     tables = [_DEFAULT_TABLE] if outputs.tables is None else outputs.tables
@@ -82,6 +81,17 @@ def _render(results: Results) -> Rendered:
     files["report.html"] = report_html(rendered)
     _replace_drawn(results, files)
     return rendered
+
+
+def figure_specs(results: Results) -> list[Any]:
+    return [_DEFAULT_FIGURE] if results.outputs.figures is None else results.outputs.figures
+
+
+def draw_figure(results: Results, spec: Any) -> Figure | None:
+    with matplotlib.rc_context(RC):
+        if figure := _FIGURES[spec.kind](results, spec):
+            _stamp(figure, results.cautions())
+    return figure
 
 
 def _stamp(figure: Figure, cautions: list[str]) -> None:

@@ -43,6 +43,8 @@ _LOOKS = {
     "celer": (_GREEN, "D"),
     "cyanure": (_ORANGE, "v"),
     "graphical-lasso": (_PINK, "^"),
+    "glmnet": (_RED, "o"),
+    "glasso": (_SKY, "s"),
 }
 _OWN_COLOURS = ("#555555", "#aa4499", "#117733", "#cc6677")
 _DASHES = ((), (4, 1.5), (1, 1.2), (5, 1.2, 1, 1.2), (8, 2), (4, 1, 1, 1, 1, 1))

@@ -27,7 +27,7 @@ def stem(task: RunTask) -> str:
         _portable(case).key,
         task.content,
         method.short_name,
-        method.options,
+        method.portable_options,
         method.label,
         method.series,
     )

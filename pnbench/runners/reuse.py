@@ -20,4 +20,4 @@ def problem_digest(case: Case, content: str) -> str:
 
 
 def sources_of(run: Run, content: str) -> tuple[str, str | None]:
-    return problem_digest(run.case, content), source_digest(run.method.name)
+    return problem_digest(run.case, content), source_digest(run.method.name, run.method.options)

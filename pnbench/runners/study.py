@@ -73,7 +73,7 @@ def _say_what_was_read(runs: list[Run], surveys: dict[str, Survey]) -> None:
 
 
 def _code_of(run: Run) -> tuple[str, str]:
-    return run.case.key, run.method.name
+    return run.case.key, run.method.series
 
 
 def _absence(run: Run, survey: Survey) -> str:

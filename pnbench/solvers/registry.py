@@ -7,7 +7,7 @@ from functools import cache
 from importlib import import_module, metadata
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from pydantic import PydanticUserError, TypeAdapter, ValidationError
 
@@ -15,6 +15,7 @@ from pnbench.errors import InputError, MissingDataError, unknown
 from pnbench.plugins import describe_failure, is_plugin, load_plugin, plugin_file
 from pnbench.problems import Problem
 from pnbench.solvers.base import Solver, traits_of, unmet_need
+from pnbench.solvers.outside import Outside
 from pnbench.storage import file_digest
 from pnbench.validation import first_finding, refuse_unknown_keys
 
@@ -47,17 +48,23 @@ SHIPPED = {
     "celer": "peers.celer:Celer",
     "cyanure": "peers.cyanure:Cyanure",
     "graphical-lasso": "peers.graphical_lasso:GraphicalLasso",
+    "glmnet": "programs.r_packages:Glmnet",
+    "glasso": "programs.r_packages:Glasso",
 }
+#: It stands apart, since it is no solver until it is given a command.
+PROGRAM = "program"
 
 
 def solver_names() -> list[str]:
-    return list(dict.fromkeys([*SHIPPED, *_installed()]))
+    return list(dict.fromkeys([*SHIPPED, PROGRAM, *_installed()]))
 
 
 def solver_class(name: str) -> type:
     if name in SHIPPED:
         module, _, attribute = SHIPPED[name].partition(":")
         return getattr(import_module(f"pnbench.solvers.{module}"), attribute)
+    if name == PROGRAM:
+        return import_module("pnbench.solvers.programs.program").Program
     if is_plugin(name):
         found = load_plugin(name)
     elif name in _installed():
@@ -78,6 +85,9 @@ def option_names(name: str) -> list[str]:
 
 def create_solver(name: str, options: dict[str, Any]) -> Solver:
     """The solver, its options checked against the annotations of its fields."""
+    if name == PROGRAM and isinstance(given := options.get("options", {}), dict):
+        own = {key: value for key, value in options.items() if key in option_names(name)}
+        options = own | {"options": given | {k: v for k, v in options.items() if k not in own}}
     refuse_unknown_keys(options, option_names(name), "option")
     kind = solver_class(name)
     adapter = _adapter(kind)
@@ -97,6 +107,8 @@ def require_fit(name: str, solver: Solver, problem: Problem) -> None:
 
 
 def require_package(name: str, solver: Solver) -> None:
+    if isinstance(solver, Outside) and (absence := solver.absence()):
+        raise MissingDataError(f"solver {name} {absence}")
     package = traits_of(solver).requires
     if package and find_spec(package) is None:
         install = "pip install 'pnbench[peers]'" if name in SHIPPED else f"install {package}"
@@ -105,8 +117,10 @@ def require_package(name: str, solver: Solver) -> None:
         raise MissingDataError(f"solver {name} needs the package {package}: {install}")
 
 
-def source_digest(name: str) -> str | None:
-    """A hash of the file that defines a solver from outside pnbench."""
+def source_digest(name: str, options: dict[str, Any] | None = None) -> str | None:
+    """A hash of the files that define a solver from outside pnbench."""
+    if issubclass(solver_class(name), Outside):
+        return cast(Outside, create_solver(name, options or {})).source_digest()
     if name in SHIPPED:
         return None
     path = plugin_file(name) if is_plugin(name) else Path(inspect.getfile(solver_class(name)))

@@ -15,11 +15,12 @@ from pnbench.problems import Problem
 from pnbench.problems.separation import NO_MINIMISER
 from pnbench.results.format import Reference, Row, Status
 from pnbench.solvers.base import Solver, Step, traits_of
+from pnbench.solvers.outside import GaveOut, Outside
 from pnbench.timing.clock import Clock
 from pnbench.timing.interruption import OutOfTime
-from pnbench.timing.rescaling import steps_of
 from pnbench.timing.scoring import Scorer
 from pnbench.timing.scoring import score as score
+from pnbench.timing.stepping import stepper
 from pnbench.timing.stopping import Referee, Stop, Verdict
 
 if TYPE_CHECKING:
@@ -41,6 +42,9 @@ class Result:
     lost_seconds: Sequence[float] = ()
     #: What a reader should know before trusting the status.
     caution: str = ""
+    #: Of a solver in a process of its own; and whether that process hung or failed.
+    peak_memory_mb: float | None = None
+    has_given_out: bool = False
 
     def without_minimiser(self) -> "Result":
         status = "stalled" if self.status == "converged" else self.status
@@ -89,26 +93,30 @@ def drive(
     # Two copies, so that scoring shares no counter and no intermediate result with the solver.
     problem, scorer = arranged.fresh(), Scorer(arranged.fresh(), stop, reference, relative_limit)
     sampled = traits_of(solver).sampled
+    is_unseen = sampled or isinstance(solver, Outside)
     has_step = isinstance(getattr(solver, "step", ""), float | int | None)
     referee = Referee(stop, reference.accuracy if reference else None, has_step, relative_limit)
     ignores_units = ignores_units or stop.metric == "relative_residual"
     rows: list[Row] = []
     step, iterations, inner, seconds = Step(start), 0, 0, 0.0
-    steps, clock, lost = None, Clock(), [0.0]
+    clock, lost = Clock(), [0.0]
+    stepping = stepper(solver, problem, start.copy(), rng, ignores_units, guard)
 
-    def result(status: Status, reason: str) -> Result:
+    def result(status: Status, reason: str, has_given_out: bool = False) -> Result:
         times = clock.wall_seconds, clock.cpu_seconds, lost
-        return Result(x, status, reason, rows, *times, scorer.caution)
+        return Result(
+            x, status, reason, rows, *times, scorer.caution, steps.peak_megabytes(), has_given_out
+        )
 
-    with np.errstate(all="ignore"):
+    with np.errstate(all="ignore"), stepping as steps:
         while True:
             x = _checked_iterate(step, problem)
             work = problem.loss.work
             row: Row = {
                 "iterations": iterations + step.interim,
                 "inner_iterations": inner,
-                "evaluations": math.nan if sampled and rows else work.evaluations,
-                "passes": math.nan if sampled and rows else work.passes,
+                "evaluations": math.nan if is_unseen and rows else work.evaluations,
+                "passes": math.nan if is_unseen and rows else work.passes,
                 "seconds": seconds,
                 **scorer.score(x),
             }
@@ -116,11 +124,15 @@ def drive(
             observed = observe(row, x) if observe else None
             if verdict := referee.judge(row, float(np.linalg.norm(x))) or observed:
                 return result(*verdict)
-            first = start.copy() if steps is None else start
             try:
-                with guard(), clock:
-                    steps = steps or steps_of(solver, problem, first, rng, ignores_units)
-                    following = next(steps, None)
+                following = steps.step(clock, stop.max_seconds - (0 if sampled else seconds))
+                # A loose rerun of a dual method may be outside the domain, and a tighter one not.
+                while sampled and _is_infeasible(following, problem):
+                    if clock.seconds >= stop.max_seconds:
+                        raise OutOfTime
+                    following = steps.step(clock, stop.max_seconds)
+            except GaveOut as error:
+                return result("budget" if error.is_late else "failed", str(error), True)
             except OutOfTime:
                 return result("budget", cut_short(stop))
             if following is None:
@@ -136,6 +148,12 @@ def drive(
 
 def cut_short(stop: Stop) -> str:
     return f"ended in mid-iteration at max_seconds = {stop.max_seconds:g}"
+
+
+def _is_infeasible(step: Step | None, problem: Problem) -> bool:
+    if not isinstance(step, Step) or not np.isfinite(x := _checked_iterate(step, problem)).all():
+        return False
+    return not problem.loss.fresh().at(x).is_feasible
 
 
 def _checked_iterate(step: Step, problem: Problem) -> Vector:

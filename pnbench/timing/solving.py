@@ -11,6 +11,7 @@ from pnbench.errors import InputError
 from pnbench.problems import Problem
 from pnbench.problems.separation import is_separable, separates
 from pnbench.solvers.base import Solver, traits_of
+from pnbench.solvers.outside import Outside
 from pnbench.solvers.registry import create_solver, require_fit, require_package
 from pnbench.timing.compilation import CompileWatch, without_compiling
 from pnbench.timing.driver import Observer, Result, arrange, cut_short, drive
@@ -79,7 +80,9 @@ def solve(
         rng = np.random.default_rng(seed)
         return drive(arranged, method, start, until, rng, observe=observe, **settings)
 
-    if traits.uninterruptible and can_isolate():
+    if isinstance(method, Outside):
+        result = run()
+    elif traits.uninterruptible and can_isolate():
         # What the child would otherwise load on the clock, and anew at every call.
         run(lambda *_: ("budget", ""))
         if traits.requires:

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from pnbench import memory
 from pnbench.arrays import Vector
 from pnbench.errors import InputError
 from pnbench.planning.plan import Run
@@ -18,9 +19,9 @@ from pnbench.runners.provenance import machine
 from pnbench.runners.reuse import sources_of
 from pnbench.runners.tasks.held_problem import held
 from pnbench.runners.tasks.prepare_case import Prepared
-from pnbench.runners.workers import memory
 from pnbench.runners.workers.main_loop import Journal
 from pnbench.solvers.base import traits_of
+from pnbench.solvers.outside import DeclinedError, Outside
 from pnbench.solvers.registry import create_solver
 from pnbench.timing.compilation import CompileWatch, without_compiling
 from pnbench.timing.driver import Result, arrange, drive
@@ -73,7 +74,7 @@ class RunTask:
         arranged = held.arranged((traits.layout, traits.convert), lambda: arrange(problem, solver))
         attempt = partial(self._attempt, report, arranged, starting_point(case, problem))
 
-        def timed() -> tuple[Result, dict[str, Any]]:
+        def warmed_up() -> tuple[Result, dict[str, Any]]:
             # A short run also needs the processor's caches warm, so its warm-up is repeated.
             if held.warm_up_seconds.get(repr(method), 0) < _CHEAP_WARM_UP_SECONDS:
                 once, _ = attempt(
@@ -82,6 +83,9 @@ class RunTask:
                 spent = 0 if watch.has_compiled else once.rows[-1]["seconds"]
                 held.warm_up_seconds[repr(method)] = spent
                 watch.forget()
+            return timed()
+
+        def timed() -> tuple[Result, dict[str, Any]]:
             memory.reset_peak()
             result, measured = attempt(case.stop, _GRACE_SECONDS)
             is_short = result.wall_seconds < _SHORT_RUN_SECONDS
@@ -91,7 +95,17 @@ class RunTask:
             return result, measured
 
         watch = CompileWatch(lambda is_compiling: report("compiling", is_compiling))
-        result, measured = without_compiling(timed, watch)
+        if isinstance(solver, Outside):
+            # A program warms itself up, and what scoring compiles is off its clock.
+            try:
+                with CompileWatch(lambda is_busy: report("compiling", is_busy)).installed():
+                    result, measured = timed()
+            except DeclinedError as error:
+                return Finished("skipped", str(error), None, None)
+            peak = result.peak_memory_mb
+        else:
+            result, measured = without_compiling(warmed_up, watch)
+            peak = memory.peak_megabytes()
         if not self.prepared.has_minimiser or separates(problem, result.x):
             result, measured["has_minimiser"] = result.without_minimiser(), False
         measured["caution"] = result.caution
@@ -100,7 +114,7 @@ class RunTask:
             "it compiles in every run, and its times include that" if watch.has_compiled else ""
         )
         reason = "; ".join(filter(None, [result.reason, caveat]))
-        return Finished(result.status, reason, memory.peak_megabytes(), solution, measured)
+        return Finished(result.status, reason, peak, solution, measured)
 
     def _attempt(
         self, report: Journal, arranged: Problem, start: Vector, stop: Stop, allowance: float
@@ -119,7 +133,8 @@ class RunTask:
         result = drive(arranged, fresh, start, stop, rng, self.prepared.reference, observe)
         return result, {
             "cpu_seconds": result.cpu_seconds,
-            "disturbed": result.cpu_seconds < _LEAST_CPU_SHARE * result.wall_seconds,
+            "disturbed": not result.has_given_out
+            and result.cpu_seconds < _LEAST_CPU_SHARE * result.wall_seconds,
             "lost_seconds": self._lost_by_tolerance(result),
             "random": rng.bit_generator.state != unused,
         }

@@ -14,9 +14,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from pnbench.memory import peak_megabytes
 from pnbench.results.format import Row
 from pnbench.runners.workers.main_loop import JOURNAL_FULL, LENGTH_BYTES, frame
-from pnbench.runners.workers.memory import peak_megabytes
 from pnbench.storage import no_room
 
 _THREAD_VARIABLES = (

@@ -35,6 +35,12 @@ def linear_parts(problem: Problem) -> tuple[LinearLoss, float]:
     return cast(LinearLoss, problem.loss), l1_weight(problem)
 
 
+def ladder(tolerance: float, per_decade: int) -> Iterator[float]:
+    while tolerance >= _TIGHTEST:
+        yield tolerance
+        tolerance /= 10 ** (1 / per_decade)
+
+
 @dataclass(frozen=True)
 class Reruns:
     """The first rerun to meet a target has the loosest tolerance on this ladder that does."""
@@ -51,9 +57,8 @@ class Reruns:
             raise InputError(
                 "an outside library chooses its own start, so the config must set none"
             )
-        seed, tolerance = int(rng.integers(2**31 - 1)), self.first_tolerance
-        while tolerance >= _TIGHTEST:
+        seed = int(rng.integers(2**31 - 1))
+        for tolerance in ladder(self.first_tolerance, self.per_decade):
             with warnings.catch_warnings(action="ignore"):
                 solution = self.fit(problem, tolerance, seed)
             yield Step(np.ravel(solution))
-            tolerance /= 10 ** (1 / self.per_decade)

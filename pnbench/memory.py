@@ -1,4 +1,4 @@
-"""This process's peak resident memory."""
+"""A process's peak resident memory."""
 
 import resource
 import sys

@@ -1,0 +1,1 @@
+"""Studies from Python. The command line calls the same functions."""

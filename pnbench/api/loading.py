@@ -1,0 +1,116 @@
+"""A results folder as data frames and figures. It needs no solver and no data."""
+
+import os
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from pnbench.errors import InputError, unknown
+from pnbench.results.reading import Results, StoredRun
+from pnbench.results.summary import SUMMARY_COLUMNS
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+
+def load(folder: str | os.PathLike[str]) -> "Study":
+    """Open a folder that `run` wrote. Nothing is written to it."""
+    return Study(Path(folder))
+
+
+class Study:
+    """The stored results of a config."""
+
+    def __init__(self, folder: Path, counts: dict[str, int] | None = None) -> None:
+        self.folder = folder
+        #: After `run`: how many runs ran, were reused, failed and were skipped.
+        self.counts = counts or {}
+        self._results = Results(folder)
+        self.name = self._results.manifest.name
+        if damage := self._results.damage():
+            raise InputError(damage)
+        # Read now, since a later run in this folder replaces the files.
+        self._runs = self._results.runs
+
+    def __repr__(self) -> str:
+        return f"<{self.name}: {len(self._runs)} runs in {self.folder}>"
+
+    @cached_property
+    def summary(self) -> "pd.DataFrame":
+        """The rows of summary.csv."""
+        rows = self._results.summary()
+        return _frame(
+            rows, list(dict.fromkeys([*SUMMARY_COLUMNS, *(c for row in rows for c in row)]))
+        )
+
+    @cached_property
+    def verdicts(self) -> "pd.DataFrame":
+        """The rows of verdicts.csv."""
+        from pnbench.plots.table_data import verdict_sheet
+        from pnbench.verdicts.judging import verdicts
+
+        sheet = verdict_sheet(verdicts(self._results))
+        return _frame([[cell.text for cell in row] for row in sheet.rows], sheet.header)
+
+    @property
+    def cautions(self) -> list[str]:
+        """What a reader should know before trusting the results."""
+        return self._results.cautions()
+
+    def trace(
+        self,
+        label: str | None = None,
+        dataset: str | None = None,
+        variant: str | None = None,
+        repetition: int = 0,
+    ) -> "pd.DataFrame":
+        """One run's iterates. Give as much as it takes to single it out."""
+        runs = self._runs
+        wanted = {"label": label, "dataset": dataset, "variant": variant, "repetition": repetition}
+        for key, value in wanted.items():
+            if value is not None:
+                runs = _matching(runs, key, value)
+        for key in wanted:
+            if len(choices := sorted({repr(getattr(run.record, key)) for run in runs})) > 1:
+                raise InputError(f"{len(runs)} runs match; choose a {key}: {', '.join(choices)}")
+        if not runs or not runs[0].trace:
+            raise InputError(
+                f"there is no trace: {runs[0].record.reason if runs else 'nothing ran'}"
+            )
+        return _frame(runs[0].trace)
+
+    @property
+    def figure_names(self) -> list[str]:
+        from pnbench.plots.render import figure_specs
+
+        return [spec.name for spec in figure_specs(self._results)]
+
+    def figure(self, name: str | None = None) -> "Figure":
+        """One of the config's figures, by default its first, drawn anew."""
+        from pnbench.plots.render import draw_figure, figure_specs
+
+        specs = {spec.name: spec for spec in figure_specs(self._results)}
+        name = next(iter(specs), "") if name is None else name
+        if name not in specs:
+            raise InputError(unknown("figure", name, specs))
+        if (figure := draw_figure(self._results, specs[name])) is None:
+            raise InputError(f"none of the runs that {name!r} shows has a trace")
+        return figure
+
+
+def _matching(runs: list[StoredRun], key: str, value: object) -> list[StoredRun]:
+    found = [run for run in runs if getattr(run.record, key) == value]
+    if not found and key == "label":
+        found = [run for run in runs if value in (run.record.series, run.record.solver)]
+    if not found:
+        raise InputError(unknown(key, value, {str(getattr(run.record, key)) for run in runs}))
+    return found
+
+
+def _frame(rows: list[Any], columns: list[str] | None = None) -> "pd.DataFrame":
+    import pandas as pd
+
+    frame = pd.DataFrame(rows, columns=columns)
+    counts = [c for c in ("iterations", "inner_iterations", "nonzeros") if c in frame]
+    return frame.astype({c: "int64" for c in counts if frame[c].notna().all()})

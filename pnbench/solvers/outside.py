@@ -1,0 +1,67 @@
+"""What a solver in another process offers, so that its handover can stay off the clock."""
+
+import math
+from collections.abc import Iterator
+from contextlib import AbstractContextManager
+from typing import Protocol
+
+from numpy.random import Generator
+
+from pnbench.arrays import Vector
+from pnbench.errors import InputError, PnbenchError
+from pnbench.problems import Problem
+from pnbench.solvers.base import Step
+
+
+class Session(Protocol):
+    """A started solver. Only `advance` is timed."""
+
+    #: The processor time of the latest step.
+    cpu_seconds: float
+
+    def prepare(self, seconds: float) -> None:
+        """The next step may take this long."""
+
+    def advance(self) -> None: ...
+
+    def collect(self) -> Step | None: ...
+
+    def peak_megabytes(self) -> float | None: ...
+
+
+class GaveOut(PnbenchError):
+    """A session cannot go on: its solver has failed, or is past its time."""
+
+    def __init__(self, cause: str, is_late: bool) -> None:
+        super().__init__(cause)
+        self.is_late = is_late
+
+
+class Outside:
+    """The base of solvers that run in a process of their own."""
+
+    def session(
+        self, problem: Problem, x: Vector, rng: Generator
+    ) -> AbstractContextManager[Session]:
+        raise NotImplementedError
+
+    def absence(self) -> str | None:
+        """What this machine lacks to run it."""
+        raise NotImplementedError
+
+    def source_digest(self) -> str:
+        raise NotImplementedError
+
+    def iterate(self, problem: Problem, x: Vector, rng: Generator) -> Iterator[Step]:
+        """For use without the driver."""
+        with self.session(problem, x, rng) as session:
+            while True:
+                session.prepare(math.inf)
+                session.advance()
+                if (step := session.collect()) is None:
+                    return
+                yield step
+
+
+class DeclinedError(InputError):
+    """The program does not solve this problem."""

@@ -1,0 +1,89 @@
+"""A problem as the plain files that a program reads, and the iterate that it writes back."""
+
+from pathlib import Path
+from typing import Any, Literal, cast
+
+import numpy as np
+from scipy import sparse
+
+from pnbench.arrays import Vector
+from pnbench.problems import L1, Problem
+from pnbench.problems.inverse_covariance import CovarianceLoss, pack
+from pnbench.problems.linear import LinearLoss
+from pnbench.problems.sample_losses import SampleLoss
+
+FileLayout = Literal["rows", "columns", "dense", "either"]
+
+_DOUBLE = np.dtype("<f8")
+_BLOCK = 2**20
+
+
+def write_problem(
+    folder: Path,
+    problem: Problem,
+    x: Vector,
+    layout: FileLayout,
+    seed: int,
+    options: dict[str, Any],
+) -> None:
+    loss = problem.loss
+    if isinstance(loss, CovarianceLoss):
+        kind, shape, layout = "covariance", (loss.side, loss.side), "dense"
+        arrays = {"values": loss.matrix(loss.covariance), "start": loss.matrix(x)}
+    else:
+        assert isinstance(loss, LinearLoss)
+        kind = "logistic" if loss.kind == SampleLoss.LOGISTIC else "least-squares"
+        matrix, shape = loss.matrix.array, loss.matrix.shape
+        if layout == "either":
+            layout = "columns" if sparse.issparse(matrix) else "dense"
+        arrays = {**_matrix_arrays(matrix, layout), "targets": loss.targets, "start": x}
+    for name, array in arrays.items():
+        _write_doubles(folder / name, array)
+    facts = {
+        "type": kind,
+        "rows": shape[0],
+        "columns": shape[1],
+        "entries": arrays["values"].size,
+        "l1": float(cast(L1, problem.penalty).weights(loss.size)[0]),
+        "l2": loss.ridge,
+        "seed": seed,
+        "layout": layout,
+    }
+    _write_words(folder / "problem.txt", facts)
+    _write_words(folder / "options.txt", options)
+
+
+def read_iterate(path: Path, problem: Problem) -> Vector:
+    """It removes the file, so that none is read twice. A fault is a ValueError."""
+    loss = problem.loss
+    expected = loss.side**2 if isinstance(loss, CovarianceLoss) else loss.size
+    if not path.is_file():
+        raise ValueError("wrote no file x")
+    if (found := path.stat().st_size / _DOUBLE.itemsize) != expected:
+        raise ValueError(f"wrote {found:g} doubles to x, where the problem has {expected}")
+    x = np.fromfile(path, _DOUBLE)
+    path.unlink()
+    if isinstance(loss, CovarianceLoss):
+        square = x.reshape(loss.side, loss.side)
+        return pack((square + square.T) / 2)
+    return x
+
+
+def _matrix_arrays(matrix: Any, layout: FileLayout) -> dict[str, Any]:
+    if layout == "dense":
+        return {"values": (matrix.toarray() if sparse.issparse(matrix) else matrix).T}
+    lines = (sparse.csr_matrix if layout == "rows" else sparse.csc_matrix)(matrix)
+    lines = lines if lines.has_sorted_indices else lines.sorted_indices()
+    return {"starts": lines.indptr, "indices": lines.indices, "values": lines.data}
+
+
+def _write_doubles(path: Path, array: Any) -> None:
+    height = max(1, _BLOCK * len(array) // max(array.size, 1))
+    with path.open("wb") as file:
+        for start in range(0, len(array), height):
+            file.write(np.ascontiguousarray(array[start : start + height], _DOUBLE).data)
+
+
+def _write_words(path: Path, values: dict[str, Any]) -> None:
+    lines = (f"{key} {int(v) if isinstance(v, bool) else v}\n" for key, v in values.items())
+    path.write_text("".join(lines), "utf-8")

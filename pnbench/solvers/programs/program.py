@@ -1,0 +1,104 @@
+"""Any outside program as a solver."""
+
+import itertools
+import os
+import shutil
+import tempfile
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Annotated, Any
+
+from numpy.random import Generator
+from pydantic import BeforeValidator, Field, StringConstraints
+
+from pnbench.arrays import Vector
+from pnbench.errors import InputError
+from pnbench.problems import Problem
+from pnbench.solvers.base import Positive, Traits
+from pnbench.solvers.needs import COVARIANCE, L1_PENALTY, LINEAR_MODEL, UNIFORM_L1, Need
+from pnbench.solvers.outside import Outside
+from pnbench.solvers.peers.reruns import ladder
+from pnbench.solvers.programs.conversation import Conversation
+from pnbench.solvers.programs.problem_files import FileLayout, write_problem
+from pnbench.solvers.programs.process import Process
+from pnbench.storage import digest, file_digest, naming_when_full
+
+_IN_FILES = Need(
+    "a linear model or a covariance problem, with one l1 weight",
+    lambda p: (
+        (LINEAR_MODEL.met(p) and UNIFORM_L1.met(p)) or (COVARIANCE.met(p) and L1_PENALTY.met(p))
+    ),
+)
+
+
+def _words(command: Any) -> Any:
+    if not isinstance(command, list | tuple) or not command:
+        raise ValueError(
+            "should be a list of words, such as [python3, mine.py]; no shell splits it"
+        )
+    return [
+        str(w) if isinstance(w, int | float | Path) and not isinstance(w, bool) else w
+        for w in command
+    ]
+
+
+Word = Annotated[str, StringConstraints(pattern=r"^\S+$")]
+Line = Annotated[str, StringConstraints(pattern=r"^[^\r\n]+$")]
+
+
+@dataclass(frozen=True)
+class Program(Outside):
+    """An outside program in any language. Keys that are not listed here go to it as options."""
+
+    command: Annotated[tuple[str, ...], BeforeValidator(_words)]
+    options: dict[Word, bool | int | float | Line] = field(default_factory=dict)
+    layout: FileLayout = "rows"
+    #: It cannot report iterates, and solves anew for each tolerance that it is given.
+    reruns: bool = False
+    first_tolerance: Positive = 1.0
+    per_decade: Annotated[int, Field(ge=1, le=20)] = 2
+    startup_seconds: Positive = 30
+    #: Where it runs; by default the config's folder.
+    folder: str | None = None
+
+    @property
+    def traits(self) -> Traits:
+        return Traits((_IN_FILES,), sampled=self.reruns)
+
+    def absence(self) -> str | None:
+        if self._executable():
+            return None
+        return f"cannot find {self.command[0]}, or it is not executable"
+
+    def named_files(self) -> list[Path]:
+        """Those that the command's arguments name, also as in --script=file."""
+        words = [part for word in self.command[1:] for part in (word, word.partition("=")[2])]
+        return [path for word in words if os.path.isfile(path := Path(self.folder or "", word))]  # noqa: PTH113
+
+    def source_digest(self) -> str:
+        files = [*map(Path, filter(None, [self._executable()])), *self.named_files()]
+        return digest([file_digest(path) for path in files if os.access(path, os.R_OK)])
+
+    def _executable(self) -> str | None:
+        first = self.command[0]
+        return shutil.which(Path(self.folder or "", first).absolute() if os.sep in first else first)
+
+    @contextmanager
+    def session(self, problem: Problem, x: Vector, rng: Generator) -> Iterator[Conversation]:
+        requests: Iterator[str] = itertools.repeat("go")
+        if self.reruns:
+            requests = (f"go {t!r}" for t in ladder(self.first_tolerance, self.per_decade))
+        with tempfile.TemporaryDirectory(prefix="pnbench-", ignore_cleanup_errors=True) as name:
+            exchange, seed = Path(name), int(rng.integers(2**31 - 1))
+            with naming_when_full("the temporary folder", exchange.parent, "TMPDIR"):
+                write_problem(exchange, problem, x, self.layout, seed, self.options)
+            try:
+                process = Process(self.command, self.folder, exchange)
+            except (OSError, ValueError) as error:
+                raise InputError(f"{self.command[0]} cannot be started: {error}") from error
+            with closing(process):
+                conversation = Conversation(process, exchange / "x", problem, requests)
+                conversation.await_start(self.startup_seconds)
+                yield conversation

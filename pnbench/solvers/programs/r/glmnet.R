@@ -1,0 +1,55 @@
+source("protocol.R")
+suppressMessages(library(glmnet))
+
+problem <- words("problem.txt")
+steps <- words("options.txt")$path
+shape <- c(problem$rows, problem$columns)
+y <- doubles("targets")
+if (problem$layout == "dense") {
+  X <- matrix(doubles("values"), shape[1], shape[2])
+} else {
+  X <- sparseMatrix(
+    i = doubles("indices"), p = doubles("starts"), x = doubles("values"),
+    dims = shape, index1 = FALSE
+  )
+}
+
+logistic <- problem$type == "logistic"
+if (shape[2] < 2) decline("glmnet needs two columns or more")
+if (logistic && min(sum(y > 0), sum(y < 0)) < 2) decline("glmnet needs two samples in each class")
+if (all(y == 0)) decline("glmnet needs targets that are not all zero")
+for (j in which(colSums(X != 0) == shape[1])) {
+  if (all(X[, j] == X[1, j])) decline(paste("glmnet leaves out column", j, "since it is constant"))
+}
+
+# Its squared loss is half of ours, and its ridge term is half the squared norm. It divides the
+# targets by their size without adjusting the ridge, so they are given that size beforehand.
+size <- if (logistic) 1 else sqrt(mean(y^2))
+half <- if (logistic) 1 else 0.5
+l1 <- half * problem$l1 / size
+lambda <- l1 + half * 2 * problem$l2
+alpha <- l1 / lambda
+y <- y / size
+family <- if (logistic) "binomial" else "gaussian"
+response <- if (logistic) cbind(y < 0, y > 0) + 0 else y
+
+# Its defaults end a path early, and clip probabilities at 1e-9.
+glmnet.control(fdev = 0, devmax = 1, pmin = 1e-15, mxitnr = 1000)
+
+fit <- function(tolerance) {
+  weights <- lambda
+  if (steps > 1) {
+    largest <- max(abs(crossprod(X, y))) / nrow(X) / alpha / (1 + logistic)
+    weights <- lambda * max(largest / lambda, 1.01)^seq(1, 0, length.out = steps)
+  }
+  # Its threshold is on the square of a step.
+  glmnet(
+    X, response, family,
+    alpha = alpha, lambda = weights, standardize = FALSE, intercept = FALSE,
+    thresh = tolerance^2, maxit = 1e9
+  )
+}
+
+# R loads and compiles a function during its first two calls.
+for (call in 1:2) try(suppressWarnings(fit(1)), silent = TRUE)
+serve(fit, function(found) size * found$beta[, ncol(found$beta)])
