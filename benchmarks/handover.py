@@ -2,13 +2,14 @@
 
 import os
 import sys
+import time
 from pathlib import Path
 
 import numpy as np
 from scipy import sparse
 from scipy.special import expit
 
-ITERATIONS, ROUNDS = 200, 15
+ITERATIONS, ROUNDS = 200, 21
 
 
 def proximal_gradient(X, y, l1, x):
@@ -27,13 +28,17 @@ def as_program(folder):
     iterates = proximal_gradient(X, y, l1, start)
     print("ready", flush=True)
     for _ in sys.stdin:
+        began = time.perf_counter()
         x = next(iterates)
-        print("done", flush=True)
-        x.tofile(folder / "x")
+        print("done", time.perf_counter() - began, flush=True)
+        with (folder / "x").open("ab") as file:
+            file.write(x)
         print("ready", flush=True)
 
 
 def compare():
+    from threadpoolctl import threadpool_limits
+
     import pnbench
     from pnbench.datasets.loading import load
     from pnbench.datasets.spec import DatasetSpec
@@ -46,6 +51,7 @@ def compare():
             loss = problem.loss
             return map(Step, proximal_gradient(loss.matrix.array, loss.targets, 1e-4, x))
 
+    threadpool_limits(1)
     data, _ = load(DatasetSpec(name="a9a"))
     problem = pnbench.problems.logistic(data.X, data.y, l1=1e-4)
     seconds = []

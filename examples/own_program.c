@@ -4,7 +4,14 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <time.h>
 #include <unistd.h>
+
+static double now(void) {
+    struct timespec t;
+    clock_gettime(CLOCK_MONOTONIC, &t);
+    return t.tv_sec + t.tv_nsec / 1e9;
+}
 
 static double *doubles(const char *name, long count) {
     double *array = malloc((count + 1) * sizeof *array);
@@ -26,20 +33,22 @@ int main(void) {
     double *a = doubles("values", entries), *rest = doubles("targets", n), *x = doubles("start", p);
 
     for (int sweep = 0; puts("ready"), fflush(stdout), fgets(line, sizeof line, stdin); sweep++) {
+        double began = now();
         for (long j = 0; j < p && !sweep; j++)
             for (long k = starts[j]; k < starts[j + 1]; k++) rest[(long)rows[k]] -= a[k] * x[j];
         for (long j = 0; j < p; j++) {
             long first = starts[j], end = starts[j + 1];
             double squares = 0, pull = 0;
-            for (long k = first; k < end; k++) squares += a[k] * a[k], pull += a[k] * rest[(long)rows[k]];
+            for (long k = first; k < end; k++)
+                squares += a[k] * a[k], pull += a[k] * rest[(long)rows[k]];
             pull += squares * x[j];
             double excess = fabs(pull) - n * l1 / 2;
             double moved = excess > 0 ? copysign(excess, pull) / (squares + n * l2) : 0;
             for (long k = first; k < end; k++) rest[(long)rows[k]] -= a[k] * (moved - x[j]);
             x[j] = moved;
         }
-        puts("done"), fflush(stdout);
-        FILE *file = fopen("x", "wb");
+        printf("done %.9f\n", now() - began), fflush(stdout);
+        FILE *file = fopen("x", "ab");
         fwrite(x, sizeof *x, p, file), fclose(file);
     }
 }

@@ -26,9 +26,10 @@ while true
   disp('ready'); fflush(stdout);
   % fgetl would wait for the first character of the next line.
   if isempty(fscanf(stdin, '%s', 1)), break; end
+  tic;
   if isempty(step), step = 1 / (curvature * norm(A)^2 / numel(y) + 2 * l2); end
   x = x - step * (A' * slopes(A * x) / numel(y) + 2 * l2 * x);
   x = sign(x) .* max(abs(x) - step * l1, 0);
-  disp('done'); fflush(stdout);
-  file = fopen('x', 'w'); fwrite(file, x, 'double'); fclose(file);
+  fprintf('done %.9f\n', toc); fflush(stdout);
+  file = fopen('x', 'a'); fwrite(file, x, 'double'); fclose(file);
 end

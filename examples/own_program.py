@@ -3,6 +3,7 @@
 import math
 import os
 import sys
+import time
 from array import array
 from pathlib import Path
 
@@ -24,6 +25,7 @@ l1, l2, step = float(problem["l1"]), float(problem["l2"]), float(options.get("st
 
 print("ready", flush=True)
 for _ in sys.stdin:
+    began = time.perf_counter()
     moved = [(1 - 2 * step * l2) * weight for weight in x]
     for row, label in zip(rows, y, strict=True):
         margin = label * sum(value * x[j] for j, value in row)
@@ -31,6 +33,7 @@ for _ in sys.stdin:
         for j, value in row:
             moved[j] += pull * value
     x = array("d", (math.copysign(max(abs(v) - step * l1, 0), v) for v in moved))
-    print("done", flush=True)
-    (folder / "x").write_bytes(x)
+    print("done", time.perf_counter() - began, flush=True)
+    with (folder / "x").open("ab") as file:
+        file.write(x)
     print("ready", flush=True)

@@ -120,11 +120,12 @@ def _thinned(values: Any) -> list[float]:
 def _machines(results: Results) -> list[dict[str, Any]]:
     """Where the runs took place, which need not be where the command was given."""
     runs = [run for run in results.manifest.runs if run.machine]
+    unknown = {"cores": "?", "system": "", "blas": []}
     by_host: dict[tuple[str, str], dict[str, Any]] = {}
     for run in runs:
         machine = run.machine or {}
         seen = by_host.setdefault(
-            (machine["host"], machine["cpu"]), machine | {"runs": 0, "jobs": 1}
+            (machine["host"], machine["cpu"]), unknown | machine | {"runs": 0, "jobs": 1}
         )
         seen["runs"] += 1
         seen["jobs"] = max(seen["jobs"], run.jobs)

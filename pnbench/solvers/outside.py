@@ -16,15 +16,17 @@ from pnbench.solvers.base import Step
 class Session(Protocol):
     """A started solver. Only `advance` is timed."""
 
-    #: The processor time of the latest step.
-    cpu_seconds: float
+    #: The latest step's time by the solver's own clock, if it has told.
+    own_seconds: float | None
 
-    def prepare(self, seconds: float) -> None:
-        """The next step may take this long."""
+    def prepare(self, count: int, seconds: float) -> int:
+        """Plan up to `count` steps without a pause, to end within `seconds`; return how many."""
 
     def advance(self) -> None: ...
 
     def collect(self) -> Step | None: ...
+
+    def cpu_seconds(self) -> float: ...
 
     def peak_megabytes(self) -> float | None: ...
 
@@ -56,7 +58,7 @@ class Outside:
         """For use without the driver."""
         with self.session(problem, x, rng) as session:
             while True:
-                session.prepare(math.inf)
+                session.prepare(1, math.inf)
                 session.advance()
                 if (step := session.collect()) is None:
                     return

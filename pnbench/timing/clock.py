@@ -34,6 +34,11 @@ class Clock:
         if self._collects:
             gc.enable()
 
+    def record(self, seconds: float) -> None:
+        """A block that ran in another process."""
+        self.seconds, self.lost_seconds = seconds, 0.0
+        self.wall_seconds += seconds
+
 
 def _voluntary_waits() -> int:
     return resource.getrusage(_THIS_THREAD).ru_nvcsw

@@ -1,5 +1,6 @@
 """Taking one step of a solver on the clock, in this process or in another."""
 
+from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 
@@ -8,7 +9,7 @@ from numpy.random import Generator
 from pnbench.arrays import Vector
 from pnbench.problems import Problem
 from pnbench.solvers.base import Solver, Step
-from pnbench.solvers.outside import Outside, Session
+from pnbench.solvers.outside import GaveOut, Outside, Session
 from pnbench.timing.clock import Clock
 from pnbench.timing.rescaling import steps_of
 
@@ -16,6 +17,10 @@ Guard = Callable[[], AbstractContextManager[object]]
 
 # Less than a worker's own grace, so that the program is ended first and its last words are kept.
 _GRACE_SECONDS = 0.5
+# Waking two processes takes tenths of a millisecond. A program is believed this far only.
+_LONGEST_HANDOVER_SECONDS = 2e-3
+# A longer burst warms no better, and wastes more steps beyond the last that is wanted.
+_BURST_SECONDS, _BURST_NUMBERS = 0.1, 2**22
 
 
 class InProcess:
@@ -33,17 +38,50 @@ class InProcess:
 
 
 class Elsewhere:
+    """Quick steps are taken in bursts, without a pause, and scored afterwards.
+
+    A program that slept through the scoring of each would find its processor and caches cold.
+    """
+
     def __init__(self, session: Session) -> None:
-        self._session = session
+        self._session, self._clock = session, Clock()
+        self._burst = 1
+        #: Each with its seconds.
+        self._taken: deque[tuple[Step | GaveOut | None, float]] = deque()
         self.peak_megabytes = session.peak_megabytes
 
     def step(self, clock: Clock, seconds_left: float) -> Step | None:
-        self._session.prepare(seconds_left + _GRACE_SECONDS)
-        with clock:
-            self._session.advance()
-        step = self._session.collect()
-        clock.cpu_seconds += self._session.cpu_seconds
+        if not self._taken:
+            used = self._session.cpu_seconds()
+            self._take_burst(seconds_left)
+            # The handover is in this processor time, which is therefore a little high.
+            clock.cpu_seconds += max(self._session.cpu_seconds() - used, 0.0)
+            self.peak_megabytes()
+        step, seconds = self._taken.popleft()
+        clock.record(seconds)
+        if isinstance(step, GaveOut):
+            raise step
         return step
+
+    def _take_burst(self, seconds_left: float) -> None:
+        session, clock = self._session, self._clock
+        try:
+            count = session.prepare(self._burst, seconds_left + _GRACE_SECONDS)
+            for _ in range(count):
+                with clock:
+                    session.advance()
+                step, own = session.collect(), session.own_seconds
+                least = clock.seconds - _LONGEST_HANDOVER_SECONDS
+                seconds = clock.seconds if own is None else max(own, least)
+                self._taken.append((step, seconds))
+                if step is None:
+                    return
+                # Only its own clock can tell the steps of a burst apart.
+                by_time = _BURST_SECONDS / max(seconds, 1e-4)
+                fitting = min(by_time, _BURST_NUMBERS / len(step.x), 4 * count)
+                self._burst = 1 if own is None else max(int(fitting), 1)
+        except GaveOut as error:
+            self._taken.append((error, 0.0))
 
 
 @contextmanager

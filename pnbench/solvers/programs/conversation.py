@@ -1,30 +1,36 @@
 """The protocol: ready, go, done, and so on in turns. docs/programs.md describes it."""
 
 import math
+import re
 import signal
 import time
 from collections.abc import Iterator
+from itertools import islice
 from pathlib import Path
 
 from pnbench.problems import Problem
 from pnbench.solvers.base import Step
 from pnbench.solvers.outside import DeclinedError, GaveOut
-from pnbench.solvers.programs.problem_files import read_iterate
+from pnbench.solvers.programs.problem_files import IterateFile
 from pnbench.solvers.programs.process import Process
+
+_DONE = re.compile(r"done(\s+(?P<seconds>(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?)(\s+(?P<inner>\d+))?)?")
 
 
 class Conversation:
     """A started program. Only `advance` belongs on the clock."""
 
     def __init__(
-        self, process: Process, path: Path, problem: Problem, requests: Iterator[str]
+        self, process: Process, path: Path, problem: Problem, tolerances: Iterator[float] | None
     ) -> None:
-        self._process, self._path, self._problem, self._requests = process, path, problem, requests
+        self._process, self._iterates = process, IterateFile(path, problem)
+        self._tolerances = tolerances
         self._deadline = math.inf
-        self._request: str | None = None
+        self._unsent: list[str] = []
+        self._awaited = 0
         self._answer: str | None = None
+        self.own_seconds: float | None = None
         self._failure: GaveOut | None = None
-        self._cpu_began = self.cpu_seconds = 0.0
 
     def await_start(self, seconds: float) -> None:
         """A failure waits for the first step, so that the trace has its start."""
@@ -41,36 +47,44 @@ class Conversation:
         if line != "ready":
             self._failure = self._unexpected(line, "ready")
         self._process.find_family()
+        self._process.peak_megabytes()
 
-    def prepare(self, seconds: float) -> None:
+    def prepare(self, count: int, seconds: float) -> int:
         if self._failure:
             raise self._failure
-        self._request = next(self._requests, None)
-        self._deadline = time.monotonic() + seconds
-        self._cpu_began = self._process.cpu_seconds()
+        if self._tolerances is None:
+            self._unsent = ["go"] * count
+        else:
+            self._unsent = [f"go {tolerance!r}" for tolerance in islice(self._tolerances, 1)]
+        self._awaited, self._deadline = len(self._unsent), time.monotonic() + seconds
+        return self._awaited or 1
 
     def advance(self) -> None:
-        if self._request:
-            self._process.say(self._request)
+        if self._unsent:
+            self._process.say("\n".join(self._unsent))
+            self._unsent = []
+        if self._awaited:
             self._answer = self._hear()
 
     def collect(self) -> Step | None:
-        self.cpu_seconds = max(self._process.cpu_seconds() - self._cpu_began, 0.0)
-        self._process.peak_megabytes()
-        if not self._request or (self._answer is None and self._process.exit_status() == 0):
+        if not self._awaited or (self._answer is None and self._process.exit_status() == 0):
             return None
-        word, _, inner = (self._answer or "").partition(" ")
-        if word != "done" or not (inner or "0").strip().isdecimal():
+        if not (done := _DONE.fullmatch(self._answer or "")):
             raise self._unexpected(self._answer, "done")
+        self.own_seconds = float(done["seconds"]) if done["seconds"] else None
         # A program may hand over its last iterate by leaving.
         if (line := self._hear()) != "ready" and (
             line is not None or self._process.exit_status() != 0
         ):
             raise self._unexpected(line, "ready")
+        self._awaited -= 1
         try:
-            return Step(read_iterate(self._path, self._problem), int(inner or 0))
+            return Step(self._iterates.read(is_last=not self._awaited), int(done["inner"] or 0))
         except ValueError as error:
             raise self._fault(str(error)) from None
+
+    def cpu_seconds(self) -> float:
+        return self._process.cpu_seconds()
 
     def peak_megabytes(self) -> float | None:
         return self._process.peak_megabytes()

@@ -53,20 +53,31 @@ def write_problem(
     _write_words(folder / "options.txt", options)
 
 
-def read_iterate(path: Path, problem: Problem) -> Vector:
-    """It removes the file, so that none is read twice. A fault is a ValueError."""
-    loss = problem.loss
-    expected = loss.side**2 if isinstance(loss, CovarianceLoss) else loss.size
-    if not path.is_file():
-        raise ValueError("wrote no file x")
-    if (found := path.stat().st_size / _DOUBLE.itemsize) != expected:
-        raise ValueError(f"wrote {found:g} doubles to x, where the problem has {expected}")
-    x = np.fromfile(path, _DOUBLE)
-    path.unlink()
-    if isinstance(loss, CovarianceLoss):
-        square = x.reshape(loss.side, loss.side)
-        return pack((square + square.T) / 2)
-    return x
+class IterateFile:
+    """The file that a program appends its iterates to."""
+
+    def __init__(self, path: Path, problem: Problem) -> None:
+        self._path, self._offset = path, 0
+        loss = problem.loss
+        self._side = loss.side if isinstance(loss, CovarianceLoss) else 0
+        self._size = self._side**2 or loss.size
+
+    def read(self, is_last: bool) -> Vector:
+        """The next; after the last that was asked for, the file goes. A fault is a ValueError."""
+        try:
+            found = (self._path.stat().st_size - self._offset) / _DOUBLE.itemsize
+        except OSError:
+            raise ValueError("wrote no file x") from None
+        if found < self._size or (is_last and found > self._size):
+            raise ValueError(f"appended {found:g} doubles to x, where the problem has {self._size}")
+        x = np.fromfile(self._path, _DOUBLE, self._size, offset=self._offset)
+        self._offset = 0 if is_last else self._offset + x.nbytes
+        if is_last:
+            self._path.unlink()
+        if self._side:
+            square = x.reshape(self._side, self._side)
+            return pack((square + square.T) / 2)
+        return x
 
 
 def _matrix_arrays(matrix: Any, layout: FileLayout) -> dict[str, Any]:

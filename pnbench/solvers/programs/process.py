@@ -24,6 +24,9 @@ os.killpg(0, signal.SIGKILL)
 """
 _LONGEST_LINE, _ERROR_BYTES = 1000, 400
 _POLL_SECONDS = 0.2
+# glibc raises these limits once a process has freed a large block, as ours has by loading the data.
+# Without them a program's temporary arrays are mapped anew in every step, at up to twice the time.
+_WARM_HEAP = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**26)}
 
 
 class Process:
@@ -39,7 +42,7 @@ class Process:
                 command,
                 bufsize=0,
                 cwd=folder,
-                env=os.environ | {"PNBENCH_EXCHANGE": str(exchange)},
+                env=_WARM_HEAP | os.environ | {"PNBENCH_EXCHANGE": str(exchange)},
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=self._errors,

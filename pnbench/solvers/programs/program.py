@@ -1,6 +1,5 @@
 """Any outside program as a solver."""
 
-import itertools
 import os
 import shutil
 import tempfile
@@ -87,9 +86,7 @@ class Program(Outside):
 
     @contextmanager
     def session(self, problem: Problem, x: Vector, rng: Generator) -> Iterator[Conversation]:
-        requests: Iterator[str] = itertools.repeat("go")
-        if self.reruns:
-            requests = (f"go {t!r}" for t in ladder(self.first_tolerance, self.per_decade))
+        tolerances = ladder(self.first_tolerance, self.per_decade) if self.reruns else None
         with tempfile.TemporaryDirectory(prefix="pnbench-", ignore_cleanup_errors=True) as name:
             exchange, seed = Path(name), int(rng.integers(2**31 - 1))
             with naming_when_full("the temporary folder", exchange.parent, "TMPDIR"):
@@ -99,6 +96,6 @@ class Program(Outside):
             except (OSError, ValueError) as error:
                 raise InputError(f"{self.command[0]} cannot be started: {error}") from error
             with closing(process):
-                conversation = Conversation(process, exchange / "x", problem, requests)
+                conversation = Conversation(process, exchange / "x", problem, tolerances)
                 conversation.await_start(self.startup_seconds)
                 yield conversation

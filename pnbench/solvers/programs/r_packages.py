@@ -68,7 +68,9 @@ class Glmnet(_RPackage):
     traits: ClassVar = Traits((LINEAR_MODEL, POSITIVE_L1), sampled=True)
 
     #: The weights that it solves for, from λmax down to the problem's, each warming the next.
-    path: Count = 1
+    path: Count = 5
+    #: Its threshold is the square of the tolerance.
+    per_decade: Annotated[int, Field(ge=1, le=20)] = 4
 
 
 @dataclass(frozen=True)

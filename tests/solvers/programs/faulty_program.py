@@ -32,9 +32,12 @@ for count, _ in enumerate(sys.stdin):
         sys.exit(3 if now == "exit" else 0)
     while now == "noise":
         print("iteration 3", end="", flush=True)
-    print("done 5", flush=True)
+    time.sleep(float(options.get("pause", 0)))
+    print("done 0 5", flush=True)
     if now == "hang-in-handover":
         time.sleep(999)
-    if now != "no-x":
-        (folder / "x").write_bytes(array("d", [1e-3 * count] * (len(x) + (now == "long"))))
+    if fault != "no-x":
+        with (folder / "x").open("ab") as file:
+            extra = (fault == "long") - (fault == "short")
+            file.write(array("d", [1e-3 * count] * (len(x) + extra)))
     print("ready", flush=True)

@@ -71,7 +71,8 @@ def test_each_fault_ends_one_run_with_its_cause_and_leaves_nothing(cli):
         "crash": ("failed", "crashed: Segmentation"),
         "exit": ("failed", "status 3"),
         "noise": ("failed", "printed 'iteration 3"),
-        "long": ("failed", "wrote 11 doubles to x, where the problem has 10"),
+        "long": ("failed", "11 doubles to x, where the problem has 10"),
+        "short": ("failed", "9 doubles"),
         "no-x": ("failed", "no file x"),
         "finish": ("stalled", "no more progress"),
         "decline": ("skipped", "not today"),
@@ -89,6 +90,14 @@ def test_each_fault_ends_one_run_with_its_cause_and_leaves_nothing(cli):
         assert_nothing_is_left(fault)
     crashed = pnbench.load("out").trace("faulty_program.py (fault=crash)")
     assert list(crashed.inner_iterations) == [0, 5, 10]
+
+
+def test_a_program_cannot_talk_its_time_away():
+    X, _, y = random_data()
+    result = pnbench.solve(
+        logistic(X, y, l1=0.02), "program", command=FAULTY, fault="finish", pause=0.1
+    )
+    assert result.rows[-1]["seconds"] > 0.19
 
 
 def test_a_killed_study_leaves_no_program():

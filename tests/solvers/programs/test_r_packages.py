@@ -24,7 +24,7 @@ def assert_solves(problem, name, **options):
     assert result.objective == pytest.approx(pnbench.solve(problem, "lhac").objective, rel=1e-9)
 
 
-@pytest.mark.parametrize(("density", "l2", "path"), [(1.0, 0, 1), (0.2, 0.05, 1), (1.0, 0.05, 4)])
+@pytest.mark.parametrize(("density", "l2", "path"), [(1.0, 0, 1), (0.2, 0.05, 1), (1.0, 0.05, 5)])
 def test_glmnet(density, l2, path):
     X, targets, y = random_data(samples=80, density=density)
     assert_solves(logistic(X, y, l1=0.01, l2=l2), "glmnet", path=path)

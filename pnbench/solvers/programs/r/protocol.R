@@ -29,8 +29,9 @@ serve <- function(fit, extract) {
     say("ready")
     request <- readLines(input, 1)
     if (!length(request)) break
+    began <- Sys.time()
     found <- suppressWarnings(fit(as.numeric(substring(request, 4))))
-    say("done")
+    say(sprintf("done %.6f", max(as.numeric(Sys.time()) - as.numeric(began), 0)))
     writeBin(as.numeric(extract(found)), exchange("x"), endian = "little")
   }
 }
