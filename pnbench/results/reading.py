@@ -133,7 +133,9 @@ class Results:
             for stored in filter(None, [record.trace, record.solution]):
                 self.path(stored)
             if path := damaged_file(self.folder, record):
-                fault = "cut short or changed" if path.exists() else "missing"
+                fault = (
+                    f"cut short or changed{_unreadable_line(path)}" if path.exists() else "missing"
+                )
                 return f"{path}: this file is {fault}; repeat `pnbench run`, which redoes its run"
         return None
 
@@ -216,6 +218,15 @@ class Results:
             if is_same and values:
                 return dict(zip(table.tolerances, values, strict=False)).get(tolerance or 0)
         return None
+
+
+def _unreadable_line(path: Path) -> str:
+    try:
+        if path.suffix == ".csv":
+            read_trace(path)
+    except InputError as error:
+        return f" ({str(error).removeprefix(str(path)).lstrip(',: ')})"
+    return ""
 
 
 def _without_implied_floors(outputs: Outputs) -> Outputs:

@@ -119,7 +119,8 @@ def require_package(name: str, solver: Solver) -> None:
 
 def source_digest(name: str, options: dict[str, Any] | None = None) -> str | None:
     """A hash of the files that define a solver from outside pnbench."""
-    if issubclass(solver_class(name), Outside):
+    # A plug-in is hashed unread, since it may be in the middle of an edit.
+    if name in (*SHIPPED, PROGRAM) and issubclass(solver_class(name), Outside):
         return cast(Outside, create_solver(name, options or {})).source_digest()
     if name in SHIPPED:
         return None
