@@ -1,6 +1,5 @@
 """The command line."""
 
-import errno
 import io
 import signal
 import sys
@@ -11,7 +10,7 @@ import typer
 from typer import Argument, Option
 
 import pnbench
-from pnbench.errors import PnbenchError
+from pnbench.errors import FULL, PnbenchError
 
 app = typer.Typer(
     help="Reproduce and extend the experiments of five papers on proximal Newton-type methods.",
@@ -167,7 +166,7 @@ def main() -> None:
     except MemoryError:
         _fail("out of memory", 1)
     except OSError as error:
-        is_full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+        is_full = error.errno in FULL
         advice = "; finished runs are kept, so make room and repeat the command" if is_full else ""
         where = f"{error.filename}: " if error.filename else ""
         _fail(f"{where}{error.strerror or error}{advice}", 1 if is_full else 2)

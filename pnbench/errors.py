@@ -1,7 +1,11 @@
 """The errors that reach users as one message, without a traceback."""
 
+import errno
 from collections.abc import Iterable
 from difflib import get_close_matches
+
+#: The numbers of the OS errors that say a write has found no room.
+FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 class PnbenchError(Exception):

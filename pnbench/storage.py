@@ -5,6 +5,7 @@ import hashlib
 import json
 import os
 import re
+import tempfile
 import unicodedata
 import uuid
 from collections.abc import Callable, Iterator
@@ -16,9 +17,8 @@ import xxhash
 from filelock import FileLock
 
 from pnbench.environment import cache_folder
-from pnbench.errors import PnbenchError
+from pnbench.errors import FULL, PnbenchError
 
-FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 _READ_ONLY = (errno.EROFS, errno.EACCES, errno.EPERM)
 
 
@@ -59,7 +59,8 @@ def remembered(
 @contextmanager
 def writing_to_cache(path: Path) -> Iterator[bool]:
     """Hold an entry's lock, and say whether the cache can be written at all."""
-    with naming_when_full("the cache", cache_folder(), "PNBENCH_CACHE"), ExitStack() as held:
+    if_full = _no_room("the cache", cache_folder(), "PNBENCH_CACHE")
+    with _naming_when_full(if_full), ExitStack() as held:
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
             held.enter_context(FileLock(path.with_name(f"{path.name}.lock")))
@@ -72,17 +73,30 @@ def writing_to_cache(path: Path) -> Iterator[bool]:
 
 
 @contextmanager
-def naming_when_full(what: str, folder: Path, variable: str) -> Iterator[None]:
+def _naming_when_full(message: str) -> Iterator[None]:
     """A write to an open file fails without the file's name."""
     try:
         yield
     except OSError as error:
         if error.errno not in FULL:
             raise
-        raise PnbenchError(no_room(what, folder, variable)) from error
+        raise PnbenchError(message) from error
 
 
-def no_room(what: str, folder: Path, variable: str) -> str:
+@contextmanager
+def temporary_folder() -> Iterator[Path]:
+    with (
+        _naming_when_full(temporary_folder_is_full()),
+        tempfile.TemporaryDirectory(prefix="pnbench-", ignore_cleanup_errors=True) as name,
+    ):
+        yield Path(name)
+
+
+def temporary_folder_is_full() -> str:
+    return _no_room("the temporary folder", Path(tempfile.gettempdir()), "TMPDIR")
+
+
+def _no_room(what: str, folder: Path, variable: str) -> str:
     return f"{folder}: {what} is full; make room, or point {variable} elsewhere"
 
 

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from pnbench.errors import InputError, unknown
+from pnbench.results.csv_files import columns_of
 from pnbench.results.reading import Results, StoredRun
 from pnbench.results.summary import SUMMARY_COLUMNS
 
@@ -40,9 +41,7 @@ class Study:
     def summary(self) -> "pd.DataFrame":
         """The rows of summary.csv."""
         rows = self._results.summary()
-        return _frame(
-            rows, list(dict.fromkeys([*SUMMARY_COLUMNS, *(c for row in rows for c in row)]))
-        )
+        return _frame(rows, columns_of(rows, SUMMARY_COLUMNS))
 
     @cached_property
     def verdicts(self) -> "pd.DataFrame":

@@ -3,7 +3,6 @@
 import io
 import json
 import shutil
-import tempfile
 from collections.abc import Callable, Iterable
 from dataclasses import asdict
 from pathlib import Path
@@ -21,8 +20,8 @@ from pnbench.storage import (
     digest,
     file_checksum,
     file_digest,
-    naming_when_full,
     remembered,
+    temporary_folder,
     write_json,
     writing_to_cache,
 )
@@ -57,13 +56,10 @@ def cached(key: str, source: str, store: Callable[[Path], None]) -> Dataset:
             if not _is_intact(folder):
                 _rebuild(folder, source, store)
             return _open(folder, source)
-    with (
-        naming_when_full("the temporary folder", Path(tempfile.gettempdir()), "TMPDIR"),
-        tempfile.TemporaryDirectory() as passing,
-    ):
+    with temporary_folder() as passing:
         # The mapped arrays outlive their files' names.
-        store(Path(passing))
-        return _open(Path(passing), source)
+        store(passing)
+        return _open(passing, source)
 
 
 def _rebuild(folder: Path, source: str, store: Callable[[Path], None]) -> None:

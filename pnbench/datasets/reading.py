@@ -23,6 +23,11 @@ class Reading:
     label_array: str | None = None
     transposed: bool = False
 
+    @property
+    def used(self) -> list[int]:
+        """The features, and last the label."""
+        return [*self.features, *([] if self.label is None else [self.label])]
+
     def column(self, index: int) -> str:
         name = self.names[index] if self.names else ""
         return f"column {index + 1}" + (f" {name!r}" if name else "")

@@ -15,7 +15,9 @@ _WIDEST_KEY, _WIDEST_VALUE, _NARROWEST_HEADING = 10.5, 14.0, 5.0
 
 
 def as_latex(sheet: Sheet) -> str:
-    blocks = [block for columns in _column_groups(sheet) for block in _blocks(sheet, columns)]
+    widths = _widths(sheet)
+    groups = _column_groups(sheet, widths)
+    blocks = [block for columns in groups for block in _blocks(sheet, widths, columns)]
     words = ". ".join(filter(None, [sheet.title, " ".join(sheet.notes)]))
     caption = rf"\caption{{{latex(words)}}}"
     boxes = [box for box, _ in blocks]
@@ -58,20 +60,19 @@ def _widths(sheet: Sheet) -> list[float]:
     return widths
 
 
-def _column_groups(sheet: Sheet) -> list[list[int]]:
+def _column_groups(sheet: Sheet, widths: list[float]) -> list[list[int]]:
     """As few groups as fit, of like size. Each repeats the keys."""
-    widths = [width + _COLUMN_GAP for width in _widths(sheet)]
+    spaced = [width + _COLUMN_GAP for width in widths]
     keys, values = list(range(sheet.keys)), list(range(sheet.keys, len(widths)))
     for size in (math.ceil(len(values) / count) for count in range(1, len(values) + 1)):
         groups = [keys + values[start : start + size] for start in range(0, len(values), size)]
-        if size == 1 or all(sum(widths[c] for c in group) <= _PAGE_WIDTH for group in groups):
+        if size == 1 or all(sum(spaced[c] for c in group) <= _PAGE_WIDTH for group in groups):
             return groups
     return [keys]
 
 
-def _blocks(sheet: Sheet, columns: list[int]) -> Iterator[tuple[str, int]]:
+def _blocks(sheet: Sheet, widths: list[float], columns: list[int]) -> Iterator[tuple[str, int]]:
     """These columns in tabulars of under a page, each with its height in lines."""
-    widths = _widths(sheet)
     sides = "".join("l" if column < sheet.keys else "r" for column in columns)
 
     def line(cells: list[str], anchor: str = "t") -> tuple[str, int]:

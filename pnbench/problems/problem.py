@@ -23,6 +23,9 @@ class Problem:
     def objective(self, x: Vector) -> float:
         return self.loss.value(x) + self.penalty.value(x)
 
+    def objective_at(self, point: Point) -> float:
+        return point.value + self.penalty.value(point.x)
+
     def residual(self, x: Vector) -> float:
         """‖x − prox(x − ∇f(x))‖, which is zero exactly at a minimiser."""
         return self.residual_at(self.loss.at(x))

@@ -52,7 +52,7 @@ class RelativeResidual:
         else:
             step = 1 / float(curvatures.mean())
             squares = float(np.sum((x - penalty.prox(x - step * point.gradient, step)) ** 2)) / step
-        size = self._own.loss.typical_value(point.value + penalty.value(x), self._at_start)
+        size = self._own.loss.typical_value(self._own.objective_at(point), self._at_start)
         return math.sqrt(squares / size)
 
 

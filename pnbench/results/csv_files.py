@@ -26,8 +26,12 @@ def to_csv(rows: Iterable[Sequence[Any]]) -> str:
     return text.getvalue()
 
 
+def columns_of(records: Sequence[Row], leading: Sequence[str]) -> list[str]:
+    return list(dict.fromkeys([*leading, *(column for record in records for column in record)]))
+
+
 def records_to_csv(records: Sequence[Row], leading: Sequence[str]) -> str:
-    columns = list(dict.fromkeys([*leading, *(column for record in records for column in record)]))
+    columns = columns_of(records, leading)
     return to_csv([columns, *([record.get(column) for column in columns] for record in records)])
 
 

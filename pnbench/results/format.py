@@ -151,3 +151,7 @@ class Manifest(BaseModel):
     runs: list[RunRecord] = Field(default_factory=list)
     #: The runs by which searches chose their values. No summary or verdict counts them.
     trials: list[RunRecord] = Field(default_factory=list)
+
+    @property
+    def runs_and_trials(self) -> list[RunRecord]:
+        return [*self.runs, *self.trials]

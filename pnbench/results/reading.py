@@ -105,10 +105,7 @@ class Results:
                 self.outputs = _without_implied_floors(self.outputs)
         except ValidationError as error:
             raise InputError(f"{path}: {first_finding(error)}") from None
-        if any(
-            run.case not in self.manifest.cases
-            for run in [*self.manifest.runs, *self.manifest.trials]
-        ):
+        if any(run.case not in self.manifest.cases for run in self.manifest.runs_and_trials):
             raise InputError(f"{path}: a run belongs to no case")
 
     @cached_property
@@ -129,7 +126,7 @@ class Results:
 
     def damage(self) -> str | None:
         """What to say of the first stored file that is not as it was written."""
-        for record in [*self.manifest.runs, *self.manifest.trials]:
+        for record in self.manifest.runs_and_trials:
             for stored in filter(None, [record.trace, record.solution]):
                 self.path(stored)
             if path := damaged_file(self.folder, record):

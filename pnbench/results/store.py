@@ -73,7 +73,7 @@ class Store:
         """The manifest vouches for its runs too, in a copy that lacks the hidden files."""
         with suppress(OSError, ValueError):
             manifest = Manifest.model_validate_json((self.folder / "manifest.json").read_bytes())
-            return {record.trace: record for record in [*manifest.runs, *manifest.trials]}
+            return {record.trace: record for record in manifest.runs_and_trials}
         return {}
 
     def save(
@@ -106,7 +106,7 @@ class Store:
 
     def _remove_superseded(self, manifest: Manifest) -> None:
         """Delete our own earlier versions of the runs that have been redone."""
-        runs = [*manifest.runs, *manifest.trials]
+        runs = manifest.runs_and_trials
         stems = {Path(run.trace).stem for run in runs if run.trace}
         redone = {
             Path(run.trace).stem.partition(".")[0]

@@ -14,6 +14,7 @@ from pnbench.runners.tasks.prepare_case import Prepared
 from pnbench.runners.tasks.timed_run import RunTask
 from pnbench.runners.workers.supervisor import Report
 from pnbench.storage import digest, slug
+from pnbench.timing.stopping import cut_short
 
 
 def stem(task: RunTask) -> str:
@@ -78,10 +79,7 @@ def settled(run: Run, report: Report, jobs: int) -> RunRecord:
     status: Status = "failed"
     reason, peak = str(report.error), report.peak_memory_mb
     if report.timed_out:
-        status, reason = (
-            "budget",
-            f"ended in mid-iteration at max_seconds = {run.case.stop.max_seconds:g}",
-        )
+        status, reason = "budget", cut_short(run.case.stop)
     elif report.value:
         status, reason, peak = report.value.status, report.value.reason, report.value.peak_memory_mb
     measured = {"peak_memory_mb": peak, **(report.value.measured if report.value else {})}

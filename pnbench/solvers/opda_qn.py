@@ -9,7 +9,7 @@ from numpy.random import Generator
 
 from pnbench.arrays import Indices, Matrix, Vector
 from pnbench.compiled import kernel
-from pnbench.problems import Point, Problem
+from pnbench.problems import Problem
 from pnbench.problems.linear import LinearLoss
 from pnbench.problems.lines import add_line, dot
 from pnbench.problems.sample_losses import curvature_at, slope_at
@@ -79,7 +79,7 @@ class OpdaQn(MiniBatches):
         schedule = self.memory, self.sketch == "gaussian", self.sketch == "bfgs"
         is_guarded = self.damping is None and not self.printed
         point, x = loss.at(x), x.copy()
-        best, lowest = point, _objective(problem, point)
+        best, lowest = point, problem.objective_at(point)
         while True:
             epoch = self.epoch(loss, point.x, self.reference, rng)
             data = linear_model(loss), anchor_at(point), epoch.batches, epoch.shares
@@ -97,7 +97,7 @@ class OpdaQn(MiniBatches):
             point = loss.at(reference)
             if (
                 is_guarded
-                and not (objective := _objective(problem, point)) <= _TOLERATED_RISE * lowest
+                and not (objective := problem.objective_at(point)) <= _TOLERATED_RISE * lowest
             ):
                 # A batch has missed some curvature. Trust the sketches less, and go back.
                 point, x, damping = best, best.x.copy(), min(10 * damping, 1.0)
@@ -108,10 +108,6 @@ class OpdaQn(MiniBatches):
                 best, lowest = point, objective
             if not is_tame:
                 yield Step(point.x, len(epoch.batches))
-
-
-def _objective(problem: Problem, point: Point) -> float:
-    return point.value + problem.penalty.value(point.x)
 
 
 @kernel

@@ -21,7 +21,7 @@ from pnbench.timing.interruption import OutOfTime
 from pnbench.timing.scoring import Scorer
 from pnbench.timing.scoring import score as score
 from pnbench.timing.stepping import stepper
-from pnbench.timing.stopping import Referee, Stop, Verdict
+from pnbench.timing.stopping import Referee, Stop, Verdict, cut_short
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -144,10 +144,6 @@ def drive(
             inner = step.inner_iterations + (0 if sampled else inner)
             seconds = clock.seconds + (0 if sampled else seconds)
             lost.append(clock.lost_seconds + (0 if sampled else lost[-1]))
-
-
-def cut_short(stop: Stop) -> str:
-    return f"ended in mid-iteration at max_seconds = {stop.max_seconds:g}"
 
 
 def _is_infeasible(step: Step | None, problem: Problem) -> bool:

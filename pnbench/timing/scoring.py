@@ -22,7 +22,7 @@ def score(
     problem: Problem, x: Vector, reference: Reference | None, point: Point | None = None
 ) -> Row:
     point = point or problem.loss.at(x)
-    objective = point.value + problem.penalty.value(x)
+    objective = problem.objective_at(point)
     return {
         "objective": objective,
         "residual": problem.residual_at(point) if math.isfinite(objective) else math.nan,

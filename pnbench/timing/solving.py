@@ -14,10 +14,10 @@ from pnbench.solvers.base import Solver, traits_of
 from pnbench.solvers.outside import Outside
 from pnbench.solvers.registry import create_solver, require_fit, require_package
 from pnbench.timing.compilation import CompileWatch, without_compiling
-from pnbench.timing.driver import Observer, Result, arrange, cut_short, drive
+from pnbench.timing.driver import Observer, Result, arrange, drive
 from pnbench.timing.interruption import time_limit
 from pnbench.timing.isolation import can_isolate, isolated
-from pnbench.timing.stopping import Stop
+from pnbench.timing.stopping import Stop, cut_short
 from pnbench.validation import validated
 
 

@@ -112,3 +112,7 @@ class Hopeless:
         if row["iterations"] >= _PATIENCE_OF_TRIALS and self._lowest > self._first:
             return "diverged", "the objective stayed above its start"
         return None
+
+
+def cut_short(stop: Stop) -> str:
+    return f"ended in mid-iteration at max_seconds = {stop.max_seconds:g}"

@@ -119,7 +119,7 @@ def _as_in_training(source: str, header: Header, training: Reading) -> Reading:
             cause = f"{header.width} columns, but the training file has {training.width}"
             raise InputError(f"{source}: {cause}")
         return replace(training, names=names)
-    used = [*training.features, *([] if training.label is None else [training.label])]
+    used = training.used
     for name in (known[column] for column in used):
         if names.count(name) != 1 or known.count(name) != 1:
             cause = "is missing" if name not in names else "is not the only one of that name"
@@ -132,7 +132,7 @@ def _as_in_training(source: str, header: Header, training: Reading) -> Reading:
 
 
 def _decimal_mark(grid: Grid, sample: list[Row], reading: Reading, training: Reading | None) -> str:
-    read = [*reading.features, *([] if reading.label is None else [reading.label])]
+    read = reading.used
     numbers = [
         (line, column, cells[column])
         for line, cells in sample

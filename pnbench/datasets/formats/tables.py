@@ -60,7 +60,7 @@ def covariance_if_evident(data: Dataset) -> Dataset:
         return data
     if rows != columns + 1 or not 3 <= rows <= MAX_COVARIANCE or data.y.dtype.kind != "f":
         return data
-    features = sorted([*reading.features, reading.label])
+    features = sorted(reading.used)
     X = data.X.toarray() if sparse.issparse(data.X) else data.X
     whole = np.insert(X, features.index(reading.label), data.y, axis=1)
     if not _is_symmetric(whole):

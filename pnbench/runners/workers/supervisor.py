@@ -11,13 +11,12 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
 from pnbench.memory import peak_megabytes
 from pnbench.results.format import Row
 from pnbench.runners.workers.main_loop import JOURNAL_FULL, LENGTH_BYTES, frame
-from pnbench.storage import no_room
+from pnbench.storage import temporary_folder_is_full
 
 _THREAD_VARIABLES = (
     *("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "BLIS_NUM_THREADS"),
@@ -140,7 +139,7 @@ class Worker:
 
 def _cause_of_death(code: int) -> str:
     if code == JOURNAL_FULL:
-        return no_room("the temporary folder", Path(tempfile.gettempdir()), "TMPDIR")
+        return temporary_folder_is_full()
     if code >= 0:
         return f"the worker process exited with status {code}"
     if code == -signal.SIGKILL:

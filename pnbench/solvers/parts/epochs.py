@@ -10,19 +10,14 @@ from numpy.random import Generator
 from pnbench.arrays import Indices, Vector
 from pnbench.compiled import kernel
 from pnbench.problems.linear import LinearLoss, LinearPoint
-from pnbench.problems.lines import Lines, add_line, dot, weighted_squares
+from pnbench.problems.lines import add_line, dot, weighted_squares
 from pnbench.problems.loss import SampledLoss
 from pnbench.problems.sample_losses import slope_at
-from pnbench.solvers.parts.lazy_steps import lazy_steps, one_step
+from pnbench.solvers.parts.lazy_steps import LinearAnchor, LinearModel, lazy_steps, one_step
 from pnbench.solvers.parts.orthant import Rule, take_step
 
 # A lazy update of one entry costs about as much as a vectorised step in this many features.
 _FEATURES_PER_LAZY_ENTRY = 25
-
-#: The kind of sample loss, the rows, the targets and the ridge weight.
-LinearModel = tuple[int, Lines, Vector, float]
-#: Each sample's slope at the reference point, and the full gradient there, less its ridge part.
-LinearAnchor = tuple[Vector, Vector]
 
 
 def draw_batches(samples: int, size: int, count: int | None, rng: Generator) -> Indices:

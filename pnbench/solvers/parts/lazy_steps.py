@@ -14,6 +14,11 @@ from pnbench.problems.penalty import shrink
 from pnbench.problems.sample_losses import slope_at
 from pnbench.solvers.parts.orthant import passive
 
+#: The kind of sample loss, the rows, the targets and the ridge weight.
+LinearModel = tuple[int, Lines, Vector, float]
+#: Each sample's slope at the reference point, and the full gradient there, less its ridge part.
+LinearAnchor = tuple[Vector, Vector]
+
 # A feature's state is one row, so that a visit costs one cache line. PUSH is the batch's share of
 # the drift in the step after the STEPS that x has taken, which waits for the next visit.
 _X, _DRIFT, _PUSH, _STEPS = 0, 1, 2, 3
@@ -21,8 +26,8 @@ _X, _DRIFT, _PUSH, _STEPS = 0, 1, 2, 3
 
 @kernel
 def lazy_steps(
-    model: tuple[int, Lines, Vector, float],
-    anchor: tuple[Vector, Vector],
+    model: LinearModel,
+    anchor: LinearAnchor,
     batches: Indices,
     is_passive: bool,
     x: Vector,

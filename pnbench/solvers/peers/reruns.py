@@ -35,6 +35,11 @@ def linear_parts(problem: Problem) -> tuple[LinearLoss, float]:
     return cast(LinearLoss, problem.loss), l1_weight(problem)
 
 
+def require_own_start(problem: Problem, x: Vector) -> None:
+    if not np.array_equal(x, problem.loss.start()):
+        raise InputError("an outside library chooses its own start, so the config must set none")
+
+
 def ladder(tolerance: float, per_decade: int) -> Iterator[float]:
     while tolerance >= _TIGHTEST:
         yield tolerance
@@ -53,10 +58,7 @@ class Reruns:
         raise NotImplementedError
 
     def iterate(self, problem: Problem, x: Vector, rng: Generator) -> Iterator[Step]:
-        if not np.array_equal(x, problem.loss.start()):
-            raise InputError(
-                "an outside library chooses its own start, so the config must set none"
-            )
+        require_own_start(problem, x)
         seed = int(rng.integers(2**31 - 1))
         for tolerance in ladder(self.first_tolerance, self.per_decade):
             with warnings.catch_warnings(action="ignore"):

@@ -2,7 +2,6 @@
 
 import os
 import shutil
-import tempfile
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, field
@@ -22,7 +21,7 @@ from pnbench.solvers.peers.reruns import ladder
 from pnbench.solvers.programs.conversation import Conversation
 from pnbench.solvers.programs.problem_files import FileLayout, write_problem
 from pnbench.solvers.programs.process import Process
-from pnbench.storage import digest, file_digest, naming_when_full
+from pnbench.storage import digest, file_digest, temporary_folder
 
 _IN_FILES = Need(
     "a linear model or a covariance problem, with one l1 weight",
@@ -87,10 +86,9 @@ class Program(Outside):
     @contextmanager
     def session(self, problem: Problem, x: Vector, rng: Generator) -> Iterator[Conversation]:
         tolerances = ladder(self.first_tolerance, self.per_decade) if self.reruns else None
-        with tempfile.TemporaryDirectory(prefix="pnbench-", ignore_cleanup_errors=True) as name:
-            exchange, seed = Path(name), int(rng.integers(2**31 - 1))
-            with naming_when_full("the temporary folder", exchange.parent, "TMPDIR"):
-                write_problem(exchange, problem, x, self.layout, seed, self.options)
+        with temporary_folder() as exchange:
+            seed = int(rng.integers(2**31 - 1))
+            write_problem(exchange, problem, x, self.layout, seed, self.options)
             try:
                 process = Process(self.command, self.folder, exchange)
             except (OSError, ValueError) as error:

@@ -12,11 +12,11 @@ from numpy.random import Generator
 from pydantic import Field
 
 from pnbench.arrays import Vector
-from pnbench.errors import InputError
 from pnbench.problems import Problem
 from pnbench.solvers.base import Count, Positive, Traits
 from pnbench.solvers.needs import COVARIANCE, L1_PENALTY, LINEAR_MODEL, POSITIVE_L1
 from pnbench.solvers.outside import Outside, Session
+from pnbench.solvers.peers.reruns import require_own_start
 from pnbench.solvers.programs.program import Program
 from pnbench.storage import digest
 
@@ -53,10 +53,7 @@ class _RPackage(Outside):
     ) -> AbstractContextManager[Session]:
         command, ladder = ("Rscript", f"{self.package}.R"), (self.first_tolerance, self.per_decade)
         program = Program(command, asdict(self), "either", True, *ladder, 600, str(_SCRIPTS))
-        if not (x == problem.loss.start()).all():
-            raise InputError(
-                "an outside library chooses its own start, so the config must set none"
-            )
+        require_own_start(problem, x)
         return program.session(problem, x, rng)
 
 
