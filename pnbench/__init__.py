@@ -7,15 +7,20 @@ from typing import TYPE_CHECKING, Any
 from pnbench.moved_modules import MovedModules
 
 if TYPE_CHECKING:
-    from pnbench import datasets, problems, solvers
+    from pnbench import datasets, estimators, problems, solvers
     from pnbench.api.loading import load
     from pnbench.api.running import run
-    from pnbench.timing.solving import solve
+    from pnbench.timing.solving import solve, solve_path
 
 __version__ = "0.1.0"
-__all__ = ["datasets", "load", "problems", "run", "solve", "solvers"]
+__all__ = ["datasets", "estimators", "load", "problems", "run", "solve", "solve_path", "solvers"]
 
-_HOMES = {"load": "api.loading", "run": "api.running", "solve": "timing.solving"}
+_HOMES = {
+    "load": "api.loading",
+    "run": "api.running",
+    "solve": "timing.solving",
+    "solve_path": "timing.solving",
+}
 
 sys.meta_path.append(MovedModules())
 

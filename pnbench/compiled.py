@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.extending import register_jitable
+from numba.core import cgutils
+from numba.extending import intrinsic, register_jitable
 
 from pnbench.environment import cache_folder
 from pnbench.kernel_cache import KernelCache
@@ -16,6 +17,9 @@ from pnbench.kernel_cache import KernelCache
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _fingerprints: dict[str, str] = {}
+_ONLY_PRANGE = dict.fromkeys(
+    ("comprehension", "reduction", "inplace_binop", "setitem", "numpy", "stencil", "fusion"), False
+)
 
 
 def kernel(function: Function) -> Function:
@@ -33,18 +37,44 @@ def inlined_sum(function: Function) -> Function:
     return _compile(function, fastmath={"reassoc", "contract", "nsz"}, forceinline=True)
 
 
+def threaded(function: Function) -> Function:
+    """A kernel that loops over `prange(parts)`, its first argument. One part starts no thread."""
+    serial = _compile(function)
+    parallel = _compile(function, "-threads", parallel=dict(_ONLY_PRANGE))
+
+    def run(parts: int, *arguments: Any) -> Any:
+        return (parallel if parts > 1 else serial)(parts, *arguments)
+
+    return cast(Function, run)
+
+
+@intrinsic
+def prefetch(context: Any, array: Any, index: Any) -> Any:
+    """Ask for an entry of a vector that will soon be written. Past its end, that does nothing."""
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+        address = builder.bitcast(builder.gep(data, [arguments[1]]), cgutils.voidptr_t)
+        word = cgutils.int32_t
+        kind = cgutils.ir.FunctionType(cgutils.ir.VoidType(), [address.type, word, word, word])
+        function = builder.module.declare_intrinsic("llvm.prefetch", [address.type], kind)
+        builder.call(function, [address, word(1), word(2), word(1)])
+
+    return numba.void(array, index), build
+
+
 def also_in_kernels(function: Function) -> Function:
     """Leave a helper plain Python, with no cost of dispatch, and let kernels call it too."""
     _fingerprint(function)
     return cast(Function, register_jitable(function))
 
 
-def _compile(function: Function, **options: Any) -> Function:
+def _compile(function: Function, variant: str = "", **options: Any) -> Function:
     # numba notices edits to a kernel's own file only, not to the helpers that it inlines.
     # A cache folder named after all of their sources cannot go stale.
     root = Path(os.environ.get("NUMBA_CACHE_DIR") or cache_folder() / "kernels")
     previous = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(root / _fingerprint(function))
+    numba.config.CACHE_DIR = str(root / (_fingerprint(function) + variant))
     try:
         lazy = numba.njit(nogil=True, error_model="numpy", **options)(function)
         lazy._cache = KernelCache(function)

@@ -1,12 +1,19 @@
+import json
+import sys
+from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pytest
 import yaml
 from scipy import sparse
 
 from pnbench.datasets.loading import load
 from pnbench.datasets.spec import DatasetSpec
+from pnbench.solvers.base import traits_of
+from pnbench.solvers.outside import Outside
+from pnbench.solvers.registry import create_solver
 
 ROOT = Path(__file__).parents[1]
 
@@ -24,6 +31,18 @@ def random_data(seed=0, samples=40, features=12, density=1.0):
     targets = X[:, :3].sum(axis=1) + rng.standard_normal(samples)
     signs = np.where(targets > np.median(targets), 1.0, -1.0)
     return (X if density == 1 else sparse.csr_matrix(X)), targets, signs
+
+
+def skip_if_absent(name, **options):
+    solver = create_solver(name, options)
+    if isinstance(solver, Outside) and (absence := solver.absence()):
+        pytest.skip(f"{name} {absence}")
+    package = traits_of(solver).requires
+    if package and not find_spec(package):
+        noted = Path(sys.prefix, "absent-peers.json")
+        reasons = json.loads(noted.read_text()) if noted.exists() else {}
+        why = next((why for peer, why in reasons.items() if peer.startswith(package)), None)
+        pytest.skip(f"{package} is absent, since {why or 'the extra [peers] is not installed'}")
 
 
 def write_config(path="study.yaml", **changes):

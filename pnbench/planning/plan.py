@@ -55,6 +55,11 @@ class Run:
     nudge: float = 0.0
 
     @property
+    def is_sampled(self) -> bool:
+        """Whether each row of its trace is a rerun from the start."""
+        return self.method.sampled or self.case.problem.path is not None
+
+    @property
     def seeds(self) -> list[int]:
         return [self.case.seed, *([0, 1] if self.repetition == TRIAL else [self.repetition])]
 

@@ -28,8 +28,7 @@ def build_problem(
     samples, features = data.X.shape
 
     def lambda_max() -> float:
-        loss = build().loss
-        return float(np.abs(loss.gradient(loss.start())).max())
+        return problems.lambda_max(build())
 
     values = {"N": lambda: samples, "D": lambda: features, "lambda_max": lambda_max}
     values |= {"n": values["N"], "p": values["D"]}
@@ -65,7 +64,7 @@ def _regression(spec: ProblemSpec, data: Dataset) -> Builder:
 
     def build(group: float = 0.0, **weights: Any) -> Problem:
         groups = _group(spec.group, group, X.shape[1]) if spec.group else None
-        return make(X, y, group=groups, **weights)
+        return make(X, y, group=groups, intercept=spec.intercept, **weights)
 
     return build
 

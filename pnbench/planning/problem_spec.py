@@ -12,8 +12,8 @@ from pnbench.validation import PlacedError, Section, listed
 _WEIGHTS = ("l1", "l2", "tv", "group")
 #: The keys that each type of problem takes.
 TYPES = {
-    "logistic": set(_WEIGHTS),
-    "least-squares": set(_WEIGHTS),
+    "logistic": {*_WEIGHTS, "intercept", "path"},
+    "least-squares": {*_WEIGHTS, "intercept", "path"},
     "covariance": {"l1", "input", "start"},
     "mrf": {"group", "l2", "states"},
     "multitask": {"l1", "l2", "group", "dirty", "cross_validate"},
@@ -64,6 +64,10 @@ class ProblemSpec(Section):
     l2: Weight = 0.0
     tv: Weight = 0.0
     group: GroupSpec | None = None
+    #: Unpenalised, and the last entry of x.
+    intercept: bool = False
+    #: Time so many l1 weights in one call, from lambda_max down to `l1`.
+    path: Annotated[int, Field(ge=2, le=1000)] | None = None
     #: What a covariance problem's data are; by default a square matrix is a covariance.
     input: Literal["covariance", "samples"] | None = None
     #: Of a covariance problem. By default extreme variances give it another start, and other units.
@@ -82,6 +86,8 @@ class ProblemSpec(Section):
         for key in sorted(self.model_fields_set - taken - {"type"}):
             cause = f"a {self.type} problem takes only {', '.join(sorted(taken))}"
             raise PlacedError((key,), cause)
+        if self.path and (self.tv or self.group):
+            raise PlacedError(("path",), "a path takes l1 and l2, and neither tv nor group")
         if group := self.group:
             layouts = sum(layout is not None for layout in (group.size, group.indices))
             if self.type in ("mrf", "multitask") and (layouts or group.count):

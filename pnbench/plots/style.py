@@ -42,6 +42,7 @@ _LOOKS = {
     "skglm": (_BLUE, "s"),
     "celer": (_GREEN, "D"),
     "cyanure": (_ORANGE, "v"),
+    "scikit-learn": (_OLIVE, "P"),
     "graphical-lasso": (_PINK, "^"),
     "glmnet": (_RED, "o"),
     "glasso": (_SKY, "s"),

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from pnbench.plots.style import axis_name
+from pnbench.results.format import CaseRecord
 from pnbench.results.outputs import DatasetTable, SpeedTable, ToleranceTable
 from pnbench.results.reading import COSTS, Panel, Results, Series
 from pnbench.verdicts.judging import Verdict
@@ -119,7 +120,11 @@ def _notes(
         notes.append("A status in parentheses marks runs that ended short of the tolerance.")
     if any(run.record.disturbed for series in every for run in series.runs):
         notes.append("Some runs lost the processor, so their times are too long.")
-    if any(series.record.sampled for series in every):
+    if any(panel.case.problem.get("path") for panel in panels):
+        notes.append(
+            "The iterations of a path count its reruns. Its errors are its worst weight's."
+        )
+    elif any(series.record.sampled for series in every):
         notes.append("The iterations of an outside library count its reruns.")
     return notes
 
@@ -166,7 +171,7 @@ def optima_sheet(results: Results) -> Sheet | None:
     rows = {
         (case.dataset, case.variant, case.reference.value): [
             ", ".join(filter(None, [case.dataset, case.variant])),
-            ", ".join(f"{key} = {weight:.4g}" for key, weight in case.weights.items()),
+            _weights(case),
             f"{case.reference.value:.14g}",
             f"{case.reference.accuracy:.1e}",
         ]
@@ -220,3 +225,10 @@ def verdict_sheet(verdicts: list[Verdict]) -> Sheet:
         for verdict in verdicts
     ]
     return Sheet("verdicts", "Verdicts", header, [[*map(Cell, row)] for row in rows], len(header))
+
+
+def _weights(case: CaseRecord) -> str:
+    words = [f"{key} = {weight:.4g}" for key, weight in case.weights.items()]
+    if count := case.problem.get("path"):
+        words.append(f"the last of {count} weights")
+    return ", ".join(words + ["with an intercept"] * bool(case.problem.get("intercept")))

@@ -7,7 +7,7 @@ from pnbench.problems.network import cnn
 from pnbench.problems.penalty import L1, Penalty
 from pnbench.problems.polynomials import polynomial
 from pnbench.problems.problem import Problem
-from pnbench.problems.regression import least_squares, logistic
+from pnbench.problems.regression import lambda_max, least_squares, logistic
 from pnbench.problems.shared_features import multitask
 from pnbench.problems.structured import Group
 from pnbench.problems.terms import Term
@@ -23,6 +23,7 @@ __all__ = [
     "Term",
     "cnn",
     "covariance",
+    "lambda_max",
     "least_squares",
     "logistic",
     "mrf",

@@ -7,7 +7,7 @@ they are.
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Literal
 
 import numpy as np
@@ -41,7 +41,16 @@ def covariance(S: DenseOrSparse, l1: float, start: Literal["identity"] | None = 
         raise InputError(f"start should be 'identity' or None, not {start!r}")
     l1 = checked_weight("l1", l1)
     loss = CovarianceLoss(_checked_covariance(checked_dense(S), l1), l1, start == "identity")
-    return Problem(loss, L1(l1 * pack(np.ones((loss.side, loss.side)))))
+    return Problem(loss, _penalty(loss, l1, l1))
+
+
+def _penalty(loss: "CovarianceLoss", checked: float, l1: float) -> L1:
+    """A weight below the one that has been checked may leave no minimiser."""
+    if l1 < checked:
+        _checked_covariance(loss.matrix(loss.covariance), l1)
+    penalty = L1(l1 * pack(np.ones((loss.side, loss.side))))
+    penalty.at_l1 = partial(_penalty, loss, checked)
+    return penalty
 
 
 def sample_covariance(samples: DenseOrSparse) -> Matrix:

@@ -28,6 +28,7 @@ class LinearLoss(SampledLoss):
     """f(x) = (1/n)·Σ loss(aᵢ·x, yᵢ) + ridge·‖x‖²."""
 
     has_hessian = True
+    has_intercept = False
 
     def __init__(self, kind: SampleLoss, matrix: DataMatrix, targets: Vector, ridge: float) -> None:
         super().__init__(matrix.shape[1])
@@ -36,6 +37,24 @@ class LinearLoss(SampledLoss):
         self.targets = targets
         self.ridge = float(ridge)
         self.samples = matrix.shape[0]
+
+    @property
+    def design(self) -> DataMatrix:
+        """The matrix with a column for every variable."""
+        return self.matrix
+
+    @property
+    def ridges(self) -> float | Vector:
+        """The ridge weight: one for all variables, or one for each."""
+        return self.ridge
+
+    def penalised(self, vector: Vector) -> Vector:
+        """With a zero in place of any intercept."""
+        return vector
+
+    def null_model(self) -> Vector:
+        """The minimiser under an l1 weight of λmax or more."""
+        return self.start()
 
     def predict(self, x: Vector) -> Vector:
         self.work.passes += 0.5
@@ -59,8 +78,11 @@ class LinearLoss(SampledLoss):
         return bound or 1.0
 
     def typical_curvature(self) -> Vector:
-        squares = self.matrix.column_squares()
-        return self.kind.largest_curvature * squares / self.samples + 2 * self.ridge
+        squares = self.column_squares()
+        return self.kind.largest_curvature * squares / self.samples + 2 * self.ridges
+
+    def column_squares(self) -> Vector:
+        return self.matrix.column_squares()
 
     def _squared_norm(self) -> float:
         wide = len(self.targets) < self.size
@@ -78,13 +100,13 @@ class LinearLoss(SampledLoss):
 
     def lower_bound(self, x: Vector, penalty: Penalty) -> float:
         """The Fenchel dual's value at the sample slopes of x, made feasible."""
-        point = self.at(x)
-        pull = 2 * self.ridge * x - point.gradient
+        point = self._dual_point(x)
+        pull = self.penalised(2 * self.ridge * x - point.gradient)
         # Any curvature gives a minorant. This one keeps x from drowning the gradient's digits.
         balanced = float(np.abs(point.gradient).max() / (np.abs(x).max() or 1.0))
         curvature = 2 * self.ridge or balanced or 1.0
         slope, offset = penalty.minorant(curvature * x - point.gradient, curvature)
-        excess = pull - slope
+        excess = self.penalised(pull - slope)
         scale = 1 / (1 + penalty.gauge(excess))
         # With the slopes scaled to zero, the bound is only that neither part is negative.
         is_valid = scale > 0 or penalty.is_nonnegative
@@ -95,6 +117,9 @@ class LinearLoss(SampledLoss):
         elif scale == 0:
             bounds.append(self._corrected_dual_value(point, excess) + offset)
         return max(bounds)
+
+    def _dual_point(self, x: Vector) -> "LinearPoint":
+        return self.at(x)
 
     def _dual_value(self, slopes: Vector) -> float:
         return -self.kind.total_conjugate(slopes, self.targets) / self.samples
@@ -134,19 +159,19 @@ class LinearPoint(Point):
     def value(self) -> float:
         loss = self.loss
         mean = total_loss(int(loss.kind), self.predictions, loss.targets) / loss.samples
-        return mean + loss.ridge * float(self.x @ self.x) if loss.ridge else mean
+        return mean + loss.ridge * float(self.x @ loss.penalised(self.x)) if loss.ridge else mean
 
     @cached_property
     def gradient(self) -> Vector:
         gradient = self.loss.pull_back(self.slopes / self.loss.samples)
         if self.loss.ridge:
-            gradient += 2 * self.loss.ridge * self.x
+            gradient += 2 * self.loss.ridge * self.loss.penalised(self.x)
         return gradient
 
     def hessian(self) -> "LinearHessian":
         loss = self.loss
         weights = curvatures_at(int(loss.kind), self.slopes, 1 / loss.samples)
-        return LinearHessian(loss, weights, 2 * loss.ridge)
+        return LinearHessian(loss, weights, 2 * loss.ridges)
 
     def step_to(self, x: Vector, shifts: Vector | None = None) -> tuple["LinearPoint", float]:
         """As `Point.step_to`; `shifts` is A·(x − self.x) where the caller has it already."""
@@ -157,7 +182,7 @@ class LinearPoint(Point):
         change = total_change(int(loss.kind), self.predictions, self.slopes, loss.targets, shifts)
         change /= loss.samples
         if loss.ridge:
-            change += loss.ridge * float(step @ (x + self.x))
+            change += loss.ridge * float(step @ loss.penalised(x + self.x))
         if self._age >= _REFRESH_AFTER:
             return loss.at(x), change
         return LinearPoint(loss, x, self.predictions + shifts, self._age + 1), change
@@ -177,7 +202,7 @@ class LinearHessian:
 
     loss: LinearLoss
     weights: Vector
-    shift: float
+    shift: float | Vector
 
     def times(self, vector: Vector) -> Vector:
         return self.loss.pull_back(self.weights * self.loss.predict(vector)) + self.shift * vector

@@ -105,3 +105,12 @@ def weighted_squares(lines: Lines, weights: Vector, count: int) -> Vector:
             total += weights[index] * value * value
         squares[line] = total
     return squares
+
+
+@kernel
+def squares_by_index(lines: Lines, length: int) -> Vector:
+    """Of sparse lines: the sums of squares across them."""
+    squares = np.zeros(length)
+    for position in range(lines[0][-1]):
+        squares[lines[1][position]] += lines[2][position] ** 2
+    return squares

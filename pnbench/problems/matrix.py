@@ -7,9 +7,11 @@ import numpy as np
 from scipy import sparse
 
 from pnbench.arrays import DenseOrSparse, Vector
-from pnbench.problems.lines import combine, dots, sparse_lines, weighted_squares
+from pnbench.problems.lines import combine, dots, sparse_lines, squares_by_index, weighted_squares
+from pnbench.problems.products import threaded_dots, threaded_sum
+from pnbench.threads import parts_for
 
-Layout: TypeAlias = Literal["any", "rows", "columns"]
+Layout: TypeAlias = Literal["any", "rows", "columns", "as given"]
 
 # Below this share of nonzero factors, skipping the zeros beats a BLAS product.
 _FEW_FACTORS = 0.3
@@ -43,7 +45,7 @@ class DataMatrix:
         if layout == "any":
             # Sparse columns let a product skip the zeros of x; a dense matrix is not worth a copy.
             return self.arranged("columns") if self.is_sparse else self
-        if self.by_rows == (layout == "rows"):
+        if layout == "as given" or self.by_rows == (layout == "rows"):
             return self
         if self.is_sparse:
             return DataMatrix(self.array.tocsr() if layout == "rows" else self.array.tocsc())
@@ -60,22 +62,29 @@ class DataMatrix:
         if not self.is_sparse:
             return np.einsum("ij,ij->j", self.array, self.array)
         if self.by_rows:
-            return np.bincount(self.array.indices, self.array.data**2, self.shape[1]).astype(float)
+            return squares_by_index(self.lines, self.shape[1])
         return weighted_squares(self.lines, np.ones(self.shape[0]), self.shape[1])
 
     def times(self, x: Vector) -> Vector:
+        if self.by_rows and not x.any():
+            return np.zeros(self.shape[0])
         return (self._dots if self.by_rows else self._combine)(x, self.shape[0])
 
     def transposed_times(self, residuals: Vector) -> Vector:
         return (self._combine if self.by_rows else self._dots)(residuals, self.shape[1])
 
     def _dots(self, vector: Vector, count: int) -> Vector:
+        if 1 < (parts := parts_for(self.entries)) <= count:
+            return threaded_dots(parts, self.lines, vector, count)
         return dots(self.lines, vector, count) if self.is_sparse else self.lines @ vector
 
     def _combine(self, factors: Vector, length: int) -> Vector:
-        if self.is_sparse or np.count_nonzero(factors) < _FEW_FACTORS * len(factors):
-            return combine(self.lines, factors, length)
-        return factors @ self.lines
+        skips = self.is_sparse or int(np.count_nonzero(factors)) < _FEW_FACTORS * len(factors)
+        # Each part has a total of its own to clear and to add.
+        parts = min(parts_for(self.entries), self.entries // (2 * length))
+        if parts > 1:
+            return threaded_sum(parts, self.lines, factors, length, skips)
+        return combine(self.lines, factors, length) if skips else factors @ self.lines
 
 
 def _with_short_indices(array: DenseOrSparse) -> DenseOrSparse:

@@ -1,6 +1,12 @@
 """The nonsmooth part of an objective, and its simplest case, the l1 norm."""
 
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
 import numpy as np
+from numba import types
+from numba.extending import overload
 
 from pnbench.arrays import Vector
 from pnbench.compiled import inlined, kernel
@@ -12,6 +18,8 @@ class Penalty:
     #: Whether `prox` is exact and cheap enough for a solver to call at every step.
     has_prox = True
     is_nonnegative = False
+    #: Makes the same penalty with another l1 weight, for a path.
+    at_l1: "Callable[[float], Penalty] | None" = None
 
     def value(self, x: Vector) -> float:
         raise NotImplementedError(f"{type(self).__name__} must define value(x)")
@@ -74,6 +82,36 @@ class L1(Penalty):
         used = slope != 0
         with np.errstate(divide="ignore"):
             return float(np.max(np.abs(slope[used]) / self.weights(len(slope))[used], initial=0))
+
+
+class L1BesideIntercept(L1):
+    """One weight for each variable but the last, which is free."""
+
+    is_uniform = False
+
+    def __init__(self, shared: float, size: int) -> None:
+        self.shared, self._size = shared, size
+
+    # Spelled out on first use, since a path makes many of these, and wspn needs only `shared`.
+    @cached_property
+    def weight(self) -> Vector:  # type: ignore[override]
+        return np.append(np.full(self._size - 1, self.shared), 0.0)
+
+    @cached_property
+    def _weights(self) -> Vector:  # type: ignore[override]
+        return self.weight
+
+
+def weight_at(weight: float | Vector, variable: int) -> float:
+    """Of a weight that all variables share, or of one for each."""
+    raise NotImplementedError("for use inside kernels")
+
+
+@overload(weight_at, inline="always", strict=False)
+def _weight_at(weight: Any, variable: Any) -> Any:
+    if isinstance(weight, types.Array):
+        return lambda weight, variable: weight[variable]
+    return lambda weight, variable: weight
 
 
 @inlined

@@ -5,8 +5,9 @@ from scipy import sparse
 from scipy.optimize import linprog
 
 from pnbench.arrays import Indices, Vector
+from pnbench.problems.intercept import is_linear_model
 from pnbench.problems.linear import LinearLoss
-from pnbench.problems.penalty import L1
+from pnbench.problems.penalty import L1, L1BesideIntercept
 from pnbench.problems.problem import Problem
 from pnbench.problems.sample_losses import SampleLoss
 
@@ -31,10 +32,10 @@ def separates(problem: Problem, x: Vector) -> bool:
 def is_separable(problem: Problem) -> bool:
     """Whether some direction helps a sample and harms none, which partial separation does too."""
     loss, free = problem.loss, _free_variables(problem)
-    if not len(free) or type(loss) is not LinearLoss or loss.matrix.entries > _MOST_ENTRIES:
+    if not len(free) or not is_linear_model(loss) or loss.matrix.entries > _MOST_ENTRIES:
         return False
-    sizes = np.sqrt(loss.matrix.column_squares()[free] / loss.samples)
-    columns = sparse.csc_matrix(loss.matrix.array)[:, free] @ sparse.diags(
+    sizes = np.sqrt(loss.column_squares()[free] / loss.samples)
+    columns = sparse.csc_matrix(loss.fresh().design.array)[:, free] @ sparse.diags(
         1 / np.where(sizes, sizes, 1)
     )
     margins = sparse.diags(loss.targets) @ columns
@@ -53,5 +54,8 @@ def _free_variables(problem: Problem) -> Indices:
     loss, penalty = problem.loss, problem.penalty
     is_logistic = isinstance(loss, LinearLoss) and loss.kind == SampleLoss.LOGISTIC
     if not is_logistic or loss.ridge or not isinstance(penalty, L1):
+        return np.zeros(0, np.int64)
+    # An intercept alone separates nothing, since there are two classes.
+    if penalty.shared if isinstance(penalty, L1BesideIntercept) else np.all(penalty.weight):
         return np.zeros(0, np.int64)
     return np.flatnonzero(penalty.weights(loss.size) == 0)

@@ -20,7 +20,7 @@ from pnbench.problems.norms import (
     total_norm,
     total_variation_prox,
 )
-from pnbench.problems.penalty import L1, Penalty
+from pnbench.problems.penalty import L1, L1BesideIntercept, Penalty
 from pnbench.problems.terms import Stack, Term, stack_terms
 
 Prox = Callable[[Vector, float], Vector]
@@ -79,6 +79,17 @@ def structured_penalty(
         return sparsity
     stack = stack_terms([*_l1_terms(sparsity, size), *parts, *terms], size)
     return SumOfNorms(stack, proxes if is_exact else None)
+
+
+def beside_intercept(penalty: Penalty, size: int) -> Penalty:
+    """An l1 penalty or a sum of norms, on all but the last of `size` variables."""
+    if isinstance(penalty, SumOfNorms):
+        proxes: list[Prox] = [lambda x, step: np.append(penalty.prox(x[:-1], step), x[-1])]
+        return SumOfNorms(penalty.stack.widened(), proxes if penalty.has_prox else None)
+    assert isinstance(penalty, L1)
+    if penalty.is_uniform:
+        return L1BesideIntercept(float(penalty.weight), size)
+    return L1(np.append(penalty.weights(size - 1), 0.0))
 
 
 def stack_of(penalty: Penalty, size: int) -> Stack:
@@ -144,7 +155,9 @@ class SumOfNorms(Penalty):
         return self.stack.transposed @ duals, float(duals @ self.stack.offset)
 
     def fresh(self) -> "SumOfNorms":
-        return SumOfNorms(self.stack, self._proxes if self.has_prox else None)
+        duplicate = SumOfNorms(self.stack, self._proxes if self.has_prox else None)
+        duplicate.at_l1 = self.at_l1
+        return duplicate
 
     def rescaled(self, factor: float, unit: float) -> "SumOfNorms":
         """With its weights times `factor`, for variables that count in `unit`."""

@@ -48,6 +48,16 @@ class Stack:
     def image(self, x: Vector) -> Vector:
         return self.operator @ x + self.offset
 
+    def widened(self) -> "Stack":
+        """With a further variable, which no term uses."""
+        size = self.operator.shape[1]
+        dropping = sparse.eye(size, size + 1, format="csr")
+        if not self.is_matrix_free:
+            return Stack(self.operator @ dropping, self.offset, self.segments)
+        operator = self.operator @ aslinearoperator(dropping)
+        operator.explicit = self.operator.explicit @ dropping
+        return Stack(operator, self.offset, self.segments)
+
     def gauge(self, slope: Vector) -> float:
         """Charge each entry of the slope to a row that holds just that variable."""
         rows, columns, values = self._selectors

@@ -6,10 +6,10 @@ from functools import cached_property
 import numpy as np
 
 from pnbench.arrays import Vector
+from pnbench.problems.intercept import is_linear_model
 from pnbench.problems.inverse_covariance import CovarianceLoss, pack
-from pnbench.problems.linear import LinearLoss
 from pnbench.problems.loss import Point
-from pnbench.problems.penalty import L1
+from pnbench.problems.penalty import L1, L1BesideIntercept
 from pnbench.problems.problem import Problem
 from pnbench.problems.sample_losses import SampleLoss
 from pnbench.problems.structured import SumOfNorms
@@ -68,10 +68,10 @@ def covariance_in_natural_units(problem: Problem) -> tuple[Problem, Vector] | No
     return Problem(scaled, L1(penalty.weights(loss.size) * unit)), unit
 
 
-def regression_in_natural_units(problem: Problem) -> tuple[Problem, float] | None:
+def regression_in_natural_units(problem: Problem) -> tuple[Problem, float | Vector] | None:
     """An equivalent problem whose data and targets are near 1 in size, and the unit of x."""
     loss, penalty = problem.loss, problem.penalty
-    if type(loss) is not LinearLoss or type(penalty) not in (L1, SumOfNorms):
+    if not is_linear_model(loss) or type(penalty) not in (L1, L1BesideIntercept, SumOfNorms):
         return None
     of_data = _extreme_size(loss.matrix.column_squares().max() / loss.samples)
     is_squared = loss.kind == SampleLoss.SQUARED
@@ -79,13 +79,16 @@ def regression_in_natural_units(problem: Problem) -> tuple[Problem, float] | Non
     if of_data == of_targets == 1:
         return None
     matrix = loss.matrix if of_data == 1 else loss.matrix.scaled(1 / of_data)
-    scaled = LinearLoss(loss.kind, matrix, loss.targets / of_targets, loss.ridge / of_data**2)
+    scaled = type(loss)(loss.kind, matrix, loss.targets / of_targets, loss.ridge / of_data**2)
     scaled.work = loss.work
     unit, factor = of_targets / of_data, 1 / (of_data * of_targets)
+    units = np.append(np.full(loss.size - 1, unit), of_targets) if loss.has_intercept else unit
     if isinstance(penalty, SumOfNorms):
-        return Problem(scaled, penalty.rescaled(factor, unit)), unit
+        return Problem(scaled, penalty.rescaled(factor, unit)), units
+    if isinstance(penalty, L1BesideIntercept):
+        return Problem(scaled, L1BesideIntercept(penalty.shared * factor, loss.size)), units
     assert isinstance(penalty, L1)
-    return Problem(scaled, L1(penalty.weight * factor)), unit
+    return Problem(scaled, L1(penalty.weight * factor)), units
 
 
 def _extreme_size(mean_square: float) -> float:

@@ -16,6 +16,7 @@ from pnbench.problems import Problem
 from pnbench.problems.network import require_jax
 from pnbench.problems.structured import SumOfNorms
 from pnbench.solvers.registry import create_solver, require_fit
+from pnbench.timing.path_run import path_weights
 from pnbench.validation import PlacedError
 
 
@@ -60,6 +61,7 @@ def _survey(runs: list[Run], download_limit: int | None) -> Survey:
         spec = spec.with_weights(max(plan.l1), max(plan.group))
     problem, _ = build_problem(spec, data)
     _check_start(case, problem)
+    _check_path(case, problem)
     if case.stop.metric == "gap" and not problem.loss.has_lower_bound:
         cause = "this problem has no certified optimum to measure a gap from; use residual"
         raise PlacedError(("stop", "metric"), cause)
@@ -79,6 +81,17 @@ def _check_start(case: Case, problem: Problem) -> None:
         raise PlacedError(("start",), str(error)) from None
     if case.start.model_fields_set and not problem.loss.at(start).is_feasible:
         raise PlacedError(("start",), "this point is outside the domain of the loss")
+
+
+def _check_path(case: Case, problem: Problem) -> None:
+    if case.problem.path is None:
+        return
+    if case.start.values is not None or case.start.normal is not None:
+        raise PlacedError(("start",), "a path starts from zero, at lambda_max")
+    try:
+        path_weights(problem, case.problem.path)
+    except InputError as error:
+        raise PlacedError(("problem", "path"), f"{case.dataset.title}: {error}") from None
 
 
 def _landscape(case: Case, problem: Problem) -> dict[str, Any]:

@@ -67,7 +67,7 @@ def run_record(run: Run, status: Status, reason: str, **measured: Any) -> RunRec
         searched=method.searched,
         options=method.options | method.defaults,
         repetition=run.repetition,
-        sampled=method.sampled,
+        sampled=run.is_sampled,
         status=status,
         reason=reason,
         **measured,

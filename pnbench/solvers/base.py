@@ -55,6 +55,12 @@ class Traits:
     uninterruptible: bool = False
 
 
+def with_design(problem: Problem) -> Problem:
+    """A `convert` for solvers that read `loss.design`, whose column of ones is layout too."""
+    getattr(problem.loss, "design", None)
+    return problem
+
+
 def traits_of(solver: Solver) -> Traits:
     return getattr(solver, "traits", Traits())
 

@@ -11,10 +11,10 @@ from pnbench.compiled import kernel
 from pnbench.problems import L1, Problem
 from pnbench.problems.linear import LinearLoss
 from pnbench.problems.lines import Lines, entry, span
-from pnbench.problems.penalty import growth, shrink
+from pnbench.problems.penalty import growth, shrink, weight_at
 from pnbench.problems.sample_losses import change_at, curvature_at, slope_at, slopes_at
-from pnbench.solvers.base import Count, Fraction, Positive, Step, Traits
-from pnbench.solvers.needs import L1_PENALTY, LINEAR_MODEL
+from pnbench.solvers.base import Count, Fraction, Positive, Step, Traits, with_design
+from pnbench.solvers.needs import AFFINE_MODEL, L1_PENALTY
 from pnbench.solvers.parts.ordering import Order, sweep_order
 
 
@@ -22,7 +22,7 @@ from pnbench.solvers.parts.ordering import Order, sweep_order
 class Cgd:
     """A Newton step and a line search in one coordinate at a time; n of them are an iteration."""
 
-    traits: ClassVar = Traits((LINEAR_MODEL, L1_PENALTY), layout="columns")
+    traits: ClassVar = Traits((AFFINE_MODEL, L1_PENALTY), "columns", convert=with_design)
 
     order: Order = "random"
     nu: Positive = 1e-6
@@ -43,7 +43,7 @@ class Cgd:
         slopes = slopes_at(int(loss.kind), predictions, loss.targets)
         while True:
             touched = _sweep(
-                (int(loss.kind), loss.matrix.lines, loss.targets, loss.ridge, l1),
+                (int(loss.kind), loss.design.lines, loss.targets, loss.ridges, l1),
                 (
                     self.nu,
                     self.beta,
@@ -58,13 +58,13 @@ class Cgd:
                 slopes,
             )
             loss.work.evaluations += 1
-            loss.work.passes += touched / max(2 * loss.matrix.entries, 1)
+            loss.work.passes += touched / max(2 * loss.design.entries, 1)
             yield Step(x)
 
 
 @kernel
 def _sweep(
-    problem: tuple[int, Lines, Vector, float, Vector],
+    problem: tuple[int, Lines, Vector, float | Vector, Vector],
     options: tuple[float, float, float, int, bool, bool],
     order: Indices,
     x: Vector,
@@ -72,12 +72,13 @@ def _sweep(
     slopes: Vector,
 ) -> float:
     """Update x, predictions and slopes in place; return how many entries were read."""
-    kind, columns, targets, ridge, l1 = problem
+    kind, columns, targets, ridges, l1 = problem
     nu, beta, sigma, max_backtracks, printed, searches = options
     samples = len(targets)
     touched = 0.0
     for j in order:
         start, stop = span(columns, j)
+        ridge = weight_at(ridges, j)
         first = second = 0.0
         for position in range(start, stop):
             i, value = entry(columns, j, position)

@@ -1,12 +1,16 @@
 """The properties of a problem that a solver can depend on."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import cast
 
+from pnbench.arrays import Vector
+from pnbench.errors import InputError
 from pnbench.problems import L1, Problem, SampledLoss
+from pnbench.problems.intercept import InterceptLoss, is_linear_model
 from pnbench.problems.inverse_covariance import CovarianceLoss
 from pnbench.problems.linear import LinearLoss
+from pnbench.problems.penalty import L1BesideIntercept
 from pnbench.problems.sample_losses import SampleLoss
 from pnbench.problems.structured import SumOfNorms
 
@@ -18,8 +22,30 @@ class Need:
 
 
 def l1_weight(problem: Problem) -> float:
-    """For a problem that meets UNIFORM_L1."""
-    return float(cast(L1, problem.penalty).weight)
+    """For a problem that meets ONE_L1 or UNIFORM_L1."""
+    penalty = cast(L1, problem.penalty)
+    return penalty.shared if isinstance(penalty, L1BesideIntercept) else float(penalty.weight)
+
+
+def with_l1(problem: Problem, weight: float) -> Problem:
+    """The problem at another l1 weight."""
+    if not ONE_L1.met(problem):
+        if problem.penalty.at_l1 is None:
+            raise InputError("a path needs a problem with one l1 weight")
+        return replace(problem, penalty=problem.penalty.at_l1(float(weight)))
+    if _has_intercept(problem):
+        return replace(problem, penalty=L1BesideIntercept(float(weight), problem.loss.size))
+    return replace(problem, penalty=L1(float(weight)))
+
+
+def l1_weights(problem: Problem) -> float | Vector:
+    """One number for all variables where that will do, for `weight_at` in a kernel."""
+    penalty = cast(L1, problem.penalty)
+    return float(penalty.weight) if penalty.is_uniform else penalty.weights(problem.loss.size)
+
+
+def _has_intercept(problem: Problem) -> bool:
+    return isinstance(problem.loss, InterceptLoss)
 
 
 PROX = Need("a penalty with an exact prox", lambda p: p.penalty.has_prox)
@@ -28,15 +54,25 @@ UNIFORM_L1 = Need(
     "an l1 penalty with one weight", lambda p: isinstance(p.penalty, L1) and p.penalty.is_uniform
 )
 POSITIVE_L1 = Need("one positive l1 weight", lambda p: UNIFORM_L1.met(p) and l1_weight(p) > 0)
+#: Like the two above, but an intercept may go free.
+ONE_L1 = Need(
+    UNIFORM_L1.wording,
+    lambda p: isinstance(p.penalty, L1BesideIntercept) if _has_intercept(p) else UNIFORM_L1.met(p),
+)
+ONE_POSITIVE_L1 = Need(POSITIVE_L1.wording, lambda p: ONE_L1.met(p) and l1_weight(p) > 0)
+NO_INTERCEPT = Need("a model without an intercept", lambda p: not _has_intercept(p))
 NORMS = Need("a penalty that is a sum of norms", lambda p: isinstance(p.penalty, L1 | SumOfNorms))
-LINEAR_MODEL = Need("a logistic or least-squares loss", lambda p: type(p.loss) is LinearLoss)
+AFFINE_MODEL = Need("a logistic or least-squares loss", lambda p: is_linear_model(p.loss))
+LINEAR_MODEL = Need(
+    f"{AFFINE_MODEL.wording}, without an intercept", lambda p: type(p.loss) is LinearLoss
+)
 LOGISTIC = Need(
-    "a logistic loss", lambda p: type(p.loss) is LinearLoss and p.loss.kind == SampleLoss.LOGISTIC
+    "a logistic loss", lambda p: is_linear_model(p.loss) and p.loss.kind == SampleLoss.LOGISTIC
 )
 BATCHES = Need(
     "a loss with mini-batch gradients",
     lambda p: (
-        LINEAR_MODEL.met(p) if isinstance(p.loss, LinearLoss) else isinstance(p.loss, SampledLoss)
+        AFFINE_MODEL.met(p) if isinstance(p.loss, LinearLoss) else isinstance(p.loss, SampledLoss)
     ),
 )
 NO_RIDGE = Need("l2 = 0", lambda p: p.loss.ridge == 0)

@@ -12,9 +12,10 @@ from pnbench.compiled import kernel
 from pnbench.problems import Problem
 from pnbench.problems.linear import LinearLoss
 from pnbench.problems.lines import add_line, dot
+from pnbench.problems.penalty import weight_at
 from pnbench.problems.sample_losses import curvature_at, slope_at
-from pnbench.solvers.base import Memory, NonNegative, Positive, Step, Traits
-from pnbench.solvers.needs import LINEAR_MODEL, UNIFORM_L1, l1_weight
+from pnbench.solvers.base import Memory, NonNegative, Positive, Step, Traits, with_design
+from pnbench.solvers.needs import AFFINE_MODEL, ONE_L1, l1_weights
 from pnbench.solvers.parts.block_lbfgs import conjugate, inverse_times
 from pnbench.solvers.parts.epochs import (
     LinearAnchor,
@@ -59,7 +60,7 @@ class OpdaQn(MiniBatches):
 
     @property
     def traits(self) -> Traits:
-        return Traits((LINEAR_MODEL, UNIFORM_L1), "rows")
+        return Traits((AFFINE_MODEL, ONE_L1), "rows", convert=with_design)
 
     def iterate(self, problem: Problem, x: Vector, rng: Generator) -> Iterator[Step]:
         loss = cast(LinearLoss, problem.loss)
@@ -83,7 +84,7 @@ class OpdaQn(MiniBatches):
         while True:
             epoch = self.epoch(loss, point.x, self.reference, rng)
             data = linear_model(loss), anchor_at(point), epoch.batches, epoch.shares
-            options = self.step or 0.1, l1_weight(problem), damping * smoothness, self.printed
+            options = self.step or 0.1, l1_weights(problem), damping * smoothness, self.printed
             reference, updates = _epoch(data, curvature, options, schedule, x, rng)
             per_sketch = 1 if self.counting == "visits" else width + 0.5
             loss.work.passes += (
@@ -114,7 +115,7 @@ class OpdaQn(MiniBatches):
 def _epoch(
     data: tuple[LinearModel, LinearAnchor, Indices, Vector],
     curvature: tuple[Matrix, ...],
-    options: tuple[float, float, float, bool],
+    options: tuple[float, float | Vector, float, bool],
     schedule: tuple[int, bool, bool],
     x: Vector,
     rng: Generator,
@@ -180,7 +181,7 @@ def _sketch_hessian(
     for row in range(len(sketch)):
         for j in range(len(x)):
             sketch[row, j] = sketch[row, j] if is_free[j] else 0.0
-            image[row, j] = (2 * ridge + damping) * sketch[row, j]
+            image[row, j] = (2 * weight_at(ridge, j) + damping) * sketch[row, j]
     for i in batch:
         weight = curvature_at(kind, slope_at(kind, dot(rows, i, x), targets[i])) / len(batch)
         for row in range(len(sketch)):

@@ -10,7 +10,7 @@ from numpy.random import Generator
 from pnbench.arrays import Vector
 from pnbench.problems import Problem
 from pnbench.solvers.base import Fraction, Memory, Step, Traits
-from pnbench.solvers.needs import UNIFORM_L1, l1_weight
+from pnbench.solvers.needs import ONE_L1, l1_weights
 from pnbench.solvers.parts.line_search import shrinking, try_step
 from pnbench.solvers.parts.orthant import orthant_step, pseudo_gradient
 from pnbench.solvers.parts.quasi_newton import LimitedMemory
@@ -20,7 +20,7 @@ from pnbench.solvers.parts.quasi_newton import LimitedMemory
 class OwlQn:
     """L-BFGS on the pseudo-gradient, each step kept within one orthant."""
 
-    traits: ClassVar = Traits((UNIFORM_L1,))
+    traits: ClassVar = Traits((ONE_L1,))
 
     memory: Memory = 10
     sigma: Fraction = 1e-4
@@ -29,7 +29,7 @@ class OwlQn:
     def iterate(self, problem: Problem, x: Vector, rng: Generator) -> Iterator[Step]:
         pairs = LimitedMemory(len(x), self.memory)
         point = problem.loss.at(x)
-        while (steepest := pseudo_gradient(point.gradient, point.x, l1_weight(problem))).any():
+        while (steepest := pseudo_gradient(point.gradient, point.x, l1_weights(problem))).any():
             direction = pairs.inverse().times(steepest)
             first = 1.0 if len(pairs) else 1 / float(np.linalg.norm(direction))
             for step in shrinking(first, self.beta):

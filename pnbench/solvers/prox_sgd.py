@@ -11,7 +11,7 @@ from pnbench.arrays import Vector
 from pnbench.problems import Problem
 from pnbench.problems.loss import SampledLoss
 from pnbench.solvers.base import NonNegative, Step
-from pnbench.solvers.needs import l1_weight
+from pnbench.solvers.needs import l1_weights
 from pnbench.solvers.parts.mini_batches import MiniBatches
 from pnbench.solvers.parts.orthant import Rule
 
@@ -32,5 +32,5 @@ class ProxSgd(MiniBatches):
         step, x = self.step_for(loss), x.copy()
         for k in count():
             epoch = self.epoch(loss, None, "last", rng)
-            epoch.run(self.rule, x, step / (1 + self.decay * k), l1_weight(problem))
+            epoch.run(self.rule, x, step / (1 + self.decay * k), l1_weights(problem))
             yield Step(x, len(epoch.batches))

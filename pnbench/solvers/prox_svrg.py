@@ -10,7 +10,7 @@ from pnbench.arrays import Vector
 from pnbench.problems import Problem
 from pnbench.problems.loss import SampledLoss
 from pnbench.solvers.base import Step
-from pnbench.solvers.needs import l1_weight
+from pnbench.solvers.needs import l1_weights
 from pnbench.solvers.parts.mini_batches import MiniBatches
 from pnbench.solvers.parts.orthant import Rule
 
@@ -30,5 +30,5 @@ class ProxSvrg(MiniBatches):
         step, reference, x = self.step_for(loss), x, x.copy()
         while True:
             epoch = self.epoch(loss, reference, self.reference, rng)
-            reference = epoch.run(self.rule, x, step, l1_weight(problem))
+            reference = epoch.run(self.rule, x, step, l1_weights(problem))
             yield Step(reference, len(epoch.batches))

@@ -47,6 +47,7 @@ SHIPPED = {
     "skglm": "peers.skglm:Skglm",
     "celer": "peers.celer:Celer",
     "cyanure": "peers.cyanure:Cyanure",
+    "scikit-learn": "peers.scikit_learn:ScikitLearn",
     "graphical-lasso": "peers.graphical_lasso:GraphicalLasso",
     "glmnet": "programs.r_packages:Glmnet",
     "glasso": "programs.r_packages:Glasso",
@@ -88,6 +89,8 @@ def create_solver(name: str, options: dict[str, Any]) -> Solver:
     if name == PROGRAM and isinstance(given := options.get("options", {}), dict):
         own = {key: value for key, value in options.items() if key in option_names(name)}
         options = own | {"options": given | {k: v for k, v in options.items() if k not in own}}
+    if name in SHIPPED and not options:
+        return _with_defaults(name)
     refuse_unknown_keys(options, option_names(name), "option")
     kind = solver_class(name)
     adapter = _adapter(kind)
@@ -126,6 +129,12 @@ def source_digest(name: str, options: dict[str, Any] | None = None) -> str | Non
         return None
     path = plugin_file(name) if is_plugin(name) else Path(inspect.getfile(solver_class(name)))
     return file_digest(path)
+
+
+@cache
+def _with_defaults(name: str) -> Solver:
+    """Shipped solvers are frozen, and making one costs as much as a small solve."""
+    return solver_class(name)()
 
 
 @cache

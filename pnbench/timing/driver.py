@@ -21,7 +21,7 @@ from pnbench.timing.interruption import OutOfTime
 from pnbench.timing.scoring import Scorer
 from pnbench.timing.scoring import score as score
 from pnbench.timing.stepping import stepper
-from pnbench.timing.stopping import Referee, Stop, Verdict, cut_short
+from pnbench.timing.stopping import NO_PROGRESS, Referee, Stop, Verdict, cut_short
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -34,7 +34,7 @@ class Result:
     x: Vector
     status: Status
     reason: str
-    rows: list[Row]
+    rows: Sequence[Row]
     #: The solver's time, by the wall and by the processor; for a sampled one, over all reruns.
     wall_seconds: float = 0.0
     cpu_seconds: float = 0.0
@@ -63,7 +63,7 @@ class Result:
         """A row for each iterate; the start is iteration 0."""
         import pandas as pd
 
-        return pd.DataFrame(self.rows)
+        return pd.DataFrame(list(self.rows))
 
 
 def arrange(problem: Problem, solver: Solver) -> Problem:
@@ -136,7 +136,7 @@ def drive(
             except OutOfTime:
                 return result("budget", cut_short(stop))
             if following is None:
-                return result("stalled", "the solver can make no more progress")
+                return result(*NO_PROGRESS)
             step = following
             if not isinstance(step, Step):
                 raise TypeError(f"the solver should yield Step(x), not {type(step).__name__}")

@@ -10,9 +10,12 @@ from pnbench.arrays import Vector
 from pnbench.problems import Problem
 from pnbench.results.format import BOUND_ROUNDING, Reference, Row
 from pnbench.solvers.base import unmet_need
+from pnbench.solvers.needs import with_l1
 from pnbench.solvers.registry import create_solver
+from pnbench.solvers.wspn.solver import Wspn
 from pnbench.timing.compilation import CompileWatch
 from pnbench.timing.driver import arrange, drive
+from pnbench.timing.self_measured import SelfMeasured
 from pnbench.timing.stopping import Stop, Verdict
 
 # Those that fit the problem take turns, each from the best point so far.
@@ -21,6 +24,22 @@ _MOST_ITERATIONS = 5000
 _REFUTING_EXCESS = 1e-6
 # A Newton method reaches rounding level within a few iterations, so it is left to.
 _ROUNDING_LEVEL, _FEW_ITERATIONS = 1e-13, 20
+
+
+def certify_path(
+    problem: Problem, weights: Vector, max_seconds: float, needed: float = 1e-10
+) -> list[Reference | None]:
+    """A certificate for each of a linear model's falling l1 weights."""
+    problem = problem.fresh("any")
+    problems, found = [with_l1(problem, weight) for weight in weights], []
+    # The dual bound falls short by about the residual over the weight.
+    stop = Stop(tolerances=[needed * weights[-1] / 10], max_seconds=max_seconds, max_iterations=50)
+    solver = SelfMeasured(Wspn(), stop, math.inf, np.random.default_rng(0))
+    for one, fit in zip(problems, solver.solve(problems, None), strict=True):
+        reference = Reference(one.objective(fit.x), one.lower_bound(fit.x), "wspn")
+        is_sharp = reference.accuracy <= needed
+        found.append(reference if is_sharp else certify(one, max_seconds / len(weights), needed))
+    return found
 
 
 def certify(problem: Problem, max_seconds: float, needed: float = 1e-10) -> Reference | None:

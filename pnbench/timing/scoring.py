@@ -59,4 +59,9 @@ class Scorer:
     def _is_far(self, row: Row, point: Point, tolerance: float) -> bool:
         if self._reference:
             return bool(row["gap"] > max(_FAR_GAP, _FAR_FACTOR * tolerance))
-        return self._relative.at(point) > max(_FAR_RELATIVE_RESIDUAL, _FAR_FACTOR * tolerance)
+        return self._relative.at(point) > far_from(tolerance)
+
+
+def far_from(tolerance: float) -> float:
+    """The relative residual above which meeting this tolerance draws a caution."""
+    return max(_FAR_RELATIVE_RESIDUAL, _FAR_FACTOR * tolerance)

@@ -78,7 +78,7 @@ class Elsewhere:
                     return
                 # Only its own clock can tell the steps of a burst apart.
                 by_time = _BURST_SECONDS / max(seconds, 1e-4)
-                fitting = min(by_time, _BURST_NUMBERS / len(step.x), 4 * count)
+                fitting = min(by_time, _BURST_NUMBERS / max(len(step.x), 1), 4 * count)
                 self._burst = 1 if own is None else max(int(fitting), 1)
         except GaveOut as error:
             self._taken.append((error, 0.0))

@@ -16,6 +16,7 @@ _PATIENCE_OF_TRIALS = 5
 _BLOW_UP = 1e12
 
 Verdict = tuple[Status, str]
+NO_PROGRESS: Verdict = "stalled", "the solver can make no more progress"
 
 
 class Stop(Section):

@@ -14,7 +14,8 @@ from pnbench.runners.tasks.held_problem import held
 from pnbench.runners.tasks.local_data import load_planned
 from pnbench.runners.workers.main_loop import Journal
 from pnbench.storage import digest, remembered
-from pnbench.timing.optimum import certify
+from pnbench.timing.optimum import certify, certify_path
+from pnbench.timing.path_run import path_weights, weakest
 
 _LEAST_REFERENCE_SECONDS = {"gap": 120.0, "residual": 10.0, "relative_residual": 10.0}
 
@@ -27,6 +28,8 @@ class Prepared:
     weights: dict[str, float]
     reference: Reference | None
     has_minimiser: bool = True
+    #: Of a path: each weight's optimum.
+    references: tuple[Reference | None, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -47,11 +50,15 @@ class PrepareTask:
         needed = min(stop.tolerances, default=1e-9) / 2 if stop.metric == "gap" else 1e-10
 
         def compute() -> dict[str, Any]:
-            reference = certify(problem, allowed, needed)
+            each = []
+            if spec.path:
+                each = certify_path(problem, path_weights(problem, spec.path), allowed, needed)
+            reference = weakest(each) if each else certify(problem, allowed, needed)
             return {
                 "allowed": allowed,
                 "needed": needed,
                 "reference": reference and asdict(reference),
+                "each": [asdict(one) for one in each if one and reference],
             }
 
         def is_final(stored: dict[str, Any]) -> bool:
@@ -62,8 +69,9 @@ class PrepareTask:
 
         key = digest(problem_digest(self.case, self.content), weights)
         path = cache_folder() / "optima" / f"{key[:32]}.json"
-        found = remembered(path, compute, is_final)["reference"]
-        return Prepared(spec, weights, found and Reference(**found))
+        stored = remembered(path, compute, is_final)
+        found, each = stored["reference"], tuple(Reference(**one) for one in stored["each"])
+        return Prepared(spec, weights, found and Reference(**found), references=each)
 
     def _settled_problem(self) -> ProblemSpec:
         spec, plan = self.case.problem, self.case.problem.cross_validate

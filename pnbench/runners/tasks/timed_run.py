@@ -25,6 +25,7 @@ from pnbench.solvers.outside import DeclinedError, Outside
 from pnbench.solvers.registry import create_solver
 from pnbench.timing.compilation import CompileWatch, without_compiling
 from pnbench.timing.driver import Result, arrange, drive
+from pnbench.timing.path_run import drive_path, path_weights
 from pnbench.timing.stopping import Hopeless, Stop, Verdict
 
 # Time for imports and for compilers other than numba, which is watched.
@@ -120,7 +121,7 @@ class RunTask:
         self, report: Journal, arranged: Problem, start: Vector, stop: Stop, allowance: float
     ) -> tuple[Result, dict[str, Any]]:
         method, rng = self.run.method, np.random.default_rng(self.run.seeds)
-        journal = _TraceJournal(report, stop.max_seconds + allowance, method.sampled)
+        journal = _TraceJournal(report, stop.max_seconds + allowance, self.run.is_sampled)
         give_up = Hopeless(*self.hopeless_at) if self.hopeless_at else None
 
         def observe(row: Row, x: Vector) -> Verdict | None:
@@ -130,7 +131,11 @@ class RunTask:
         # A solver that keeps state between runs must not start ahead.
         fresh = create_solver(method.name, method.options)
         unused = rng.bit_generator.state
-        result = drive(arranged, fresh, start, stop, rng, self.prepared.reference, observe)
+        if count := self.prepared.problem.path:
+            weights, optima = path_weights(arranged, count), self.prepared.references
+            result = drive_path(arranged, fresh, weights, stop, rng, optima, observe)
+        else:
+            result = drive(arranged, fresh, start, stop, rng, self.prepared.reference, observe)
         return result, {
             "cpu_seconds": result.cpu_seconds,
             "disturbed": not result.has_given_out

@@ -9,9 +9,11 @@ from numpy.random import Generator
 
 from pnbench.arrays import Indices, Vector
 from pnbench.compiled import kernel
+from pnbench.problems.intercept import is_linear_model
 from pnbench.problems.linear import LinearLoss, LinearPoint
 from pnbench.problems.lines import add_line, dot, weighted_squares
 from pnbench.problems.loss import SampledLoss
+from pnbench.problems.penalty import weight_at
 from pnbench.problems.sample_losses import slope_at
 from pnbench.solvers.parts.lazy_steps import LinearAnchor, LinearModel, lazy_steps, one_step
 from pnbench.solvers.parts.orthant import Rule, take_step
@@ -32,7 +34,7 @@ def batch_smoothness(loss: SampledLoss, size: int, whole: float) -> float:
     if not isinstance(loss, LinearLoss):
         return whole
     loss.work.passes += 0.5
-    longest = weighted_squares(loss.matrix.lines, np.ones(loss.size), loss.samples).max()
+    longest = weighted_squares(loss.design.lines, np.ones(loss.size), loss.samples).max()
     return whole + max(loss.kind.largest_curvature * longest + 2 * loss.ridge - whole, 0) / size
 
 
@@ -46,7 +48,7 @@ def rough_lipschitz(loss: LinearLoss, rng: Generator) -> float:
 
 def sampled_smoothness(loss: LinearLoss, size: int, rng: Generator) -> float:
     """That of one mini-batch, by power iteration on rows that are fetched once."""
-    rows = loss.matrix.array[rng.choice(loss.samples, size, replace=False)]
+    rows = loss.design.array[rng.choice(loss.samples, size, replace=False)]
     vector = rng.random(size)
     for _ in range(5):
         vector = rows @ (rows.T @ (vector / (np.linalg.norm(vector) or 1)))
@@ -57,7 +59,7 @@ def sampled_smoothness(loss: LinearLoss, size: int, rng: Generator) -> float:
 
 
 def linear_model(loss: LinearLoss) -> LinearModel:
-    return int(loss.kind), loss.matrix.lines, loss.targets, loss.ridge
+    return int(loss.kind), loss.design.lines, loss.targets, loss.ridges
 
 
 def linear_anchor(loss: LinearLoss, reference: Vector | None) -> LinearAnchor:
@@ -80,10 +82,10 @@ class Epoch:
     #: The next reference point is the iterates' sum with these weights.
     shares: Vector
 
-    def run(self, rule: Rule, x: Vector, step: float, l1: float) -> Vector:
+    def run(self, rule: Rule, x: Vector, step: float, l1: float | Vector) -> Vector:
         """Advance x in place, and return the next reference point."""
         loss = self.loss
-        if type(loss) is LinearLoss:
+        if is_linear_model(loss):
             # The reference point's slopes are stored, so a batch is read once.
             loss.work.passes += self.batches.size / loss.samples
             model, anchor = linear_model(loss), linear_anchor(loss, self.reference)
@@ -91,7 +93,7 @@ class Epoch:
             if rule in (Rule.PRINTED, Rule.PRINTED_SGD):
                 # These are not affine between two visits to a feature, so they cannot be lazy.
                 return _printed_epoch(*data, int(rule), x, step, l1)
-            if self._is_better_lazy(loss, step):
+            if isinstance(l1, float) and self._is_better_lazy(loss, step):
                 return self._lazily(model, anchor, is_passive, x, step, l1)
             return _dense_epoch(*data, is_passive, x, step, l1)
         full = None if self.reference is None else loss.gradient(self.reference)
@@ -131,9 +133,9 @@ def estimate_gradient(
     kind, rows, targets, ridge = model
     anchor_slopes, anchor_gradient = anchor
     for j in range(len(x)):
-        v[j] = anchor_gradient[j] + 2 * ridge * x[j]
+        v[j] = anchor_gradient[j] + 2 * weight_at(ridge, j) * x[j]
     for j in range(len(own)):
-        own[j] = 2 * ridge * x[j]
+        own[j] = 2 * weight_at(ridge, j) * x[j]
     for i in batch:
         slope = slope_at(kind, dot(rows, i, x), targets[i])
         add_line(rows, i, (slope - anchor_slopes[i]) / len(batch), v)
@@ -157,21 +159,20 @@ def _dense_epoch(
     is_passive: bool,
     x: Vector,
     step: float,
-    l1: float,
+    l1: float | Vector,
 ) -> Vector:
     """A step reads the variables once, since on sparse rows that is most of its cost."""
     kind, rows, targets, ridge = model
     anchor_slopes, anchor_gradient = anchor
-    following, push, decay = np.zeros(len(x)), np.zeros(len(x)), 1 - 2 * ridge * step
+    following, push = np.zeros(len(x)), np.zeros(len(x))
     for k in range(len(batches)):
         for i in batches[k]:
             slope = slope_at(kind, dot(rows, i, x), targets[i])
             add_line(rows, i, (slope - anchor_slopes[i]) / batches.shape[1], push)
         share = shares[k]
         for j in range(len(x)):
-            moved = one_step(
-                x[j], decay, step * (anchor_gradient[j] + push[j]), step * l1, is_passive
-            )
+            decay, drift = 1 - 2 * weight_at(ridge, j) * step, step * (anchor_gradient[j] + push[j])
+            moved = one_step(x[j], decay, drift, step * weight_at(l1, j), is_passive)
             x[j], push[j] = moved, 0.0
             following[j] += share * moved
     return following
@@ -186,7 +187,7 @@ def _printed_epoch(
     rule: int,
     x: Vector,
     step: float,
-    l1: float,
+    l1: float | Vector,
 ) -> Vector:
     following, v = np.zeros(len(x)), np.empty(len(x))
     own = np.empty(len(x) if rule == Rule.PRINTED else 0)

@@ -5,6 +5,8 @@ x ← shrink(decay·x − drift, threshold). While x keeps its sign that map is 
 steps, and the sum of the iterates on the way, cost one look-up.
 """
 
+from typing import Any
+
 import numpy as np
 
 from pnbench.arrays import Indices, Matrix, Vector
@@ -14,8 +16,8 @@ from pnbench.problems.penalty import shrink
 from pnbench.problems.sample_losses import slope_at
 from pnbench.solvers.parts.orthant import passive
 
-#: The kind of sample loss, the rows, the targets and the ridge weight.
-LinearModel = tuple[int, Lines, Vector, float]
+#: The kind of sample loss, the rows, the targets and the ridge weight or weights.
+LinearModel = tuple[int, Lines, Vector, Any]
 #: Each sample's slope at the reference point, and the full gradient there, less its ridge part.
 LinearAnchor = tuple[Vector, Vector]
 

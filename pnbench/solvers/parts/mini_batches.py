@@ -8,8 +8,8 @@ from numpy.random import Generator
 
 from pnbench.arrays import Vector
 from pnbench.problems.loss import SampledLoss
-from pnbench.solvers.base import Count, Positive, Traits
-from pnbench.solvers.needs import BATCHES, UNIFORM_L1, Need
+from pnbench.solvers.base import Count, Positive, Traits, with_design
+from pnbench.solvers.needs import BATCHES, ONE_L1, Need
 from pnbench.solvers.parts.epochs import Epoch, batch_smoothness, draw_batches
 
 _KNOWN_STEP = Need("a `step`, for want of a Lipschitz constant", lambda p: p.loss.has_lipschitz)
@@ -28,7 +28,8 @@ class MiniBatches:
 
     @property
     def traits(self) -> Traits:
-        return Traits((BATCHES, UNIFORM_L1, *([] if self.step else [_KNOWN_STEP])), "rows")
+        needs = BATCHES, ONE_L1, *([] if self.step else [_KNOWN_STEP])
+        return Traits(needs, "rows", convert=with_design)
 
     def size_for(self, loss: SampledLoss) -> int:
         return min(self.batch_size or round(math.sqrt(loss.samples)), loss.samples)

@@ -9,7 +9,7 @@ from pnbench.compiled import kernel
 from pnbench.problems import L1, Point, Problem
 from pnbench.problems.linear import LinearPoint
 from pnbench.problems.lines import Lines, add_weighted_line, dot, span, weighted_squares
-from pnbench.problems.penalty import shrink
+from pnbench.problems.penalty import shrink, weight_at
 from pnbench.solvers.parts.line_search import linear_change
 
 
@@ -24,7 +24,7 @@ class NewtonModel:
         self._weights = hessian.weights
         self._shift = hessian.shift + mu
         self._l1 = cast(L1, problem.penalty).weights(len(point.x))
-        self._columns = self._loss.matrix.lines
+        self._columns = self._loss.design.lines
         self._diagonal = weighted_squares(self._columns, self._weights, len(point.x)) + self._shift
         self._loss.work.passes += 0.5
         # diag(weights)·A·d, from which one inner product gives a coordinate's derivative.
@@ -47,7 +47,7 @@ class NewtonModel:
         linear = linear_change(self._problem, self._point, self.u)
         d = self.u - self._point.x
         curved = self._weights > 0
-        bend = np.sum(self._image[curved] ** 2 / self._weights[curved]) + self._shift * (d @ d)
+        bend = np.sum(self._image[curved] ** 2 / self._weights[curved]) + d @ (self._shift * d)
         return linear + float(bend) / 2, linear
 
     def _state(self) -> "State":
@@ -55,10 +55,10 @@ class NewtonModel:
         return self._columns, point.x, point.gradient, self._l1, self._shift, self.u, self._image
 
     def _count(self, touched: float) -> None:
-        self._loss.work.passes += touched / max(2 * self._loss.matrix.entries, 1)
+        self._loss.work.passes += touched / max(2 * self._loss.design.entries, 1)
 
 
-State = tuple[Lines, Vector, Vector, Vector, float, Vector, Vector]
+State = tuple[Lines, Vector, Vector, Vector, float | Vector, Vector, Vector]
 
 
 @kernel
@@ -68,7 +68,7 @@ def _sweep(state: State, weights: Vector, diagonal: Vector, order: Indices) -> f
     for j in order:
         start, stop = span(columns, j)
         touched += stop - start
-        derivative = gradient[j] + dot(columns, j, image) + shift * (u[j] - x[j])
+        derivative = gradient[j] + dot(columns, j, image) + weight_at(shift, j) * (u[j] - x[j])
         if u[j] == 0 and abs(derivative) <= l1[j]:
             continue
         moved = shrink(u[j] - derivative / diagonal[j], l1[j] / diagonal[j])
@@ -90,7 +90,7 @@ def _is_within(state: State, tolerance: float) -> tuple[bool, float]:
                 continue
             start, stop = span(columns, j)
             touched += stop - start
-            derivative = gradient[j] + dot(columns, j, image) + shift * (u[j] - x[j])
+            derivative = gradient[j] + dot(columns, j, image) + weight_at(shift, j) * (u[j] - x[j])
             squares += (u[j] - shrink(u[j] - derivative, l1[j])) ** 2
             if squares > tolerance * tolerance:
                 return False, touched

@@ -6,7 +6,7 @@ import numpy as np
 
 from pnbench.arrays import Vector
 from pnbench.compiled import inlined, kernel
-from pnbench.problems.penalty import shrink
+from pnbench.problems.penalty import shrink, weight_at
 
 
 @inlined
@@ -28,10 +28,10 @@ def passive(value: float, previous: float, threshold: float) -> float:
 
 
 @kernel
-def pseudo_gradient(gradient: Vector, x: Vector, l1: float) -> Vector:
+def pseudo_gradient(gradient: Vector, x: Vector, l1: float | Vector) -> Vector:
     steepest = np.empty(len(x))
     for j in range(len(x)):
-        steepest[j] = pseudo(gradient[j], x[j], l1)
+        steepest[j] = pseudo(gradient[j], x[j], weight_at(l1, j))
     return steepest
 
 
@@ -57,18 +57,22 @@ class Rule(IntEnum):
 
 
 @kernel
-def take_step(rule: int, x: Vector, v: Vector, batch: Vector, step: float, l1: float) -> None:
+def take_step(
+    rule: int, x: Vector, v: Vector, batch: Vector, step: float, l1: float | Vector
+) -> None:
     """Update x in place. `batch` is the mini-batch's own gradient, for the printed rule."""
-    threshold = step * l1
     if rule == Rule.PROX:
         for j in range(len(x)):
-            x[j] = shrink(x[j] - step * v[j], threshold)
+            x[j] = shrink(x[j] - step * v[j], step * weight_at(l1, j))
     elif rule == Rule.PASSIVE:
         for j in range(len(x)):
-            x[j] = passive(x[j] - step * v[j], x[j], threshold)
+            x[j] = passive(x[j] - step * v[j], x[j], step * weight_at(l1, j))
     elif rule == Rule.PRINTED:
         for j in range(len(x)):
-            x[j] = passive(x[j] - step * aligned(v[j], pseudo(batch[j], x[j], l1)), x[j], threshold)
+            weight = weight_at(l1, j)
+            slope = aligned(v[j], pseudo(batch[j], x[j], weight))
+            x[j] = passive(x[j] - step * slope, x[j], step * weight)
     else:
         for j in range(len(x)):
-            x[j] = passive(x[j] - step * pseudo(v[j], x[j], l1), x[j], threshold)
+            weight = weight_at(l1, j)
+            x[j] = passive(x[j] - step * pseudo(v[j], x[j], weight), x[j], step * weight)

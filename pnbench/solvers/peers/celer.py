@@ -3,28 +3,41 @@
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
+from pnbench.arrays import Vector
 from pnbench.problems import Problem
 from pnbench.problems.sample_losses import SampleLoss
 from pnbench.solvers.base import Traits
-from pnbench.solvers.needs import LINEAR_MODEL, NO_RIDGE, POSITIVE_L1
-from pnbench.solvers.peers.reruns import Reruns, linear_parts
+from pnbench.solvers.needs import (
+    AFFINE_MODEL,
+    LOGISTIC,
+    NO_INTERCEPT,
+    NO_RIDGE,
+    ONE_POSITIVE_L1,
+    Need,
+)
+from pnbench.solvers.peers.centring import Centred
+from pnbench.solvers.peers.reruns import PathReruns, linear_parts
+
+_PLAIN_IF_LOGISTIC = Need(
+    "a logistic model to have no intercept", lambda p: NO_INTERCEPT.met(p) or not LOGISTIC.met(p)
+)
+_NEEDS = AFFINE_MODEL, ONE_POSITIVE_L1, NO_RIDGE, _PLAIN_IF_LOGISTIC
 
 
 @dataclass(frozen=True)
-class Celer(Reruns):
+class Celer(PathReruns):
     """Working sets with dual extrapolation, sampled by reruns."""
 
-    traits: ClassVar = Traits(
-        (LINEAR_MODEL, POSITIVE_L1, NO_RIDGE), "columns", True, "celer", uninterruptible=True
-    )
+    traits: ClassVar = Traits(_NEEDS, "columns", True, "celer", uninterruptible=True)
 
-    def fit(self, problem: Problem, tolerance: float, seed: int) -> Any:
+    def fit_path(self, problem: Problem, weights: Vector, tolerance: float, seed: int) -> Any:
         from celer import celer_path
 
-        loss, l1 = linear_parts(problem)
+        loss, _ = linear_parts(problem)
         # Its logistic loss is a sum, and its squared loss is half of our mean.
         is_logistic = loss.kind == SampleLoss.LOGISTIC
-        kind, alpha = ("logreg", loss.samples * l1) if is_logistic else ("lasso", l1 / 2)
-        X, y = loss.matrix.array, loss.targets
+        kind, scale = ("logreg", loss.samples) if is_logistic else ("lasso", 0.5)
+        data = Centred(loss)
         options = {"tol": tolerance, "max_iter": 200, "prune": True, "use_PN": is_logistic}
-        return celer_path(X, y, kind, alphas=[alpha], **options)[1]
+        found = celer_path(data.X, data.y, kind, alphas=scale * weights, **options, **data.keywords)
+        return data.solutions(found[1])

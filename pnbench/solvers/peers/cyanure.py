@@ -6,14 +6,16 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any, ClassVar
 
+import numpy as np
 from threadpoolctl import threadpool_info
 
+from pnbench.arrays import Vector
 from pnbench.problems import Problem
 from pnbench.problems.linear import LinearLoss
 from pnbench.problems.sample_losses import SampleLoss
 from pnbench.solvers.base import Count, Traits
-from pnbench.solvers.needs import LINEAR_MODEL, POSITIVE_L1, Need
-from pnbench.solvers.peers.reruns import Converted, Reruns, linear_parts, with_data
+from pnbench.solvers.needs import AFFINE_MODEL, ONE_POSITIVE_L1, Need
+from pnbench.solvers.peers.reruns import Converted, PathReruns, linear_parts, with_data
 
 # On one row it takes the interpreter down with it.
 TWO_ROWS = Need(
@@ -32,23 +34,23 @@ def _with_threads(problem: Problem) -> Problem:
 
 
 @dataclass(frozen=True)
-class Cyanure(Reruns):
+class Cyanure(PathReruns):
     """Accelerated variance-reduced methods, sampled by reruns."""
 
     traits: ClassVar = Traits(
-        (LINEAR_MODEL, POSITIVE_L1, TWO_ROWS), "rows", True, "cyanure", _with_threads
+        (AFFINE_MODEL, ONE_POSITIVE_L1, TWO_ROWS), "rows", True, "cyanure", _with_threads
     )
 
     method: str = "auto"
     #: It can stop only when it computes its duality gap, every so many epochs.
     gap_interval: Count = 5
 
-    def fit(self, problem: Problem, tolerance: float, seed: int) -> Any:
+    def fit_path(self, problem: Problem, weights: Vector, tolerance: float, seed: int) -> Any:
         from cyanure.estimators import Classifier, Regression
 
         assert isinstance(problem, Converted)
         logging.getLogger("cyanure").setLevel(logging.ERROR)
-        loss, l1 = linear_parts(problem)
+        loss, _ = linear_parts(problem)
         # Its squared loss is half of ours, and its ridge term is ½·‖x‖².
         is_logistic = loss.kind == SampleLoss.LOGISTIC
         kind, scale = (
@@ -56,9 +58,9 @@ class Cyanure(Reruns):
         )
         estimator = kind(
             penalty="elasticnet" if loss.ridge else "l1",
-            lambda_1=scale * l1,
             lambda_2=scale * 2 * loss.ridge,
-            fit_intercept=False,
+            fit_intercept=loss.has_intercept,
+            warm_start=len(weights) > 1,
             solver=self.method,
             tol=tolerance,
             duality_gap_interval=self.gap_interval,
@@ -68,4 +70,9 @@ class Cyanure(Reruns):
             verbose=False,
             safe=False,
         )
-        return estimator.fit(loss.matrix.array, loss.targets).coef_
+        solutions = []
+        for l1 in weights:
+            estimator.lambda_1 = scale * l1
+            estimator.fit(loss.matrix.array, loss.targets)
+            solutions.append(np.append(estimator.coef_, getattr(estimator, "intercept_", [])))
+        return solutions

@@ -9,15 +9,17 @@ from scipy import sparse
 
 from pnbench.problems import Problem
 from pnbench.solvers.base import Traits
-from pnbench.solvers.needs import LOGISTIC, NO_RIDGE, POSITIVE_L1
+from pnbench.solvers.needs import LOGISTIC, NO_INTERCEPT, NO_RIDGE, ONE_POSITIVE_L1, Need
 from pnbench.solvers.peers.reruns import Converted, Reruns, linear_parts, with_data
 
-_NEEDS = LOGISTIC, POSITIVE_L1, NO_RIDGE
+_NEEDS = LOGISTIC, ONE_POSITIVE_L1, NO_RIDGE
+# scikit-learn's copy can only penalise one.
+_PLAIN = Need("`package: official` for an intercept", NO_INTERCEPT.met)
 
 
 @dataclass(frozen=True)
 class Liblinear(Reruns):
-    """The real library, sampled by reruns."""
+    """The real library, sampled by reruns. It has no warm start for this problem."""
 
     #: scikit-learn's copy builds the library's rows inside its call, so on the clock.
     package: Literal["scikit-learn", "official"] = "scikit-learn"
@@ -26,7 +28,7 @@ class Liblinear(Reruns):
     def traits(self) -> Traits:
         if self.package == "official":
             return Traits(_NEEDS, "rows", True, "liblinear", _official_rows, uninterruptible=True)
-        return Traits(_NEEDS, "rows", True, convert=_after_import, uninterruptible=True)
+        return Traits((*_NEEDS, _PLAIN), "rows", True, convert=_after_import, uninterruptible=True)
 
     def fit(self, problem: Problem, tolerance: float, seed: int) -> Any:
         loss, l1 = linear_parts(problem)
@@ -34,12 +36,10 @@ class Liblinear(Reruns):
         if self.package == "official":
             from liblinear import liblinearutil
 
-            options = f"-s 6 -c {cost!r} -e {tolerance!r} -q"
+            options = f"-s 6 -c {cost!r} -e {tolerance!r} -q" + loss.has_intercept * " -B 1 -R"
             model = liblinearutil.train(cast(Converted, problem).data, options)
             # The weights are those of the class that the library met first.
-            weights = np.zeros(loss.size)
-            weights[: model.nr_feature] = np.ctypeslib.as_array(model.w, (model.nr_feature,))
-            return model.get_labels()[0] * weights
+            return model.get_labels()[0] * np.ctypeslib.as_array(model.w, (loss.size,))
         import sklearn
         from sklearn.linear_model import LogisticRegression
 

@@ -14,7 +14,7 @@ from pnbench.errors import InputError
 from pnbench.problems import Problem
 from pnbench.problems.linear import LinearLoss
 from pnbench.solvers.base import Positive, Step
-from pnbench.solvers.needs import l1_weight
+from pnbench.solvers.needs import l1_weight, with_l1
 
 _TIGHTEST = 1e-15
 
@@ -57,6 +57,10 @@ class Reruns:
     def fit(self, problem: Problem, tolerance: float, seed: int) -> Any:
         raise NotImplementedError
 
+    def fit_path(self, problem: Problem, weights: Vector, tolerance: float, seed: int) -> Any:
+        """A solution for each of the falling l1 weights."""
+        return [self.fit(with_l1(problem, weight), tolerance, seed) for weight in weights]
+
     def iterate(self, problem: Problem, x: Vector, rng: Generator) -> Iterator[Step]:
         require_own_start(problem, x)
         seed = int(rng.integers(2**31 - 1))
@@ -64,3 +68,11 @@ class Reruns:
             with warnings.catch_warnings(action="ignore"):
                 solution = self.fit(problem, tolerance, seed)
             yield Step(np.ravel(solution))
+
+
+@dataclass(frozen=True)
+class PathReruns(Reruns):
+    """A library with a path routine of its own, of which one weight is the shortest case."""
+
+    def fit(self, problem: Problem, tolerance: float, seed: int) -> Any:
+        return self.fit_path(problem, np.array([l1_weight(problem)]), tolerance, seed)[0]

@@ -6,9 +6,7 @@ import signal
 import time
 from collections.abc import Iterator
 from itertools import islice
-from pathlib import Path
 
-from pnbench.problems import Problem
 from pnbench.solvers.base import Step
 from pnbench.solvers.outside import DeclinedError, GaveOut
 from pnbench.solvers.programs.problem_files import IterateFile
@@ -21,9 +19,9 @@ class Conversation:
     """A started program. Only `advance` belongs on the clock."""
 
     def __init__(
-        self, process: Process, path: Path, problem: Problem, tolerances: Iterator[float] | None
+        self, process: Process, iterates: IterateFile, tolerances: Iterator[float] | None
     ) -> None:
-        self._process, self._iterates = process, IterateFile(path, problem)
+        self._process, self._iterates = process, iterates
         self._tolerances = tolerances
         self._deadline = math.inf
         self._unsent: list[str] = []

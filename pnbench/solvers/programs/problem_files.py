@@ -25,6 +25,7 @@ def write_problem(
     layout: FileLayout,
     seed: int,
     options: dict[str, Any],
+    weights: Vector | None = None,
 ) -> None:
     loss = problem.loss
     if isinstance(loss, CovarianceLoss):
@@ -37,6 +38,8 @@ def write_problem(
         if layout == "either":
             layout = "columns" if sparse.issparse(matrix) else "dense"
         arrays = {**_matrix_arrays(matrix, layout), "targets": loss.targets, "start": x}
+    if weights is not None:
+        arrays["weights"] = weights
     for name, array in arrays.items():
         _write_doubles(folder / name, array)
     facts = {
@@ -48,6 +51,7 @@ def write_problem(
         "l2": loss.ridge,
         "seed": seed,
         "layout": layout,
+        "intercept": getattr(loss, "has_intercept", False),
     }
     _write_words(folder / "problem.txt", facts)
     _write_words(folder / "options.txt", options)
@@ -56,8 +60,8 @@ def write_problem(
 class IterateFile:
     """The file that a program appends its iterates to."""
 
-    def __init__(self, path: Path, problem: Problem) -> None:
-        self._path, self._offset = path, 0
+    def __init__(self, path: Path, problem: Problem, is_path: bool = False) -> None:
+        self._path, self._offset, self._is_path = path, 0, is_path
         loss = problem.loss
         self._side = loss.side if isinstance(loss, CovarianceLoss) else 0
         self._size = self._side**2 or loss.size
@@ -68,6 +72,8 @@ class IterateFile:
             found = (self._path.stat().st_size - self._offset) / _DOUBLE.itemsize
         except OSError:
             raise ValueError("wrote no file x") from None
+        # A path comes as its nonzeros, however many they are.
+        self._size = int(found) if self._is_path else self._size
         if found < self._size or (is_last and found > self._size):
             raise ValueError(f"appended {found:g} doubles to x, where the problem has {self._size}")
         x = np.fromfile(self._path, _DOUBLE, self._size, offset=self._offset)

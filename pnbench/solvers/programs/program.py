@@ -15,20 +15,19 @@ from pnbench.arrays import Vector
 from pnbench.errors import InputError
 from pnbench.problems import Problem
 from pnbench.solvers.base import Positive, Traits
-from pnbench.solvers.needs import COVARIANCE, L1_PENALTY, LINEAR_MODEL, UNIFORM_L1, Need
+from pnbench.solvers.needs import AFFINE_MODEL, COVARIANCE, L1_PENALTY, NO_INTERCEPT, ONE_L1, Need
 from pnbench.solvers.outside import Outside
 from pnbench.solvers.peers.reruns import ladder
 from pnbench.solvers.programs.conversation import Conversation
-from pnbench.solvers.programs.problem_files import FileLayout, write_problem
+from pnbench.solvers.programs.problem_files import FileLayout, IterateFile, write_problem
 from pnbench.solvers.programs.process import Process
 from pnbench.storage import digest, file_digest, temporary_folder
 
 _IN_FILES = Need(
     "a linear model or a covariance problem, with one l1 weight",
-    lambda p: (
-        (LINEAR_MODEL.met(p) and UNIFORM_L1.met(p)) or (COVARIANCE.met(p) and L1_PENALTY.met(p))
-    ),
+    lambda p: (AFFINE_MODEL.met(p) and ONE_L1.met(p)) or (COVARIANCE.met(p) and L1_PENALTY.met(p)),
 )
+_PLAIN = Need("`takes_intercept: true` for an intercept", NO_INTERCEPT.met)
 
 
 def _words(command: Any) -> Any:
@@ -60,10 +59,12 @@ class Program(Outside):
     startup_seconds: Positive = 30
     #: Where it runs; by default the config's folder.
     folder: str | None = None
+    #: It fits an intercept where the problem has one.
+    takes_intercept: bool = False
 
     @property
     def traits(self) -> Traits:
-        return Traits((_IN_FILES,), sampled=self.reruns)
+        return Traits((_IN_FILES, *([] if self.takes_intercept else [_PLAIN])), sampled=self.reruns)
 
     def absence(self) -> str | None:
         if self._executable():
@@ -84,16 +85,26 @@ class Program(Outside):
         return shutil.which(Path(self.folder or "", first).absolute() if os.sep in first else first)
 
     @contextmanager
-    def session(self, problem: Problem, x: Vector, rng: Generator) -> Iterator[Conversation]:
-        tolerances = ladder(self.first_tolerance, self.per_decade) if self.reruns else None
+    def session(
+        self,
+        problem: Problem,
+        x: Vector,
+        rng: Generator,
+        weights: Vector | None = None,
+        tolerances: Iterator[float] | None = None,
+    ) -> Iterator[Conversation]:
+        """With the `weights` of a path, a step holds each nonzero's weight, variable and value."""
+        if self.reruns and tolerances is None:
+            tolerances = ladder(self.first_tolerance, self.per_decade)
         with temporary_folder() as exchange:
             seed = int(rng.integers(2**31 - 1))
-            write_problem(exchange, problem, x, self.layout, seed, self.options)
+            write_problem(exchange, problem, x, self.layout, seed, self.options, weights)
             try:
                 process = Process(self.command, self.folder, exchange)
             except (OSError, ValueError) as error:
                 raise InputError(f"{self.command[0]} cannot be started: {error}") from error
             with closing(process):
-                conversation = Conversation(process, exchange / "x", problem, tolerances)
+                iterates = IterateFile(exchange / "x", problem, is_path=weights is not None)
+                conversation = Conversation(process, iterates, tolerances)
                 conversation.await_start(self.startup_seconds)
                 yield conversation

@@ -6,7 +6,7 @@ from contextlib import AbstractContextManager
 from dataclasses import asdict, dataclass
 from functools import cache
 from pathlib import Path
-from typing import Annotated, ClassVar
+from typing import Annotated, Any, ClassVar
 
 from numpy.random import Generator
 from pydantic import Field
@@ -14,7 +14,7 @@ from pydantic import Field
 from pnbench.arrays import Vector
 from pnbench.problems import Problem
 from pnbench.solvers.base import Count, Positive, Traits
-from pnbench.solvers.needs import COVARIANCE, L1_PENALTY, LINEAR_MODEL, POSITIVE_L1
+from pnbench.solvers.needs import AFFINE_MODEL, COVARIANCE, L1_PENALTY, ONE_POSITIVE_L1
 from pnbench.solvers.outside import Outside, Session
 from pnbench.solvers.peers.reruns import require_own_start
 from pnbench.solvers.programs.program import Program
@@ -49,12 +49,12 @@ class _RPackage(Outside):
         return digest(_version(self.package), [p.read_text() for p in sorted(_SCRIPTS.glob("*.R"))])
 
     def session(
-        self, problem: Problem, x: Vector, rng: Generator
+        self, problem: Problem, x: Vector, rng: Generator, **path: Any
     ) -> AbstractContextManager[Session]:
         command, ladder = ("Rscript", f"{self.package}.R"), (self.first_tolerance, self.per_decade)
         program = Program(command, asdict(self), "either", True, *ladder, 600, str(_SCRIPTS))
         require_own_start(problem, x)
-        return program.session(problem, x, rng)
+        return program.session(problem, x, rng, **path)
 
 
 @dataclass(frozen=True)
@@ -62,9 +62,9 @@ class Glmnet(_RPackage):
     """R's glmnet, sampled by reruns."""
 
     package: ClassVar = "glmnet"
-    traits: ClassVar = Traits((LINEAR_MODEL, POSITIVE_L1), sampled=True)
+    traits: ClassVar = Traits((AFFINE_MODEL, ONE_POSITIVE_L1), sampled=True)
 
-    #: The weights that it solves for, from λmax down to the problem's, each warming the next.
+    #: For a single weight: how many it solves for, from λmax down, each warming the next.
     path: Count = 5
     #: Its threshold is the square of the tolerance.
     per_decade: Annotated[int, Field(ge=1, le=20)] = 4

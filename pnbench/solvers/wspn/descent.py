@@ -1,11 +1,12 @@
 """Coordinate descent with Anderson extrapolation (Bertrand and Massias 2021) on a quadratic model.
 
 The model is g·d + ½·dᵀ(H + diag(shift))d + l1·‖x + d‖₁ on the working set. H is given either as
-a Gram matrix, for which `image` holds H·d, or as columns B, for which it holds B·d.
+a Gram matrix, for which `image` holds H·d, or as columns B, for which it holds B·d. Where an
+intercept has been eliminated from sparse columns, H = BᵀB − c·cᵀ, and `image` ends in c·d.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,7 +16,8 @@ from pnbench.problems.lines import Lines, add_line, dot, span
 from pnbench.problems.penalty import growth, shrink
 from pnbench.solvers.wspn.cholesky import cholesky_solve
 
-_HISTORY = 5
+#: Sweeps to an extrapolation.
+CYCLE = 5
 # A variable costs this many entries' worth of work besides its own.
 _OVERHEAD = 20.0
 _URGENT, _SLOW = 3.0, 0.7
@@ -29,12 +31,42 @@ class Model(NamedTuple):
     x: Vector
     gradient: Vector
     l1: float
+    #: c, or empty.
+    centres: Vector = np.zeros(0)
+
+
+def rounding(dtype: Any) -> float:
+    """The share of a sum of products that may be error."""
+    return 1e-6 if dtype is np.float32 else 1e-14
+
+
+@kernel
+def damped(diagonal: Vector, errors: Vector, ridge: float, used: Indices) -> tuple[Vector, bool]:
+    """A model's `shift`, and whether its used diagonal lies well within single precision's range.
+
+    The damping covers the Hessian's rounding errors, and columns that have no curvature left.
+    """
+    shifts, is_safe = np.empty(len(diagonal)), True
+    for j, entry in enumerate(diagonal):
+        shifts[j] = 2 * ridge + (errors[j] if entry > 0 else errors[j] + 1e-12 - entry)
+    for j in used:
+        is_safe &= 1e-25 < diagonal[j] < 1e25
+    return shifts, is_safe
 
 
 @inlined
 def derivative(model: Model, j: int, u: Vector, image: Vector) -> float:
     bend = image[j] if model.is_gram else dot(model.lines, j, image)
+    if len(model.centres):
+        bend -= model.centres[j] * image[-1]
     return model.gradient[j] + bend + model.shift[j] * (u[j] - model.x[j])
+
+
+@inlined
+def _move(model: Model, j: int, step: float, image: Vector) -> None:
+    add_line(model.lines, j, image.dtype.type(step), image)
+    if len(model.centres):
+        image[-1] += model.centres[j] * step
 
 
 @kernel
@@ -53,7 +85,7 @@ def _sweep(
         square, cost = (curvature * (moved - u[j])) ** 2, stop - start + _OVERHEAD
         squares, touched, urgency[j] = squares + square, touched + cost, square / cost
         if moved != u[j]:
-            add_line(model.lines, j, image.dtype.type(moved - u[j]), image)
+            _move(model, j, moved - u[j], image)
             u[j] = moved
     return math.sqrt(squares), touched
 
@@ -70,6 +102,8 @@ def _change_between(model: Model, u: Vector, image: Vector, v: Vector, v_image: 
     if not model.is_gram:
         for i in range(len(image)):
             total += (v_image[i] - image[i]) * (v_image[i] + image[i]) / 2
+    if len(model.centres):
+        total -= (v_image[-1] - image[-1]) * (v_image[-1] + image[-1])
     return total
 
 
@@ -82,7 +116,7 @@ def descend(
     What converges slowly is often a few short, nearly equal columns. So after each full sweep the
     most urgent variables get extra ones; if that does not help, all the nonzeros do.
     """
-    history = np.empty((_HISTORY + 1, len(u))), np.empty((_HISTORY + 1, len(image)), image.dtype)
+    history = np.empty((CYCLE + 1, len(u))), np.empty((CYCLE + 1, len(image)), image.dtype)
     urgency = np.empty(len(u))
     sweeps, touched, previous = 0, 0.0, np.inf
     while sweeps < max_sweeps:
@@ -96,16 +130,16 @@ def descend(
             touched += _cycle(
                 model, _where(order, np.abs(u), 0.0), u, image, urgency, history, tolerance
             )[1]
-            sweeps, previous = sweeps + _HISTORY, np.inf
+            sweeps, previous = sweeps + CYCLE, np.inf
             continue
         urgent = _where(order, urgency, _URGENT * residual**2 / full)
         previous, spent, cost = residual, 0.0, 0.0
         for j in urgent:
             start, stop = span(model.lines, j)
-            cost += _HISTORY * (stop - start + _OVERHEAD)
+            cost += CYCLE * (stop - start + _OVERHEAD)
         while cost > 0 and spent + cost < full and residual > tolerance / 3:
             residual, read = _cycle(model, urgent, u, image, urgency, history, tolerance / 3)
-            spent += read + 3 * _HISTORY * len(image) / 8
+            spent += read + 3 * CYCLE * len(image) / 8
         touched += spent
     return False, sweeps, touched
 
@@ -123,7 +157,7 @@ def _cycle(
     """A few sweeps and then an extrapolation; returns as `_sweep` does."""
     us, images = history
     residual = touched = 0.0
-    for k in range(_HISTORY + 1):
+    for k in range(CYCLE + 1):
         if k:
             residual, read = _sweep(model, order, u, image, urgency)
             touched += read
@@ -156,13 +190,13 @@ def _extrapolate(model: Model, us: Matrix, images: Matrix, u: Vector, image: Vec
     if len(weights) == 0:
         return
     v, v_image = np.zeros(len(u)), np.zeros(len(image))
-    for k in range(_HISTORY):
+    for k in range(CYCLE):
         add_line(us, k + 1, weights[k], v)
         add_line(images, k + 1, weights[k], v_image)
     # What has reached zero, or would cross it, stays there.
     for j in range(len(u)):
         if v[j] != 0 and v[j] * u[j] <= 0:
-            add_line(model.lines, j, -v[j], v_image)
+            _move(model, j, -v[j], v_image)
             v[j] = 0.0
     if _change_between(model, u, image, v, v_image) < 0:
         _copy(v, u)
@@ -172,8 +206,8 @@ def _extrapolate(model: Model, us: Matrix, images: Matrix, u: Vector, image: Vec
 @kernel
 def _anderson_weights(us: Matrix) -> Vector:
     """The affine combination of the iterates whose moves cancel best; empty if there is none."""
-    products, weights = np.zeros((_HISTORY, _HISTORY)), np.ones(_HISTORY)
-    for a in range(_HISTORY):
+    products, weights = np.zeros((CYCLE, CYCLE)), np.ones(CYCLE)
+    for a in range(CYCLE):
         for b in range(a + 1):
             total = 0.0
             for j in range(us.shape[1]):
@@ -183,6 +217,6 @@ def _anderson_weights(us: Matrix) -> Vector:
     if not cholesky_solve(products, weights):
         return weights[:0]
     total = weights.sum()
-    for a in range(_HISTORY):
+    for a in range(CYCLE):
         weights[a] /= total
     return weights

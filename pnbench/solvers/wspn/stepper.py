@@ -3,7 +3,8 @@
 Far from the optimum the logistic loss flattens along the step, so the full step falls short.
 """
 
-from typing import cast
+import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,81 +12,127 @@ from pnbench.arrays import Indices, Vector
 from pnbench.compiled import kernel
 from pnbench.problems import Problem
 from pnbench.problems.linear import LinearPoint
-from pnbench.problems.sample_losses import SampleLoss, curvature_at, slope_at
+from pnbench.problems.penalty import growth
 from pnbench.solvers.needs import l1_weight
-from pnbench.solvers.parts.line_search import armijo
+from pnbench.solvers.parts.line_search import shrinking
+from pnbench.solvers.wspn.line import along, derivatives
+from pnbench.threads import parts_for
 
-_SUFFICIENT_DECREASE, _BACKTRACK = 1e-4, 0.5
-_NEWTON_STEPS, _LONGEST = 2, 3.0
-# Once a step gains less than this share in length, the model is good and stays so.
-_WORTHWHILE = 0.1
+_SUFFICIENT_DECREASE = 1e-4
+# A change of the length, or of the curvature along the step, is worth a trial above this share.
+_WORTH = 0.1
+
+
+class _Trial(NamedTuple):
+    point: LinearPoint
+    #: Of F; and what its tangent promised.
+    change: float
+    promise: float
+    #: Along the shifts: the mean loss's slope and curvature at the end, and the slope's rise.
+    slope: float
+    bend: float
+    turn: float
 
 
 class Stepper:
     def __init__(self, problem: Problem) -> None:
-        self._problem, self._l1 = problem, l1_weight(problem)
-        self._lengthens = getattr(problem.loss, "kind", None) == SampleLoss.LOGISTIC
+        self.l1 = l1_weight(problem)
 
     def step(
-        self, point: LinearPoint, working: Indices, minimiser: Vector, is_exact: bool
+        self, point: LinearPoint, working: Indices, minimiser: Vector, is_exact: bool = True
     ) -> LinearPoint | None:
-        """Only an exact minimiser is lengthened: a rough one overshoots in rare features."""
-        target = point.x.copy()
-        target[working] = minimiser
-        accepted = armijo(self._problem, point, target, _SUFFICIENT_DECREASE, _BACKTRACK)
-        if accepted is None:
+        """None if rounding leaves no descent. A rough minimiser is lengthened like an exact one."""
+        target, step, has_dropped = _towards(point.x, working, minimiser)
+        shifts = point.loss.predict(step)
+        for length in shrinking(1.0, 0.5):
+            x = target if length == 1 else point.x + length * step
+            trial = self._trial(point, x, shifts, length)
+            if not trial.promise < 0:
+                return None
+            if trial.change <= _SUFFICIENT_DECREASE * trial.promise:
+                break
+        else:
             return None
-        reached = cast(LinearPoint, accepted.point)
-        return (
-            self._lengthen(point, reached, working)
-            if self._lengthens and is_exact and accepted.step == 1
-            else reached
+        # To go on without the variables that have just reached zero costs a product.
+        if length < 1 or (has_dropped and not trial.bend < (1 - _WORTH) * trial.turn):
+            return trial.point
+        slope, bend = trial.slope, trial.bend
+        if has_dropped:
+            dropped = np.where(target == 0, step, 0.0)
+            step, shifts = step - dropped, shifts - point.loss.predict(dropped)
+            slope, bend = derivatives(int(point.loss.kind), trial.point.slopes, shifts)
+        return self._lengthen(trial.point, step, shifts, slope, bend)
+
+    def _lengthen(
+        self, point: LinearPoint, step: Vector, shifts: Vector, slope: float, bend: float
+    ) -> LinearPoint:
+        """By Newton's method along the step, with each variable stopping at zero."""
+        loss, features = point.loss, point.loss.matrix.shape[1]
+        while True:
+            length, x, crossed = _onward(point.x, step, features, self.l1, loss.ridge, slope, bend)
+            if not abs(length) > _WORTH:
+                return point
+            if len(crossed):
+                trial = self._trial(point, x, shifts - loss.predict(crossed) / length, length)
+            else:
+                trial = self._trial(point, x, shifts, length)
+            if not trial.change < 0:
+                return point
+            if len(crossed):
+                return trial.point
+            point, slope, bend = trial.point, trial.slope, trial.bend
+
+    def _trial(self, point: LinearPoint, x: Vector, shifts: Vector, length: float) -> _Trial:
+        loss, ridge, kind = point.loss, point.loss.ridge, int(point.loss.kind)
+        rows = point.predictions, point.slopes, loss.targets, shifts
+        moved, slopes, mean, tangent, turn, bend = along(
+            parts_for(4 * loss.samples), kind, *rows, length
         )
-
-    def _lengthen(self, point: LinearPoint, reached: LinearPoint, working: Indices) -> LinearPoint:
-        loss, u = reached.loss, reached.x[working]
-        d = u - point.x[working]
-        # Variables that have just reached zero stay there.
-        onward = np.where(u != 0, d, 0.0)
-        shifts = reached.predictions - point.predictions
-        if (onward != d).any():
-            shifts -= self._image(point, working, d - onward)
-        slope = float(onward @ (self._l1 * np.sign(u) + 2 * loss.ridge * u))
-        bend = 2 * loss.ridge * float(onward @ onward)
-        length = _further_length(reached.predictions, loss.targets, shifts, slope, bend)
-        if not length > _WORTHWHILE:
-            self._lengthens = False
-            return reached
-        further, shifts = u + length * onward, length * shifts
-        crossed = np.where(further * u < 0, further, 0.0)
-        if crossed.any():
-            shifts -= self._image(point, working, crossed)
-        x = reached.x.copy()
-        x[working] = further - crossed
-        trial, change = reached.step_to(x, shifts)
-        return trial if change + self._problem.penalty.change(reached.x, x) < 0 else reached
-
-    @staticmethod
-    def _image(point: LinearPoint, working: Indices, values: Vector) -> Vector:
-        spread = np.zeros(len(point.x))
-        spread[working] = values
-        return point.loss.predict(spread)
+        rise, squares, steps, slant = _penalties(point.x, x, loss.matrix.shape[1])
+        reached = LinearPoint(loss, x, moved)
+        reached.slopes, reached.value = slopes, mean + ridge * squares
+        promise, change = length * tangent + ridge * slant, reached.value - point.value
+        # A small difference has lost its digits, but then the trapezoid rule is exact enough.
+        if kind == 1 or abs(change) < 1e-9 * max(point.value, 1.0):
+            change = promise + length * turn / 2 + ridge * steps
+        rise *= self.l1
+        return _Trial(reached, change + rise, promise + rise, tangent + turn, bend, turn)
 
 
 @kernel
-def _further_length(
-    predictions: Vector, targets: Vector, shifts: Vector, slope: float, bend: float
-) -> float:
-    """Where along `shifts` the mean logistic loss plus a quadratic is least, by Newton's method."""
-    length, samples = 0.0, len(targets)
-    for _ in range(_NEWTON_STEPS):
-        first = second = 0.0
-        for i in range(samples):
-            derivative = slope_at(0, predictions[i] + length * shifts[i], targets[i])
-            first += derivative * shifts[i]
-            second += curvature_at(0, derivative) * shifts[i] * shifts[i]
-        rise = -(first / samples + slope + length * bend) / (second / samples + bend)
-        if not rise > _WORTHWHILE:
-            break
-        length = min(length + rise, _LONGEST)
-    return length
+def _towards(x: Vector, working: Indices, minimiser: Vector) -> tuple[Vector, Vector, bool]:
+    """The target, the step to it, and whether that takes a variable to zero."""
+    target, step, has_dropped = x.copy(), np.zeros(len(x)), False
+    for k, value in enumerate(minimiser):
+        j = working[k] if k < len(working) else len(x) - 1
+        target[j], step[j] = value, value - x[j]
+        has_dropped |= value == 0 and x[j] != 0
+    return target, step, has_dropped
+
+
+@kernel
+def _onward(
+    x: Vector, step: Vector, features: int, l1: float, ridge: float, slope: float, bend: float
+) -> tuple[float, Vector, Vector]:
+    """Newton's length along the step, the point there, and what it would have had past zero."""
+    for j in range(features):
+        slope += step[j] * (math.copysign(l1, x[j]) + 2 * ridge * x[j])
+        bend += 2 * ridge * step[j] * step[j]
+    length = min(max(-slope / bend, -0.5), 2.0)
+    further, crossed, has_crossed = np.empty(len(x)), np.zeros(len(x)), False
+    for j in range(len(x)):
+        further[j] = x[j] + length * step[j]
+        if further[j] * x[j] < 0 and j < features:
+            crossed[j], further[j], has_crossed = further[j], 0.0, True
+    return length, further, crossed if has_crossed else crossed[:0]
+
+
+@kernel
+def _penalties(before: Vector, after: Vector, features: int) -> tuple[float, float, float, float]:
+    """The rise of ‖w‖₁; the new ‖w‖²; the step's square; and the rise of ‖w‖² by its tangent."""
+    rise = squares = steps = slant = 0.0
+    for j in range(features):
+        step = after[j] - before[j]
+        rise, squares = rise + growth(before[j], after[j]), squares + after[j] * after[j]
+        steps, slant = steps + step * step, slant + 2 * step * before[j]
+    return rise, squares, steps, slant

@@ -1,57 +1,81 @@
-"""Minimising a Gram model: sweeps find the support, and Cholesky solves finish on it."""
+"""Minimising a Gram model: sweeps find the support, and Newton steps finish on it.
+
+Among nearly collinear columns no variable can move alone, nor stop at zero while the others go on.
+So each stop is followed by a new Newton step, as in Lawson and Hanson's active-set method (1974).
+"""
 
 import math
 
 import numpy as np
 
-from pnbench.arrays import Indices, Matrix, Vector
+from pnbench.arrays import Indices, Vector
 from pnbench.compiled import kernel
 from pnbench.problems.lines import add_line
-from pnbench.solvers.wspn.cholesky import cholesky_solve
-from pnbench.solvers.wspn.descent import Model, derivative, descend
-
-_SWEEPS_BETWEEN_SOLVES = 7
+from pnbench.solvers.wspn.cholesky import Factor, fit, fitting_costs, solve_factored
+from pnbench.solvers.wspn.descent import CYCLE, Model, derivative, descend
 
 
-@kernel
 def minimise_gram(
     model: Model, order: Indices, u: Vector, tolerance: float, max_sweeps: int
 ) -> int:
-    image, total = np.zeros(len(u)), 0
+    """With a factor of its own."""
+    size = len(u)
+    factor = Factor(np.empty((size, size)), np.empty(size, np.int64), np.zeros(1, np.int64))
+    return minimise_factored(model, order, u, np.zeros(size), tolerance, max_sweeps, factor, 0.0)
+
+
+@kernel
+def minimise_factored(
+    model: Model,
+    order: Indices,
+    u: Vector,
+    image: Vector,
+    tolerance: float,
+    max_sweeps: int,
+    factor: Factor,
+    credit: float,
+) -> int:
+    """Improve u and its image in place, and return the sweeps.
+
+    The factor is brought up to date once the sweeps, with `credit`, have cost as much as that.
+    """
+    total, allowed = 0, 1
     while total < max_sweeps:
-        allowed = _SWEEPS_BETWEEN_SOLVES if total else 1
-        is_met, sweeps, _ = descend(model, order, u, image, tolerance, allowed)
-        total += sweeps
-        support = np.flatnonzero(u)
-        if is_met or not len(support):
+        is_met, sweeps, touched = descend(model, order, u, image, tolerance, allowed)
+        total, credit, allowed = total + sweeps, credit + touched, CYCLE + 2
+        if is_met:
             break
-        matrix, step = _support_system(model, support, u, image)
-        if cholesky_solve(matrix, step):
-            _follow(model, support, step, u, image)
+        if credit >= min(fitting_costs(factor, u)) or total >= max_sweeps:
+            allowed = 1
+            while fit(factor, model.lines, model.shift, u):
+                credit -= 3 * factor.size[0] * len(u)
+                if not _newton_step(model, factor, u, image):
+                    break
+            credit = max(credit, 0.0)
     return total
 
 
 @kernel
-def _support_system(
-    model: Model, support: Indices, u: Vector, image: Vector
-) -> tuple[Matrix, Vector]:
-    """Newton's equations on the nonzeros of u with their signs fixed, for a Gram model."""
-    matrix, descent = np.empty((len(support), len(support))), np.empty(len(support))
+def _newton_step(model: Model, factor: Factor, u: Vector, image: Vector) -> bool:
+    """On the nonzeros, with their signs fixed. Returns whether any has reached zero."""
+    support = factor.variables[: factor.size[0]]
+    step = np.empty(len(support))
     for a, j in enumerate(support):
-        for b, k in enumerate(support):
-            matrix[a, b] = model.lines[j, k]
-        matrix[a, a] += model.shift[j]
-        descent[a] = -derivative(model, j, u, image) - math.copysign(model.l1, u[j])
-    return matrix, descent
+        step[a] = -derivative(model, j, u, image) - math.copysign(model.l1, u[j])
+    solve_factored(factor.upper, step)
+    return len(support) > 0 and _follow(model, support, step, u, image)
 
 
 @kernel
-def _follow(model: Model, support: Indices, step: Vector, u: Vector, image: Vector) -> None:
-    """Move along the step, stopping each variable at zero, for as long as the model falls."""
+def _follow(model: Model, support: Indices, step: Vector, u: Vector, image: Vector) -> bool:
+    """Move along the step, stopping each variable at zero, for as long as the model falls.
+
+    Returns whether any has stopped.
+    """
     bend = np.zeros(len(u))
     for a, j in enumerate(support):
         add_line(model.lines, j, step[a], bend)
-    for _ in range(len(support)):
+    for stops in range(len(support)):
         slope, curvature, reach, stopped = 0.0, 0.0, np.inf, 0
         for a, j in enumerate(support):
             if step[a] * u[j] < 0 and -u[j] / step[a] < reach:
@@ -59,14 +83,15 @@ def _follow(model: Model, support: Indices, step: Vector, u: Vector, image: Vect
             slope += step[a] * (derivative(model, j, u, image) + math.copysign(model.l1, u[j]))
             curvature += step[a] * (bend[j] + model.shift[j] * step[a])
         if not slope < 0 < curvature:
-            break
+            return stops > 0
         length = min(-slope / curvature, reach)
         for a, j in enumerate(support):
             u[j] += length * step[a]
         for j in range(len(u)):
             image[j] += length * bend[j]
         if length < reach:
-            break
+            return stops > 0
         j = support[stopped]
         add_line(model.lines, j, -step[stopped], bend)
         u[j] = step[stopped] = 0.0
+    return True

@@ -41,3 +41,23 @@ def _nth_largest(values: Vector, rank: int) -> float:
             above += values[i] >= middle
         low, high = (middle, high) if above >= rank else (low, middle)
     return low
+
+
+@kernel
+def outsiders(gradient: Vector, bar: float, near: float, room: int) -> tuple[Indices, float]:
+    """If any exceeds `bar`: about `room` of the largest above `near`. And the excesses' size."""
+    squares, count = 0.0, 0
+    for j in range(len(gradient)):
+        squares += max(abs(gradient[j]) - bar, 0.0) ** 2
+        count += abs(gradient[j]) > near
+    if not squares > 0:
+        return np.zeros(0, np.int64), 0.0
+    candidates, pulls, size = np.empty(count + 1, np.int64), np.empty(count + 1), 0
+    for j in range(len(gradient)):
+        candidates[size], pulls[size] = j, abs(gradient[j])
+        size += abs(gradient[j]) > near
+    least, kept = _nth_largest(pulls[:size], room) if size > room else 0.0, 0
+    for k in range(size):
+        candidates[kept] = candidates[k]
+        kept += pulls[k] >= least
+    return candidates[:kept], np.sqrt(squares)

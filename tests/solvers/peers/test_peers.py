@@ -1,15 +1,11 @@
 """Each adapter must hand its library our objective."""
 
-import json
 import signal
-import sys
 import time
-from importlib.util import find_spec
-from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import random_data
+from helpers import random_data, skip_if_absent
 
 import pnbench
 from pnbench.errors import InputError, MissingDataError
@@ -19,17 +15,8 @@ from pnbench.solvers.peers.reruns import Reruns
 from pnbench.timing.isolation import can_isolate
 
 
-def skip_if_absent(name, options):
-    package = registry.create_solver(name, options).traits.requires
-    if package and not find_spec(package):
-        noted = Path(sys.prefix, "absent-peers.json")
-        reasons = json.loads(noted.read_text()) if noted.exists() else {}
-        why = next((why for peer, why in reasons.items() if peer.startswith(package)), None)
-        pytest.skip(f"{package} is absent, since {why or 'the extra [peers] is not installed'}")
-
-
 def assert_solves(problem, name, **options):
-    skip_if_absent(name, options)
+    skip_if_absent(name, **options)
     result = pnbench.solve(problem, name, tol=1e-5, **options)
     assert result.status == "converged"
     assert (
@@ -96,7 +83,7 @@ def test_sparse_indices_of_64_bits(name, options, layout):
 
 
 def test_cyanure_is_not_handed_what_crashes_it():
-    skip_if_absent("cyanure", {})
+    skip_if_absent("cyanure")
     with pytest.raises(InputError, match="two rows"):
         pnbench.solve(least_squares([[1.0, 2.0]], [1.0], l1=0.1), "cyanure")
 

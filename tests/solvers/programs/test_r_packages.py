@@ -2,18 +2,16 @@
 
 import numpy as np
 import pytest
-from helpers import random_data
+from helpers import random_data, skip_if_absent
 
 import pnbench
 from pnbench.errors import InputError, MissingDataError
 from pnbench.problems import covariance, least_squares, logistic, sample_covariance
 from pnbench.solvers.programs import r_packages
-from pnbench.solvers.registry import create_solver
 
 
 def solve(problem, name, **options):
-    if absence := create_solver(name, {}).absence():
-        pytest.skip(f"{name} {absence}")
+    skip_if_absent(name)
     return pnbench.solve(problem, name, 1e-6, **options)
 
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 import pnbench
 from pnbench.problems import least_squares, logistic
 from pnbench.problems.matrix import DataMatrix
-from pnbench.solvers.wspn import curvature, sketch, solver
+from pnbench.solvers.wspn import curvature, gram_products, shortlist, sketch
 
 
 def assert_certified(problem, **options):
@@ -31,7 +31,7 @@ def test_the_duality_gap_closes(seed, shape, density, l2, squares):
 @pytest.mark.parametrize("gram", [False, True])
 @pytest.mark.parametrize("density", [1.0, 0.2])
 def test_each_way_of_holding_the_hessian_on_data_left_by_rows(monkeypatch, gram, density):
-    monkeypatch.setattr(solver, "_COPIED_ENTRIES", 0)
+    monkeypatch.setattr(shortlist, "_COPIED_ENTRIES", 0)
     monkeypatch.setattr(curvature.Curvature, "_prefers_gram", lambda *arguments: gram)
     X, _, y = random_data(0, 2000, 40, density)
     assert_certified(logistic(X, y, 1e-3), newcomers=5)
@@ -39,7 +39,7 @@ def test_each_way_of_holding_the_hessian_on_data_left_by_rows(monkeypatch, gram,
 
 @pytest.mark.parametrize("layout", ["rows", "columns"])
 def test_gram_matrices_equal_the_product(layout, monkeypatch):
-    monkeypatch.setattr(sketch, "_BLOCK_ENTRIES", 1)
+    monkeypatch.setattr(gram_products, "_BLOCK_ENTRIES", 1)
     X, roots, _ = random_data(0, 1300, 9, 0.5)
     roots[600::3], working = 0, np.array([0, 3, 4, 8])
     B = roots[:, None] * X.toarray()[:, working]

@@ -17,39 +17,55 @@ if (problem$layout == "dense") {
 logistic <- problem$type == "logistic"
 if (shape[2] < 2) decline("glmnet needs two columns or more")
 if (logistic && min(sum(y > 0), sum(y < 0)) < 2) decline("glmnet needs two samples in each class")
-if (all(y == 0)) decline("glmnet needs targets that are not all zero")
-for (j in which(colSums(X != 0) == shape[1])) {
+intercept <- problem$intercept == 1
+centred <- y - intercept * mean(y)
+if (all(centred == 0)) decline("glmnet needs targets that are not all zero, or with an intercept, equal")
+for (j in if (!intercept) which(colSums(X != 0) == shape[1])) {
   if (all(X[, j] == X[1, j])) decline(paste("glmnet leaves out column", j, "since it is constant"))
 }
+is_path <- file.exists(exchange("weights"))
+given <- if (is_path) doubles("weights") else problem$l1
+if (length(given) > 1 && problem$l2 > 0) decline("glmnet cannot keep l2 fixed along a path")
 
 # Its squared loss is half of ours, and its ridge term is half the squared norm. It divides the
 # targets by their size without adjusting the ridge, so they are given that size beforehand.
-size <- if (logistic) 1 else sqrt(mean(y^2))
+size <- if (logistic) 1 else sqrt(mean(centred^2))
 half <- if (logistic) 1 else 0.5
-l1 <- half * problem$l1 / size
+l1 <- half * given / size
 lambda <- l1 + half * 2 * problem$l2
-alpha <- l1 / lambda
+alpha <- l1[1] / lambda[1]
 y <- y / size
+centred <- centred / size
 family <- if (logistic) "binomial" else "gaussian"
 response <- if (logistic) cbind(y < 0, y > 0) + 0 else y
+# By default it sets aside room for every column at every weight.
+room <- if (problem$l2 > 0) shape[2] else min(shape[2], 1000 + 10 * shape[1])
 
 # Its defaults end a path early, and clip probabilities at 1e-9.
 glmnet.control(fdev = 0, devmax = 1, pmin = 1e-15, mxitnr = 1000)
 
 fit <- function(tolerance) {
   weights <- lambda
-  if (steps > 1) {
-    largest <- max(abs(crossprod(X, y))) / nrow(X) / alpha / (1 + logistic)
+  if (steps > 1 && length(lambda) == 1) {
+    largest <- max(abs(crossprod(X, centred))) / nrow(X) / alpha / (1 + logistic)
     weights <- lambda * max(largest / lambda, 1.01)^seq(1, 0, length.out = steps)
   }
   # Its threshold is on the square of a step.
   glmnet(
     X, response, family,
-    alpha = alpha, lambda = weights, standardize = FALSE, intercept = FALSE,
-    thresh = tolerance^2, maxit = 1e9
+    alpha = alpha, lambda = weights, standardize = FALSE, intercept = intercept,
+    thresh = tolerance^2, maxit = 1e9, pmax = room
   )
+}
+
+# The last solution; or of a path, each nonzero's weight, variable and value.
+extract <- function(found) {
+  x <- size * (if (intercept) rbind(found$beta, found$a0) else found$beta)
+  if (!is_path) return(x[, ncol(x)])
+  nonzeros <- summary(if (length(given) == 1) x[, ncol(x), drop = FALSE] else x)
+  rbind(nonzeros$j - 1, nonzeros$i - 1, nonzeros$x)
 }
 
 # R loads and compiles a function during its first two calls.
 for (call in 1:2) try(suppressWarnings(fit(1)), silent = TRUE)
-serve(fit, function(found) size * found$beta[, ncol(found$beta)])
+serve(fit, extract)

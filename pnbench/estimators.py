@@ -1,0 +1,171 @@
+"""wspn as scikit-learn estimators."""
+
+import math
+import warnings
+from numbers import Integral, Real
+from typing import Any, Self
+
+import numpy as np
+from scipy import sparse
+from scipy.special import log_expit, log_softmax
+from sklearn.base import BaseEstimator, ClassifierMixin, RegressorMixin
+from sklearn.exceptions import ConvergenceWarning
+from sklearn.utils import Tags
+from sklearn.utils.multiclass import check_classification_targets
+from sklearn.utils.validation import check_is_fitted, validate_data
+
+from pnbench.arrays import Matrix, Vector
+from pnbench.problems import Problem, least_squares, logistic
+from pnbench.problems.matrix import DataMatrix
+from pnbench.problems.units import RelativeResidual
+from pnbench.timing.driver import Result
+from pnbench.timing.solving import DEFAULT_RELATIVE, solve
+
+__all__ = ["Lasso", "SparseLogisticRegression"]
+
+_ACCEPTED: dict[str, Any] = {"accept_sparse": ["csr", "csc"], "dtype": np.float64}
+
+
+class _LinearModel(BaseEstimator):
+    def __init__(
+        self, alpha: float, l2: float, fit_intercept: bool, tol: float | None, max_iter: int
+    ) -> None:
+        self.alpha, self.l2, self.fit_intercept = alpha, l2, fit_intercept
+        self.tol, self.max_iter = tol, max_iter
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.sparse = True
+        return tags
+
+    def _check_parameters(self) -> None:
+        def is_weight(value: Any) -> bool:
+            return isinstance(value, Real) and 0 <= float(value) < math.inf
+
+        rules = {
+            "alpha": (is_weight(self.alpha), "a finite number, zero or more"),
+            "l2": (is_weight(self.l2), "a finite number, zero or more"),
+            "fit_intercept": (isinstance(self.fit_intercept, bool | np.bool_), "True or False"),
+            "tol": (self.tol is None or (is_weight(self.tol) and self.tol > 0), "positive or None"),
+            "max_iter": (isinstance(self.max_iter, Integral) and self.max_iter > 0, "1 or more"),
+        }
+        for name, (is_kept, rule) in rules.items():
+            if not is_kept:
+                owner, value = type(self).__name__, getattr(self, name)
+                raise ValueError(f"{owner}'s {name} must be {rule}, not {value!r}")
+
+    def _fit_each(self, problems: list[Problem]) -> tuple[Matrix, Vector]:
+        """A row of coefficients and an intercept for each problem."""
+        results = [self._solve(problem) for problem in problems]
+        self.n_iter_ = max(1, *(int(result.rows[-1]["iterations"]) for result in results))
+        found = np.array([result.x for result in results])
+        if self.fit_intercept:
+            return found[:, :-1].copy(), found[:, -1].copy()
+        return found, np.zeros(len(found))
+
+    def _solve(self, problem: Problem) -> Result:
+        result = solve(
+            problem, "wspn", self.tol, max_iterations=int(self.max_iter), max_seconds=1e9
+        )
+        if result.status != "converged" and not self._is_at_rounding(problem, result):
+            warnings.warn(f"wspn did not converge: {result.reason}", ConvergenceWarning, 2)
+        return result
+
+    def _is_at_rounding(self, problem: Problem, result: Result) -> bool:
+        """In large units no residual is as small as the default asks."""
+        relative = RelativeResidual(problem).at(problem.loss.at(result.x))
+        return self.tol is None and relative <= DEFAULT_RELATIVE
+
+    def _scores(self, X: Any) -> Any:
+        check_is_fitted(self)
+        return validate_data(self, X, reset=False, **_ACCEPTED) @ self.coef_.T + self.intercept_
+
+
+class Lasso(RegressorMixin, _LinearModel):
+    """Minimises ‖y − Xw − b‖²/(2n) + alpha·‖w‖₁ + l2·‖w‖², for each column of y."""
+
+    def __init__(
+        self,
+        alpha: float = 1.0,
+        *,
+        l2: float = 0.0,
+        fit_intercept: bool = True,
+        tol: float | None = None,
+        max_iter: int = 1000,
+    ) -> None:
+        super().__init__(alpha, l2, fit_intercept, tol, max_iter)
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.target_tags.multi_output = True
+        return tags
+
+    def fit(self, X: Any, y: Any) -> Self:
+        self._check_parameters()
+        X, y = validate_data(self, X, y, multi_output=True, y_numeric=True, **_ACCEPTED)
+        y, matrix = y.toarray() if sparse.issparse(y) else y, DataMatrix(X)
+        # pnbench's least squares has no ½.
+        l1, l2 = 2 * float(self.alpha), 2 * float(self.l2)
+        problems = [
+            least_squares(matrix, column, l1, l2, intercept=self.fit_intercept)
+            for column in y.reshape(len(y), -1).T
+        ]
+        coefficients, intercepts = self._fit_each(problems)
+        self.coef_ = coefficients[0] if len(problems) == 1 else coefficients
+        self.intercept_ = float(intercepts[0]) if y.ndim == 1 else intercepts
+        return self
+
+    def predict(self, X: Any) -> Any:
+        return self._scores(X)
+
+
+class SparseLogisticRegression(ClassifierMixin, _LinearModel):
+    """Minimises the mean logistic loss + alpha·‖w‖₁ + l2·‖w‖².
+
+    With more than two classes, each is fitted against the rest.
+    """
+
+    def __init__(
+        self,
+        alpha: float = 1e-3,
+        *,
+        l2: float = 0.0,
+        fit_intercept: bool = True,
+        tol: float | None = None,
+        max_iter: int = 1000,
+    ) -> None:
+        super().__init__(alpha, l2, fit_intercept, tol, max_iter)
+
+    def fit(self, X: Any, y: Any) -> Self:
+        self._check_parameters()
+        X, y = validate_data(self, X, y, **_ACCEPTED)
+        check_classification_targets(y)
+        classes, labels = np.unique(y, return_inverse=True)
+        if len(classes) < 2:
+            raise ValueError(f"y has only one class, {classes[0]}, and two are needed")
+        matrix, l1, l2 = DataMatrix(X), float(self.alpha), float(self.l2)
+        problems = [
+            logistic(matrix, labels == label, l1, l2, intercept=self.fit_intercept)
+            for label in ([1] if len(classes) == 2 else range(len(classes)))
+        ]
+        self.classes_, (self.coef_, self.intercept_) = classes, self._fit_each(problems)
+        return self
+
+    def decision_function(self, X: Any) -> Any:
+        scores = self._scores(X)
+        return scores.ravel() if scores.shape[1] == 1 else scores
+
+    def predict(self, X: Any) -> Any:
+        scores = self.decision_function(X)
+        return self.classes_[
+            (scores > 0).astype(int) if scores.ndim == 1 else scores.argmax(axis=1)
+        ]
+
+    def predict_log_proba(self, X: Any) -> Matrix:
+        scores = self.decision_function(X)
+        if scores.ndim == 1:
+            return log_expit(np.column_stack([-scores, scores]))
+        return log_softmax(log_expit(scores), axis=1)
+
+    def predict_proba(self, X: Any) -> Matrix:
+        return np.exp(self.predict_log_proba(X))

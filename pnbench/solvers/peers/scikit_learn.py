@@ -1,0 +1,77 @@
+"""scikit-learn's own solvers (Pedregosa et al. 2011). Its copy of LIBLINEAR is `liblinear`."""
+
+from dataclasses import dataclass
+from importlib import import_module
+from typing import Any, ClassVar
+
+import numpy as np
+
+from pnbench.arrays import Vector
+from pnbench.problems import Problem
+from pnbench.problems.linear import LinearLoss
+from pnbench.solvers.base import Traits
+from pnbench.solvers.needs import AFFINE_MODEL, LOGISTIC, ONE_POSITIVE_L1
+from pnbench.solvers.peers.centring import Centred
+from pnbench.solvers.peers.reruns import PathReruns, linear_parts
+
+
+def _arranged(problem: Problem) -> Problem:
+    import_module("sklearn.linear_model")
+    return problem.fresh("rows" if LOGISTIC.met(problem) else "columns")
+
+
+@dataclass(frozen=True)
+class ScikitLearn(PathReruns):
+    """Coordinate descent for least squares, and SAGA for the logistic loss; sampled by reruns."""
+
+    traits: ClassVar = Traits(
+        (AFFINE_MODEL, ONE_POSITIVE_L1), sampled=True, convert=_arranged, uninterruptible=True
+    )
+
+    #: On dense data with more rows than columns, descend on the Gram matrix.
+    gram: bool = True
+
+    def fit_path(self, problem: Problem, weights: Vector, tolerance: float, seed: int) -> Any:
+        import sklearn
+
+        loss, _ = linear_parts(problem)
+        with sklearn.config_context(assume_finite=True, skip_parameter_validation=True):
+            if LOGISTIC.met(problem):
+                return _saga(loss, weights, tolerance, seed)
+            return self._descend(loss, weights, tolerance)
+
+    def _descend(self, loss: LinearLoss, weights: Vector, tolerance: float) -> Any:
+        from sklearn.linear_model import enet_path
+
+        data = Centred(loss)
+        options = {"precompute": False, "tol": tolerance, "max_iter": 10**6, "check_input": False}
+        if self.gram and not loss.matrix.is_sparse and loss.samples > loss.size:
+            options |= {"precompute": data.X.T @ data.X, "Xy": data.X.T @ data.y}
+        # One call has one ratio of l1 to l2, so with l2 each weight needs its own.
+        found: list[Any] = []
+        for part in np.split(weights, len(weights) if loss.ridge else 1):
+            # Its squared loss is half of ours, and its ridge term is ½·‖x‖².
+            alphas, start = part / 2 + loss.ridge, found[-1][:, -1].copy() if found else None
+            mix = {"alphas": alphas, "l1_ratio": part[0] / 2 / alphas[0], "coef_init": start}
+            found.append(enet_path(data.X, data.y, **mix, **options, **data.keywords)[1])
+        return data.solutions(np.hstack(found) if loss.ridge else found[0])
+
+
+def _saga(loss: LinearLoss, weights: Vector, tolerance: float, seed: int) -> Any:
+    from sklearn.linear_model import LogisticRegression
+
+    estimator = LogisticRegression(
+        solver="saga",
+        fit_intercept=loss.has_intercept,
+        tol=tolerance,
+        max_iter=10**5,
+        warm_start=True,
+        random_state=seed,
+    )
+    solutions = []
+    for l1 in weights:
+        total = l1 + 2 * loss.ridge
+        estimator.set_params(C=1 / (loss.samples * total), l1_ratio=l1 / total)
+        estimator.fit(loss.matrix.array, loss.targets)
+        solutions.append(np.append(estimator.coef_, estimator.intercept_)[: loss.size])
+    return solutions
