@@ -13,15 +13,12 @@ IS_FULL := $(filter-out 0,$(FULL))
 figures: .venv/$(if $(IS_FULL),cnn,base).installed
 	$(PNBENCH) reproduce $(if $(IS_FULL),--full)
 
-# TEXT replaces rcv1, the one set of these that may be absent.
+# The sparse text set of benchmarks/kernels.py.
 TEXT ?= rcv1
-SPEED := --force --skip-missing \
-  $(foreach name,colon-cancer a9a fashion-mnist news20-multiclass $(TEXT),--dataset $(name))
 
 bench: .venv/peers.installed
-	$(PNBENCH) run speed $(SPEED) --out results/speed
-	$(PNBENCH) run speed $(SPEED) --out results/speed-two-threads --threads 2 --solver wspn --solver cyanure
-	$(PNBENCH) run speed-lambda $(SPEED) --out results/speed-lambda
+	$(BIN)/python benchmarks/speed.py untuned
+	$(BIN)/python benchmarks/speed.py tuned
 	$(PNBENCH) run scale --force
 	$(BIN)/python benchmarks/kernels.py $(TEXT)
 	$(BIN)/python benchmarks/text_memory.py

@@ -3,6 +3,7 @@
 import argparse
 import math
 import sys
+import tempfile
 from dataclasses import replace
 from pathlib import Path
 from statistics import geometric_mean
@@ -149,4 +150,6 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    # A child that is killed leaves its files behind.
+    with tempfile.TemporaryDirectory() as tempfile.tempdir:
+        main()

@@ -16,7 +16,7 @@ from threadpoolctl import ThreadpoolController
 from pnbench.compiled import inlined
 
 # Entries of a matrix. A smaller part would take little longer than handing it over does.
-_LEAST_PART = 2**15
+_LEAST_PART = 2**17
 
 
 class _State:

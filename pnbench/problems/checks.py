@@ -26,8 +26,10 @@ def checked_matrix(X: DenseOrSparse) -> DataMatrix:
         raise InputError(f"X must have rows and columns, but its shape is {X.shape}")
     matrix = DataMatrix(X)
     stored = matrix.array.data if matrix.is_sparse else matrix.array
-    # The extremes reveal a NaN or an infinity without a temporary of the matrix's size.
-    if stored.size and not np.isfinite([stored.min(), stored.max()]).all():
+    # One pass, and no temporary of the matrix's size. The extremes tell an overflow apart.
+    with np.errstate(all="ignore"):
+        is_suspect = not np.isfinite(stored.sum())
+    if is_suspect and not np.isfinite([stored.min(), stored.max()]).all():
         raise InputError("X holds a NaN or an infinity")
     return matrix
 

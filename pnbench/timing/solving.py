@@ -130,9 +130,11 @@ class _Call:
             results = lean.solve(problems, start)
         else:
             results = list(self._driven(problems, start))
-        for k, (problem, result) in enumerate(zip(problems, results, strict=True)):
-            if separates(problem, result.x) or is_separable(problem):
-                results[k] = result.without_minimiser()
+        # Only the last weights can be zero.
+        for k in reversed(range(len(problems))):
+            if not (separates(problems[k], results[k].x) or is_separable(problems[k])):
+                break
+            results[k] = results[k].without_minimiser()
         if any(result.caution == FAR_FROM_OPTIMUM for result in results):
             advice = "leave tol out to stop by a measure that does not depend on units"
             message = f"tol was met far from the optimum; {advice}"

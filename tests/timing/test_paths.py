@@ -48,6 +48,16 @@ def test_screening_loses_no_variable(seed, shape, density, squares, intercept, c
     )
 
 
+@pytest.mark.parametrize("density", [1.0, 0.4])
+def test_long_leaps_repeats_and_a_weight_of_zero(density):
+    X, y, _ = random_data(0, 700, 1000, density)
+    problem = least_squares(X, y, l2=0.1)
+    weights = lambda_max(problem) * np.array([0.5, 0.1, 0.1, 0.1, 0.01, 1e-3, 0, 0])
+    assert_each_is_solved(
+        problem, weights, pnbench.solve_path(problem, "wspn", weights, 1e-9), 1e-9
+    )
+
+
 @pytest.mark.parametrize("solver", ["wspn", "irpn", "fista", "lhac", "liblinear"])
 def test_results_come_in_the_order_of_the_weights(solver):
     X, _, y = random_data()

@@ -82,21 +82,25 @@ class Curvature:
             total = floored(point.hessian().weights).sum()
             found = point.x[-1:] - point.gradient[-1] / total, 0, True
         elif gram := self._gram(point, working, entries, iteration):
-            # A Gram model is cheap to solve, so it is solved well.
-            limits = max(self._eta**3 * residual, least), self._max_sweeps, iteration
+            # A Gram model is cheap to solve, so it is solved further.
+            limits = self._tolerance(self._eta**2 * residual, least), self._max_sweeps, iteration
             minimiser, sweeps, damping = gram.minimise(point, working, self._l1, limits)
             self.spent += sweeps * len(working) * len(gram.members)
             # Nearly collinear columns leave directions whose curvature the damping drowns.
             is_drowned = not damping < self._eta and self._dtype is np.float32
             found = None if is_drowned else (minimiser, sweeps, True)
         else:
-            found = self._with_columns(point, working, entries, max(self._eta * residual, least))
+            found = self._with_columns(point, working, entries, self._tolerance(residual, least))
         if found is None:
             self.sharpen()
             return self.minimise_model(point, working, residual, enough)
         self._last_residual, self._last_slopes = residual, point.slopes
         self.spent += iteration
         return found
+
+    def _tolerance(self, residual: float, least: float) -> float:
+        """A share of the residual; or the least, if that is near enough to save an iteration."""
+        return least if least > self._eta**2 * residual else self._eta * residual
 
     def _with_columns(
         self, point: LinearPoint, working: Indices, entries: int, tolerance: float
@@ -177,6 +181,8 @@ class Curvature:
         cost = kept.share * costs.of_gram(matrix, held, matrix.shape[0] * held, 2 * len(newcomers))
         # Members that have left the working set slow every sweep.
         if matrix.is_sparse or cost >= allowed or held + len(newcomers) >= 3 * len(working):
+            return False
+        if not self._prefers_gram(held + len(newcomers), entries, cost):
             return False
         kept.extend(newcomers)
         self._count(kept.share * entries, cost)

@@ -9,7 +9,7 @@ from numpy.random import Generator
 from pnbench.arrays import EPSILON, Indices, Vector
 from pnbench.compiled import kernel
 from pnbench.problems import L1, Problem
-from pnbench.problems.linear import LinearLoss
+from pnbench.problems.linear import LinearLoss, LinearPoint
 from pnbench.problems.penalty import L1BesideIntercept
 from pnbench.problems.units import RelativeResidual
 from pnbench.solvers.wspn import costs
@@ -22,11 +22,13 @@ from pnbench.solvers.wspn.working_set import choose_working_set, outsiders
 # whole matrix, and dearer iterations.
 _NEAR = 0.8
 # So do the largest of the columns that exceed l1: this share of all, or twice the nonzeros.
-_ADMITTED = 1 / 16
+_ADMITTED = 1 / 32
 # After a look that found little, the next waits so many times as long.
 _BACK_OFF = 4.0
 # A model is solved to this share of the tolerance, so that its step seldom falls just short.
 _MARGIN = 0.3
+# Predictions that were extrapolated more often in a row would amplify their rounding errors.
+_GUESSES = 8
 
 
 class Options(NamedTuple):
@@ -72,15 +74,34 @@ class Iteration:
         #: The gradient off the shortlist, while the point is the one that it was computed at.
         self._outside: Vector | None = None
         self._due, self._bar, self._wait = 0.0, 0.0, 1.0
+        #: The solution at the last weight, and how many weights there have been.
+        self._solved: LinearPoint | None = None
+        self._guesses = 0
 
     def retarget(self, l1: float) -> None:
         """Go on at another weight, with the columns that the strong rule cannot screen out."""
         previous, self._l1, self._stepper.l1, self._bar = self._l1, l1, l1, 0.0
         self._curvature.retarget(l1)
         if self._outside is not None:
-            self._admit(self._outside, min(2 * l1 - previous, l1))
+            # The rule's own bar, 2·l1 − previous, is about the same, but may be negative.
+            self._admit(self._outside, l1 * l1 / previous if l1 < previous else l1)
             self._wait = _BACK_OFF
             self._due = self._curvature.spent + self._wait * costs.of_pass(self._whole.matrix)
+        self._predict()
+
+    def _predict(self) -> None:
+        """Guess that the solution moves as it did between the last two weights."""
+        earlier, point, features = self._solved, self._point, self._loss.matrix.shape[1]
+        self._solved, self._guesses = point, self._guesses + 1
+        if earlier is None:
+            return
+        step, held = point.x.copy(), len(earlier.x) - self._loss.has_intercept
+        step[:held] -= earlier.x[:held]
+        step[features:] -= earlier.x[held:]
+        shifts = point.predictions - earlier.predictions if self._guesses % _GUESSES else None
+        self._point = self._stepper.repeat(point, step, shifts)
+        if self._point is not point:
+            self._outside = None
 
     def refresh(self) -> None:
         """Drop the rounding errors that the predictions have gathered."""
@@ -145,9 +166,7 @@ class Iteration:
     def _check(self) -> float:
         """Look at all columns, and return the residual of those that were off the shortlist."""
         whole, pull = self._whole, self._pull
-        self._outside = whole.matrix.transposed_times(self._point.slopes / whole.samples)
-        self._outside[self._shortlist.features] = 0
-        whole.work.passes += 0.5
+        self._outside = self._shortlist.gradient_outside(self._point.slopes)
         if excess := self._admit(self._outside, self._l1):
             self._survey()
         self._wait = 1.0 if excess > pull else _BACK_OFF * self._wait
@@ -174,6 +193,7 @@ class Iteration:
             places = np.append(held, np.arange(len(outside), loss.size))
             point.x[places], point.gradient[places] = x, gradient
             eta, _, _, max_sweeps = self._options
+            self._solved = None
             self._curvature, self._outside = (
                 Curvature(loss, self._l1, eta, max_sweeps, self._rng),
                 None,
@@ -197,7 +217,7 @@ class Iteration:
 def _affordable(loss: LinearLoss) -> int:
     """So many variables that the Hessian on them costs about as much as a gradient."""
     return (
-        max(128, loss.size // 20)
+        max(128, loss.size // 100)
         if loss.matrix.is_sparse
         else max(32, min(int(5 * loss.size**0.5), loss.samples // 2))
     )

@@ -24,11 +24,12 @@ def along(
     targets: Vector,
     shifts: Vector,
     length: float,
-) -> tuple[Vector, Vector, float, float, float, float]:
-    """The predictions and slopes after a step; the mean loss there; and along the shifts, its
-    slope before the step, the rise of that slope, and its curvature after the step."""
-    n = len(targets)
-    moved, turned, sums = np.empty(n), np.empty(n), np.zeros((parts, 4))
+    moved: Vector,
+    turned: Vector,
+) -> tuple[float, float, float, float]:
+    """Fills in the predictions and slopes after a step. Returns the mean loss there; and along
+    the shifts, its slope before the step, the rise of that slope, and its curvature after."""
+    n, sums = len(targets), np.zeros((parts, 4))
     for part in prange(parts):
         start, stop = share(n, part, parts)
         for a in range(start, stop, _ROWS_PER_LOGARITHM):
@@ -38,7 +39,7 @@ def along(
     for other in range(1, parts):
         for k in range(4):
             sums[0, k] += sums[other, k]
-    return moved, turned, sums[0, 0] / n, sums[0, 1] / n, sums[0, 2] / n, sums[0, 3] / n
+    return sums[0, 0] / n, sums[0, 1] / n, sums[0, 2] / n, sums[0, 3] / n
 
 
 @kernel

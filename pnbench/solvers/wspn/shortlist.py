@@ -17,13 +17,15 @@ from pnbench.threads import parts_for, share
 
 # A dense copy may always have this many entries, and otherwise a tenth of the matrix's.
 _COPIED_ENTRIES = 2**24
+# By then, looking at sparse rows has wasted about what turning them into columns costs.
+_LOOKS_BY_ROWS = 10
 
 
 class Shortlist:
     """`loss` is the whole loss on `features` alone. It grows in place, so positions stay valid."""
 
     def __init__(self, whole: LinearLoss) -> None:
-        self._whole = whole
+        self._whole, self._source, self._looks = whole, whole.matrix, 0
         self.features = np.zeros(0, np.int64)
         matrix = whole.matrix
         samples, features = matrix.shape
@@ -46,9 +48,19 @@ class Shortlist:
         if not copy.is_sparse and (is_most or len(self.features) + len(newcomers) > self._room):
             self._take_whole()
             return
-        copy.append(self._whole.matrix, newcomers)
+        copy.append(self._source, newcomers)
         self.features = np.concatenate([self.features, newcomers])
         self._hold(copy)
+
+    def gradient_outside(self, slopes: Vector) -> Vector:
+        """The mean loss's, on all columns, with zeros for those on the list."""
+        self._looks += 1
+        if self._looks == _LOOKS_BY_ROWS and self._source.is_sparse:
+            self._source = self._source.arranged("columns")
+        gradient = self._source.transposed_times(slopes / self._whole.samples)
+        gradient[self.features] = 0
+        self._whole.work.passes += 0.5
+        return gradient
 
     def mean_square(self) -> float:
         """Of a row's length, with a 1 for any intercept."""

@@ -63,8 +63,24 @@ class Stepper:
             slope, bend = derivatives(int(point.loss.kind), trial.point.slopes, shifts)
         return self._lengthen(trial.point, step, shifts, slope, bend)
 
+    def repeat(self, point: LinearPoint, step: Vector, shifts: Vector | None) -> LinearPoint:
+        """As far along an earlier step, on the nonzeros, as pays. `shifts` is its product."""
+        kept = np.where(point.x == 0, 0.0, step)
+        if shifts is None:
+            shifts = point.loss.predict(kept)
+        elif (dropped := step - kept).any():
+            shifts -= point.loss.predict(dropped)
+        slope, bend = derivatives(int(point.loss.kind), point.slopes, shifts)
+        return self._lengthen(point, kept, shifts, slope, bend, once=True)
+
     def _lengthen(
-        self, point: LinearPoint, step: Vector, shifts: Vector, slope: float, bend: float
+        self,
+        point: LinearPoint,
+        step: Vector,
+        shifts: Vector,
+        slope: float,
+        bend: float,
+        once: bool = False,
     ) -> LinearPoint:
         """By Newton's method along the step, with each variable stopping at zero."""
         loss, features = point.loss, point.loss.matrix.shape[1]
@@ -78,16 +94,20 @@ class Stepper:
                 trial = self._trial(point, x, shifts, length)
             if not trial.change < 0:
                 return point
-            if len(crossed):
+            if once or len(crossed):
                 return trial.point
             point, slope, bend = trial.point, trial.slope, trial.bend
 
     def _trial(self, point: LinearPoint, x: Vector, shifts: Vector, length: float) -> _Trial:
         loss, ridge, kind = point.loss, point.loss.ridge, int(point.loss.kind)
         rows = point.predictions, point.slopes, loss.targets, shifts
-        moved, slopes, mean, tangent, turn, bend = along(
-            parts_for(4 * loss.samples), kind, *rows, length
+        # NumPy asks for huge pages, which spares long vectors most of their page faults.
+        moved, slopes, parts = (
+            np.empty(len(shifts)),
+            np.empty(len(shifts)),
+            parts_for(4 * len(shifts)),
         )
+        mean, tangent, turn, bend = along(parts, kind, *rows, length, moved, slopes)
         rise, squares, steps, slant = _penalties(point.x, x, loss.matrix.shape[1])
         reached = LinearPoint(loss, x, moved)
         reached.slopes, reached.value = slopes, mean + ridge * squares

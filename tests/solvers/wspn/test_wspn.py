@@ -1,3 +1,5 @@
+from itertools import islice
+
 import numpy as np
 import pytest
 from helpers import dataset, random_data
@@ -7,7 +9,7 @@ from hypothesis import strategies as st
 import pnbench
 from pnbench.problems import least_squares, logistic
 from pnbench.problems.matrix import DataMatrix
-from pnbench.solvers.wspn import curvature, gram_products, shortlist, sketch
+from pnbench.solvers.wspn import curvature, gram, gram_products, shortlist, sketch, small
 
 
 def assert_certified(problem, **options):
@@ -28,13 +30,37 @@ def test_the_duality_gap_closes(seed, shape, density, l2, squares):
     assert_certified(least_squares(X, targets, 0.01, l2) if squares else logistic(X, y, 0.003, l2))
 
 
-@pytest.mark.parametrize("gram", [False, True])
+@pytest.mark.parametrize("by_gram", [False, True])
 @pytest.mark.parametrize("density", [1.0, 0.2])
-def test_each_way_of_holding_the_hessian_on_data_left_by_rows(monkeypatch, gram, density):
+def test_each_way_of_holding_the_hessian_on_data_left_by_rows(monkeypatch, by_gram, density):
     monkeypatch.setattr(shortlist, "_COPIED_ENTRIES", 0)
-    monkeypatch.setattr(curvature.Curvature, "_prefers_gram", lambda *arguments: gram)
+    monkeypatch.setattr(curvature.Curvature, "_prefers_gram", lambda *arguments: by_gram)
     X, _, y = random_data(0, 2000, 40, density)
     assert_certified(logistic(X, y, 1e-3), newcomers=5)
+
+
+@pytest.mark.parametrize("squares", [False, True])
+def test_thousands_of_tied_columns_get_no_gram_matrix(monkeypatch, squares):
+    sides, extend = [0], gram.Gram.extend
+
+    def measured(self, newcomers):
+        sides.append(len(self.members) + len(newcomers))
+        assert sides[-1] < 2000
+        extend(self, newcomers)
+
+    monkeypatch.setattr(gram.Gram, "extend", measured)
+    X, _, _ = random_data(0, 3, 100_000)
+    problem = (least_squares if squares else logistic)(np.sign(X), [0, 1, 1], intercept=True)
+    fits = pnbench.solve_path(problem, "wspn", [0.3, 0.1, 0.01, 0.003])
+    assert {fit.status for fit in fits} == {"converged"}
+
+
+def test_small_steps_advance_x_in_place():
+    X, _, y = random_data()
+    problem, x = logistic(np.asfortranarray(X), y, 0.02), np.zeros(12)
+    assert small.is_small(problem.loss)
+    list(islice(small.small_steps(problem.loss, 0.02, x, None, 1.0, 200), 10))
+    assert problem.objective(x) - problem.lower_bound(x) < 1e-8
 
 
 @pytest.mark.parametrize("layout", ["rows", "columns"])
