@@ -2,7 +2,7 @@
 
 Each solver is called on its ladder of tolerances, in a child process that can be ended. The one
 whose last call was quickest goes next. A solver is out only once another has reached the gap, and
-it has itself spent well over that time on a single call that did not.
+it has itself spent longer on a call that did not, or on its loosest one that still could.
 """
 
 import math
@@ -27,8 +27,10 @@ from pnbench.timing.clock import Clock
 from pnbench.timing.driver import arrange
 from pnbench.timing.whole_calls import tolerances_of, whole_calls
 
-# Beyond this multiple of the best time, noise is not why a solver is behind.
-MARGIN = 2
+# Noise may explain a call that is slower by its whole length, up to this; or by a quarter.
+NOISE_SECONDS = 1.0
+# A call this long is timed once.
+LONG_SECONDS = 10
 # A short call is repeated for this long, so that the caches are warm for every solver.
 TURN_SECONDS = 0.05
 LONGEST_SECONDS = 3600
@@ -41,32 +43,56 @@ class Job:
     optima: Vector
     gap: float
 
-    def is_done_by(self, solutions: Iterable[Vector]) -> bool:
+    def excess(self, solutions: Iterable[Vector]) -> float:
+        """The worst gap, as a multiple of the one allowed."""
         triples = zip(self.weights, solutions, self.optima, strict=True)
-        return all(
-            with_l1(self.problem, weight).objective(x) <= optimum * (1 + self.gap)
-            for weight, x, optimum in triples
-        )
+        gaps = [with_l1(self.problem, l1).objective(x) / optimum - 1 for l1, x, optimum in triples]
+        return float(np.nan_to_num(np.max(gaps), nan=1.0, posinf=1.0)) / self.gap
 
 
 class Entrant:
+    """Seeks its loosest tolerance that reaches the gap: by leaps, and then by bisection."""
+
     def __init__(self, label: str, solver: Solver, job: Job, threads: int = 1) -> None:
         self.label, self._work = label, (solver, job, threads)
-        self._ladder = tolerances_of(solver, job.weights)
-        self.tolerance: float | None = next(self._ladder)
-        #: Of its last call, or as much of that as it was given.
+        self._ladder = list(tolerances_of(solver, job.weights))
+        #: The next to try; the last that fell short; the first that reached the gap, or was cut.
+        self._rung, self._short, self._beyond = 0, -1, len(self._ladder)
+        self._reached: dict[int, float] = {}
+        #: What it needs at least; once it has finished, what it took.
         self.seconds = 0.0
-        self.has_finished = False
         self._child: multiprocessing.process.BaseProcess | None = None
 
+    @property
+    def has_finished(self) -> bool:
+        return self._short + 1 in self._reached
+
     def climb(self, limit: float = LONGEST_SECONDS) -> None:
-        """One call. If that misses the gap, the next will be tighter."""
-        answer = self._ask(True, limit)
-        self.seconds, self.has_finished = answer or (limit, False)
-        if answer and not self.has_finished:
-            self.tolerance = next(self._ladder, None) if self.seconds < math.inf else None
+        """One call."""
+        rung, leap = self._rung, len(self._ladder)
+        seconds, excess = self._ask(True, limit) or (limit, None)
+        if excess is not None and excess > 1:
+            self._short, self.seconds = rung, seconds
+            # A gap seldom falls faster than the square of the tolerance.
+            aim = self._ladder[rung] / math.sqrt(excess)
+            leap = sum(tolerance >= aim for tolerance in self._ladder[rung + 1 :]) - 1
+            if self._beyond <= rung:
+                self._beyond = min(self._reached, default=len(self._ladder))
+        else:
+            self._beyond = rung
+            if excess is not None:
+                self._reached[rung] = seconds
+            elif rung == self._short + 1:
+                self.seconds = limit
+        self._rung = self._short + max(1, min(leap, (self._beyond - self._short) // 2))
+        if self.has_finished:
+            self.seconds = self._reached[self._rung]
+        elif self._rung == len(self._ladder):
+            self.seconds = math.inf
 
     def time_again(self) -> float:
+        if self.seconds > LONG_SECONDS:
+            return self.seconds
         answer = self._ask(False, LONGEST_SECONDS)
         return answer[0] if answer else math.inf
 
@@ -76,7 +102,7 @@ class Entrant:
             self._child.join()
         self._child = None
 
-    def _ask(self, is_scored: bool, limit: float) -> tuple[float, bool] | None:
+    def _ask(self, is_scored: bool, limit: float) -> tuple[float, float] | None:
         try:
             if self._child is None:
                 context = multiprocessing.get_context("fork")
@@ -85,12 +111,12 @@ class Entrant:
                 self._child.start()
                 other.close()
                 self._pipe.recv()
-            self._pipe.send((self.tolerance, is_scored))
+            self._pipe.send((self._ladder[self._rung], is_scored))
             if self._pipe.poll(limit + 1):
                 return self._pipe.recv(), self._pipe.recv()
         except EOFError:
             self.close()
-            return math.inf, False
+            return math.inf, 2.0
         self.close()
         return None
 
@@ -112,24 +138,19 @@ def _serve(pipe: Connection, solver: Solver, job: Job, threads: int) -> None:
                 solutions = call(tolerance, LONGEST_SECONDS)
                 times.append(clock.seconds)
             pipe.send(median(times))
-            pipe.send(is_scored and job.is_done_by(solutions))
+            pipe.send(is_scored and job.excess(solutions))
 
 
 def race(entrants: list[Entrant]) -> list[Entrant]:
     """Those that reach the gap within the margin of the fastest."""
-    best = math.inf
-    while active := [
-        entrant
-        for entrant in entrants
-        if entrant.tolerance and not entrant.has_finished
-        if entrant.seconds < min(MARGIN * best, LONGEST_SECONDS)
-    ]:
+    bar = LONGEST_SECONDS
+    while active := [e for e in entrants if not e.has_finished and e.seconds < bar]:
         leader, *others = sorted(active, key=lambda entrant: entrant.seconds)
-        allowed = max(2.0, 4 * others[0].seconds) if others else LONGEST_SECONDS
-        leader.climb(min(allowed, MARGIN * best, LONGEST_SECONDS))
+        leader.climb(min(max(5.0, 4 * others[0].seconds) if others else bar, bar))
         if leader.has_finished:
-            best = min(best, leader.seconds)
-    return [e for e in entrants if e.has_finished and e.seconds <= MARGIN * best]
+            took = leader.seconds
+            bar = min(bar, took + max(min(took, NOISE_SECONDS), took / 4))
+    return [e for e in entrants if e.has_finished and e.seconds <= bar]
 
 
 def medians(entrants: list[Entrant]) -> list[float]:
