@@ -18,13 +18,15 @@ tuned:
     classes: [[1, 2, 3, 4, 5, 6, 7, 8, 9, 10], rest]
     normalize: rows
 
-# Keep these out of any tuning.
+# Keep these out of any tuning. cpusmall is from Delve, MNIST by LeCun, Cortes and Burges, and
+# dorothea, madelon and arcene from the feature selection challenge of Guyon (2003).
 untuned:
   - {path: cpusmall.npz, label: cpusmall, threshold: median, normalize: standardize}
   - {path: mnist_5k.csv.gz, label: MNIST slice (4 vs 9), classes: [4, 9], normalize: max}
   - {path: dorothea_train_nonempty_columns.svm.xz, label: dorothea}
   - {path: madelon_train_valid.npz, label: madelon, normalize: standardize}
   - {path: arcene_train_valid.npz, label: arcene, normalize: standardize}
+  # Gisette's recipe on MNIST, with new random draws.
   - {path: mnist49_products_6000x5000.npz, label: MNIST products, normalize: max}
   - {name: covtype}
   - {name: news20}
