@@ -108,7 +108,9 @@ def with_files_up_to(size):
 
 
 @pytest.mark.parametrize("density", [1.0, 0.2])
-def test_a_full_cache_is_named(density):
+def test_a_full_cache_is_named(density, monkeypatch):
+    # Under the limit Python would leave cut-off bytecode, which no later import survives.
+    monkeypatch.setenv("PYTHONDONTWRITEBYTECODE", "1")
     info = start("data", "info", saved(density), preexec_fn=with_files_up_to(2000))
     _, message = info.communicate()
     assert f"{Path('cache').absolute()}: the cache is full" in message
