@@ -123,7 +123,7 @@ def test_a_full_temporary_folder_is_named(tmp_path):
     stop = {"tolerances": [], "max_iterations": 5000}
     slow = {"name": "prox-sgd", "step": 1e-6}
     write_config(solvers=[slow], stop=stop, reference=False)
-    environment = os.environ | {"TMPDIR": str(tmp_path / "scratch")}
+    environment = os.environ | {"TMPDIR": str(tmp_path / "scratch"), "PYTHONDONTWRITEBYTECODE": "1"}
     study = start(
         "run", "study.yaml", "--no-figures", preexec_fn=with_files_up_to(100_000), env=environment
     )
