@@ -46,7 +46,7 @@ def reproduce_all(
         raise InputError(f"{out}: this is a file; --out needs a folder")
     if (out / "index.html").exists() and not is_our_index(out / "index.html"):
         raise InputError(f"{out / 'index.html'}: pnbench did not write it; choose another --out")
-    files = [load_config(name, full) for name in _chosen(papers)]
+    files = [load_config(name, full) for name in experiments_of(papers)]
     limit = None if full else _DOWNLOAD_LIMIT
     every = [Experiment(file, plan_runs(file), out / file.name) for file in files]
     campaign = Campaign(every, settings_for(out, limit, deadline), full)
@@ -76,7 +76,8 @@ def _deadline(minutes: float | None, full: bool) -> float | None:
     return time.monotonic() + seconds - min(_DRAWING_SHARE * seconds, _DRAWING_SECONDS)
 
 
-def _chosen(papers: Sequence[str]) -> list[str]:
+def experiments_of(papers: Sequence[str]) -> list[str]:
+    """With no paper named, every experiment."""
     wanted = [word for text in papers for word in text.lower().replace(",", " ").split()]
     for word in wanted:
         if word not in PAPERS:

@@ -169,11 +169,12 @@ def _fewer_runs(panels: list[Panel], most: int) -> list[str]:
     """Who had fewer runs than the most, and in which cases, unless in all."""
     cases: dict[tuple[int, str], list[str]] = {}
     for panel in panels:
-        counts = {len(series.runs) for series in panel.series}
-        for series in panel.series if len(counts) > 1 else panel.series[:1]:
-            if len(series.runs) < most:
-                name = series.record.series if len(counts) > 1 else "all"
-                cases.setdefault((len(series.runs), name), []).append(panel.title)
+        counts = {series.record.series: len(series.runs) for series in panel.series}
+        if len(distinct := set(counts.values())) == 1:
+            counts = {"all": distinct.pop()}
+        for name, count in counts.items():
+            if count < most:
+                cases.setdefault((count, name), []).append(panel.title)
     names: dict[tuple[int, str], list[str]] = {}
     for (count, name), titles in cases.items():
         where = "" if len(titles) == len(panels) else f" on {' and '.join(titles)}"

@@ -4,10 +4,10 @@ import shutil
 from pathlib import Path
 from typing import Any
 
-from pnbench.commands.reproduce import experiments
+from pnbench.commands.reproduce import experiments_of
 from pnbench.errors import InputError
 from pnbench.plots.previews import reduced
-from pnbench.plots.render import drawn
+from pnbench.plots.render import render
 from pnbench.plots.rendered import Rendered
 from pnbench.plots.report import board_of
 from pnbench.plots.table_data import Sheet
@@ -24,8 +24,9 @@ _ANSWERS = {True: "holds", False: "fails", None: "open"}
 
 def keep(paper: Paper, results: Path, folder: Path, on_papers_data: bool) -> None:
     """Replace a paper's folder of the record."""
-    names = [name for name in experiments() if name.startswith(f"{paper.folder}/")]
-    every = [drawn(results / name) for name in names if on_papers_data or (results / name).is_dir()]
+    folders = [results / name for name in experiments_of([paper.folder])]
+    # Drawing anew waits for a running command, and gives today's figures.
+    every = [render(one) for one in folders if on_papers_data or one.is_dir()]
     for rendered in every:
         for what, _, reason, _ in rendered.setbacks("failed"):
             raise InputError(f"{rendered.results.folder}: {what} failed: {reason}")

@@ -97,8 +97,7 @@ def _explained(part: dict[str, Any], causes: list[Any], place: str) -> list[dict
                 raise InputError(f"{place}: give the cause of this failure: {claim['says']}")
             numbers = [line for title in failed for line in claim["on"][title]["numbers"]]
             fails = [line.removeprefix("fails: ") for line in numbers if line.startswith("fails")]
-            found = {"failed_on": failed, "fails": fails, "compared": len(numbers)}
-            failures.append(claim | cause | found)
+            failures.append(claim | cause | {"fails": fails, "compared": len(numbers)})
     if by_claim:
         raise InputError(f"{place}: this claim did not fail: {next(iter(by_claim))}")
     return failures

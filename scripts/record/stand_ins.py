@@ -1,10 +1,10 @@
-"""The papers' experiments on real data that resemble a set which is not at hand."""
+"""The papers' experiments on data that resemble a set which is not at hand."""
 
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from pnbench.commands.reproduce import experiments
+from pnbench.commands.reproduce import experiments_of
 from pnbench.planning.config import ConfigFile, load_config
 from pnbench.planning.plan import plan_runs
 from pnbench.reproduction.campaign import Campaign, settings_for
@@ -33,7 +33,7 @@ _MOST_SECONDS = 60.0
 
 def run(out: Path, papers: list[Paper]) -> None:
     """With the default settings: those of --full would take hours."""
-    names = [name for name in experiments() if name.partition("/")[0] in {p.folder for p in papers}]
+    names = experiments_of([paper.folder for paper in papers])
     files = [file for name in names if (file := substituted(load_config(name, full=False)))]
     campaign = Campaign(
         [Experiment(file, plan_runs(file), out / file.name) for file in files],
