@@ -15,10 +15,11 @@ figures: .venv/$(if $(IS_FULL),cnn,base).installed
 
 RECORD := PYTHONPATH=scripts $(BIN)/python -m record
 
+# Every run comes before the first change to the record, so that its commit is a clean one.
 record: .venv/cnn.installed
 	$(PNBENCH) reproduce --full $(PAPERS:%=--paper %)
-	$(RECORD) keep $(PAPERS:%=--paper %)
 	$(RECORD) stand-ins $(PAPERS:%=--paper %)
+	$(RECORD) keep $(PAPERS:%=--paper %)
 	$(RECORD) pages
 
 pages: .venv/base.installed
