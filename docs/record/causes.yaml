@@ -59,6 +59,13 @@ LHAC:
         - With the printed γ, LHAC needs at most a ninth more iterations in random order than in cyclic.
       cause: paper
       why: The text omits that the authors' program divides γ. With that division the claim holds.
+  stand_ins:
+    - claims:
+        - On most sets LHAC is faster than LIBLINEAR.
+      cause: ours
+      why: >-
+        We judge "most" on this one set, where the paper allows an exception among its four. LHAC's
+        time here is that of its 900 gradients, and it is behind at weights 7 and 50 times ours too.
 SEP-QN:
   own:
     - claims:
@@ -74,6 +81,25 @@ SEP-QN:
       why: >-
         The paper gives no inner stop, and the gain depends on ours. On a9a it is twofold or so
         when that is ten times tighter or looser.
+  stand_ins:
+    - claims:
+        - Continuation saves SEP-QN dual iterations.
+      cause: ours
+      why: >-
+        Our dual method also restarts by itself, which leaves continuation nothing to gain. Without
+        those restarts it cuts 69708 dual iterations to 24856.
+    - claims:
+        - SEP-QN converges superlinearly.
+      cause: paper
+      why: >-
+        Theorem 7 is local, and assumes the Dennis–Moré condition, which L-BFGS need not meet. With
+        every pair kept and an inner stop 50 times tighter, the rate is still linear down to 1e-8.
+    - claims:
+        - SEP-QN's time grows at most linearly with the number of features (a slope up to 1.3).
+      cause: ours
+      why: >-
+        The paper gives no memory, and with our 50 pairs the dual iterations grow twelvefold. With
+        200 the slope is 1.5, and 1.2 for the time of an iteration, which is what Remark 8 bounds.
 OPDA:
   own:
     - claims:

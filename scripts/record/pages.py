@@ -97,7 +97,8 @@ def _explained(part: dict[str, Any], causes: list[Any], place: str) -> list[dict
                 raise InputError(f"{place}: give the cause of this failure: {claim['says']}")
             numbers = [line for title in failed for line in claim["on"][title]["numbers"]]
             fails = [line.removeprefix("fails: ") for line in numbers if line.startswith("fails")]
-            failures.append(claim | cause | {"fails": fails, "compared": len(numbers)})
+            compared = sum(len(cell["numbers"]) for cell in claim["on"].values())
+            failures.append(claim | cause | {"fails": fails, "compared": compared})
     if by_claim:
         raise InputError(f"{place}: this claim did not fail: {next(iter(by_claim))}")
     return failures

@@ -3,6 +3,7 @@ from pathlib import Path
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from record.stand_ins import substituted
 
 from pnbench.commands.reproduce import experiments
 from pnbench.planning.config import load_config
@@ -13,16 +14,22 @@ from pnbench.reproduction.experiment import Experiment
 from pnbench.results.papers import PAPERS
 
 
-@pytest.fixture(scope="module")
-def pieces():
-    files = map(load_config, experiments())
+def pieces_of(files):
     every = [Experiment(file, plan_runs(file), Path("absent")) for file in files]
     return [piece for experiment in every for piece in experiment.pieces]
 
 
+@pytest.fixture(scope="module")
+def pieces():
+    return pieces_of(map(load_config, experiments()))
+
+
 def test_the_measured_costs_name_cases_that_exist(pieces):
     measured = {(name, dataset) for name, sets in costs._measured().items() for dataset in sets}
-    assert measured <= {(piece.experiment.file.name, piece.dataset) for piece in pieces}
+    others = pieces_of(filter(None, (substituted(load_config(name)) for name in experiments())))
+    standing_in = {(piece.experiment.file.name, piece.dataset) for piece in others}
+    assert standing_in <= measured
+    assert measured - standing_in <= {(p.experiment.file.name, p.dataset) for p in pieces}
 
 
 def test_a_quarter_of_an_hour_opens_with_a_claim_of_each_paper(pieces):
