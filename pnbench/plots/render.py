@@ -14,7 +14,7 @@ from pnbench.plots import table_data, table_text
 from pnbench.plots.curve_layout import plots_of, plotted_points
 from pnbench.plots.curves import draw_curves
 from pnbench.plots.profile import draw_profile
-from pnbench.plots.rendered import Rendered
+from pnbench.plots.rendered import Rendered, table_specs
 from pnbench.plots.rendered import figure_specs as figure_specs
 from pnbench.plots.report import report_html
 from pnbench.plots.scaling import draw_scaling
@@ -22,7 +22,7 @@ from pnbench.plots.style import RC, plain
 from pnbench.plots.table_data import Sheet
 from pnbench.plots.trajectory import draw_trajectories
 from pnbench.plots.weights import draw_weights
-from pnbench.results.outputs import Curves, ToleranceTable
+from pnbench.results.outputs import Curves
 from pnbench.results.reading import Results, read_manifest
 from pnbench.results.store import lock_folder
 from pnbench.storage import slug, write_atomically
@@ -46,7 +46,6 @@ _TABLE_FORMATS = {
     "tex": table_text.as_latex,
     "csv": table_text.as_csv,
 }
-_DEFAULT_TABLE = ToleranceTable(name="summary")
 _LEDGER = ".drawn"
 
 
@@ -97,7 +96,7 @@ def _render(results: Results) -> Rendered:
 
 
 def _rendered(results: Results, images: dict[str, bytes]) -> Rendered:
-    tables = [_DEFAULT_TABLE] if results.outputs.tables is None else results.outputs.tables
+    tables = table_specs(results)
     described = [sheet for table in tables if (sheet := _TABLES[table.kind](results, table))]
     standing = [*filter(None, [table_data.search_sheet(results), table_data.optima_sheet(results)])]
     return Rendered(results, verdicts(results), described, standing, images)

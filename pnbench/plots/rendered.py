@@ -6,16 +6,47 @@ from dataclasses import dataclass
 from typing import Any
 
 from pnbench.plots.table_data import Sheet
-from pnbench.results.outputs import Curves
+from pnbench.results.outputs import Curves, DatasetTable, ToleranceTable
 from pnbench.results.reading import Results
+from pnbench.storage import slug
 from pnbench.verdicts.judging import Verdict
 
 DEFAULT_FIGURE = Curves(name="convergence", x=["seconds", "iterations"])
+_DEFAULT_TABLE = ToleranceTable(name="summary")
+_EVERY_RUN = {"name": "every-run", "title": "Every run"}
 _ITEM = re.compile(r"\b(?:Figure|Table) \d+")
 
 
 def figure_specs(results: Results) -> list[Any]:
-    return [DEFAULT_FIGURE] if results.outputs.figures is None else results.outputs.figures
+    return _specs(results, results.outputs.figures, DEFAULT_FIGURE)
+
+
+def table_specs(results: Results) -> list[Any]:
+    return _specs(results, results.outputs.tables, _DEFAULT_TABLE)
+
+
+def _specs(results: Results, listed: list[Any] | None, default: Any) -> list[Any]:
+    if listed is None:
+        return [default]
+    is_name_free = all(slug(spec.name) != _EVERY_RUN["name"] for spec in listed)
+    if listed and is_name_free and _hides_runs(results):
+        return [*listed, default.model_copy(update=_EVERY_RUN)]
+    return listed
+
+
+def _hides_runs(results: Results) -> bool:
+    """As when a config inherits its figures and tables, and has solvers or variants of its own."""
+    figures, tables = results.outputs.figures, results.outputs.tables
+    if figures is None or tables is None:
+        return False
+    specs = [spec for spec in [*figures, *tables] if not isinstance(spec, DatasetTable)]
+    shown = set().union(*(_selected(results, spec) for spec in specs))
+    return bool(specs) and shown != _selected(results, None)
+
+
+def _selected(results: Results, spec: Any) -> set[tuple[str, str]]:
+    panels = results.panels(spec)
+    return {(one.record.variant, one.record.label) for panel in panels for one in panel.series}
 
 
 @dataclass(frozen=True)

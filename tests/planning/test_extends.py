@@ -3,6 +3,7 @@ from pathlib import Path
 import pytest
 from helpers import ROOT
 
+import pnbench
 from pnbench.errors import InputError
 from pnbench.planning.config import load_config, shipped_configs
 from pnbench.planning.plan import plan_runs
@@ -58,6 +59,31 @@ def test_a_shipped_config_by_name_with_other_solvers():
     file = extended("extends: irpn/table2\nsolvers: [wspn]\nrepetitions: 1")
     assert [run.method.name for run in plan_runs(file)] == ["wspn"] * 2
     assert (file.name, file.config.tables[0].name) == ("mine", "table2a")
+
+
+@pytest.mark.parametrize(
+    ("own", "figures"),
+    [
+        ("", {"first"}),
+        ("solvers: [cgd]", {"every-run"}),
+        ("solvers: [fista, cgd]", {"first", "every-run"}),
+        ("variants: [{label: b}]", {"every-run"}),
+    ],
+)
+def test_runs_that_no_inherited_output_selects_get_a_figure_and_a_table(own, figures):
+    base = """
+    problem: {type: logistic, l1: 0.1}
+    datasets: [{generate: {kind: classification, samples: 30, features: 5}}]
+    solvers: [fista]
+    variants: [{label: a}]
+    stop: {tolerances: [1e-3]}
+    figures: [{name: first, solvers: fista, variants: a}]
+    tables: [{name: sizes, kind: datasets}, {name: first, solvers: fista, variants: a}]
+    """
+    extended(f"extends: shared/base.yaml\n{own}", base)
+    pnbench.run("mine.yaml", out="out")
+    assert {path.stem for path in Path("out/figures").glob("*.png")} == figures
+    assert {path.stem for path in Path("out/tables").glob("*.md")} == {*figures, "sizes", "optima"}
 
 
 @pytest.mark.parametrize("name", shipped_configs())
