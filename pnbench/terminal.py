@@ -1,5 +1,8 @@
 """The consoles for results and for messages. Neither reads markup into what it prints."""
 
+import os
+import textwrap
+
 from rich.console import Console
 
 results = Console(markup=False, highlight=False, emoji=False, soft_wrap=True)
@@ -13,6 +16,15 @@ def printable(text: object) -> str:
 
 def say(text: str) -> None:
     results.print(printable(text))
+
+
+def say_entry(head: str, text: str) -> None:
+    """A row of a listing, whose last column wraps under itself. A pipe gets it as one line."""
+    lines = [text]
+    if results.is_terminal or "COLUMNS" in os.environ:
+        width = max(results.width - len(head), 20)
+        lines = textwrap.wrap(text, width, break_long_words=False, break_on_hyphens=False)
+    say(head + f"\n{' ' * len(head)}".join(lines))
 
 
 def warn(text: str) -> None:

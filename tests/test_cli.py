@@ -88,6 +88,16 @@ def test_informative_commands(cli, arguments, words):
     assert words in result.stdout
 
 
+@pytest.mark.parametrize("listing", ["list solvers", "list configs", "data list"])
+def test_a_listing_wraps_only_to_a_known_width_and_loses_no_word(listing):
+    command = [sys.executable, "-m", "pnbench", *listing.split()]
+    plain = {key: value for key, value in os.environ.items() if key != "COLUMNS"}
+    narrow = subprocess.check_output(command, env=plain | {"COLUMNS": "80"}, text=True)
+    piped = subprocess.check_output(command, env=plain, text=True)
+    assert max(map(len, narrow.splitlines())) <= 80 < max(map(len, piped.splitlines()))
+    assert narrow.split() == piped.split()
+
+
 def test_a_terminal_without_unicode_gets_escapes():
     command = [sys.executable, "-m", "pnbench", "data", "list"]
     output = subprocess.check_output(command, env=os.environ | {"PYTHONIOENCODING": "ascii"})

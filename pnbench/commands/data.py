@@ -11,7 +11,7 @@ from pnbench.errors import InputError, unknown
 from pnbench.planning.dataset_choice import from_command_line, read_for
 from pnbench.planning.problem_spec import TYPES
 from pnbench.plugins import is_plugin
-from pnbench.terminal import say
+from pnbench.terminal import say, say_entry
 from pnbench.validation import validated
 
 
@@ -20,7 +20,7 @@ def show_catalogue() -> None:
         is_here = all(find_local(name, remote) for remote in entry.files)
         place = "rebuilt" if as_found(DatasetSpec(name=name)).rebuilt else "here"
         shape = "{} × {}".format(*entry.shape)
-        say(f"{name:18} {shape:>16}  {place if is_here else 'download':9} {entry.credit}")
+        say_entry(f"{name:18} {shape:>16}  {place if is_here else 'download':9} ", entry.credit)
 
 
 def fetch_datasets(names: list[str]) -> None:

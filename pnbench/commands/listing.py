@@ -5,7 +5,7 @@ import inspect
 from pnbench.errors import InputError
 from pnbench.planning.config import load_config, shipped_configs
 from pnbench.solvers.registry import solver_class, solver_names
-from pnbench.terminal import say, warn
+from pnbench.terminal import say_entry, warn
 
 
 def show_solvers() -> None:
@@ -15,10 +15,10 @@ def show_solvers() -> None:
         except InputError as error:
             warn(str(error))
             continue
-        say(f"{name:16} {(inspect.getdoc(kind) or '').partition(chr(10))[0]}")
+        say_entry(f"{name:16} ", (inspect.getdoc(kind) or "").partition("\n")[0])
         parameters = inspect.signature(kind).parameters.values()
         if options := ", ".join(map(_with_default, parameters)):
-            say(f"{'':16} {options}")
+            say_entry(f"{'':16} ", options)
 
 
 def _with_default(option: inspect.Parameter) -> str:
@@ -28,4 +28,4 @@ def _with_default(option: inspect.Parameter) -> str:
 
 def show_configs() -> None:
     for name in shipped_configs():
-        say(f"{name:26} {load_config(name).config.title}")
+        say_entry(f"{name:26} ", load_config(name).config.title)
