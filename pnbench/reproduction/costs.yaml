@@ -18,7 +18,7 @@ lhac/memory:
    MNIST products (generated): 135}
 lhac/order: {a9a: 5, ER_692: 13, gisette: [900, 1800], MNIST products (generated): 240}
 lhac/table1: {a9a: 1, slices: 15, epsilon-test: 120, gisette: 12, MNIST products (generated): 6}
-pnopt/figure1: {generated MRF: [19, 160]}
+pnopt/figure1: {generated MRF: [40, 160]}
 pnopt/figure2: {gisette: [2400, 3000], MNIST products (generated): 750}
 sep-qn/ablation: {a9a: 6, colon-cancer: 40, gisette: 300, MNIST products (generated): 310}
 sep-qn/figure1: {gisette: [7800, 8500], MNIST products (generated): 1300}
