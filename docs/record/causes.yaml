@@ -72,8 +72,8 @@ SEP-QN:
         - SEP-QN's time is comparable to QUIC & DIRTY's (within a factor of two).
       cause: ours
       why: >-
-        Our QUIC & DIRTY updates both matrices at once, and is ten times as fast as the published
-        one, where our SEP-QN is two to five times. A looser inner stop saves SEP-QN only a third.
+        Our QUIC & DIRTY updates both matrices at once, and takes a tenth of the published time. Our
+        SEP-QN takes a fifth to a half of its own, and a looser inner stop saves it only a third.
         The paper allows that SEP-QN may be the slower on some data.
     - claims:
         - Warm starts cut SEP-QN's dual iterations dramatically (by half or more).
