@@ -35,13 +35,20 @@ def _specs(results: Results, listed: list[Any] | None, default: Any) -> list[Any
 
 
 def _hides_runs(results: Results) -> bool:
-    """As when a config inherits its figures and tables, and has solvers or variants of its own."""
+    """Whether the outputs were listed for other solvers or variants, and miss some of these."""
     figures, tables = results.outputs.figures, results.outputs.tables
     if figures is None or tables is None:
         return False
     specs = [spec for spec in [*figures, *tables] if not isinstance(spec, DatasetTable)]
-    shown = set().union(*(_selected(results, spec) for spec in specs))
-    return bool(specs) and shown != _selected(results, None)
+    named = {name for spec in specs for name in (*spec.solvers, *spec.variants)}
+    planned = set()
+    for run in results.runs:
+        planned |= {run.record.solver, run.record.label, run.record.series}
+        planned |= {run.case.group, run.case.variant}
+    # A config's own outputs name only what it runs, and what they leave out is meant.
+    if named <= planned:
+        return False
+    return set().union(*(_selected(results, spec) for spec in specs)) != _selected(results, None)
 
 
 def _selected(results: Results, spec: Any) -> set[tuple[str, str]]:

@@ -74,10 +74,10 @@ def test_runs_that_no_inherited_output_selects_get_a_figure_and_a_table(own, fig
     base = """
     problem: {type: logistic, l1: 0.1}
     datasets: [{generate: {kind: classification, samples: 30, features: 5}}]
-    solvers: [fista]
+    solvers: [fista, sparsa, at]
     variants: [{label: a}]
     stop: {tolerances: [1e-3]}
-    figures: [{name: first, solvers: fista, variants: a}]
+    figures: [{name: first, solvers: [fista, at], variants: a}]
     tables: [{name: sizes, kind: datasets}, {name: first, solvers: fista, variants: a}]
     """
     extended(f"extends: shared/base.yaml\n{own}", base)
