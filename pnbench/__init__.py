@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from pnbench.api.running import run
     from pnbench.timing.solving import solve, solve_path
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = ["datasets", "estimators", "load", "problems", "run", "solve", "solve_path", "solvers"]
 
 _HOMES = {

@@ -1,8 +1,12 @@
-"""What the installed pnbench offers. Run at a release, this prints the record that guards it."""
+"""What the installed pnbench offers.
+
+Run at a release with the folder of that release's configs, this prints the record that guards it.
+"""
 
 import inspect
 import json
 import pkgutil
+import sys
 from importlib import import_module
 from pathlib import Path
 
@@ -14,9 +18,13 @@ import pnbench
 from pnbench.cli import app
 from pnbench.solvers.registry import SHIPPED, solver_class
 
-CONFIGS = Path(__file__).with_name("configs")
 #: Named in the docs and examples, besides what `__all__` lists.
-DOCUMENTED = ["pnbench.solvers.line_search:armijo", "pnbench.solvers.needs:Need"]
+DOCUMENTED = [
+    "pnbench.solvers.line_search:armijo",
+    "pnbench.solvers.parts.line_search:armijo",
+    "pnbench.solvers.needs:Need",
+    "pnbench.api.loading:Study",
+]
 
 
 def modules():
@@ -43,16 +51,19 @@ def parameters(function):
 
 
 def signatures():
-    packages = [pnbench, pnbench.datasets, pnbench.problems, pnbench.solvers]
+    packages = [pnbench, pnbench.datasets, pnbench.estimators, pnbench.problems, pnbench.solvers]
     names = [f"{package.__name__}:{name}" for package in packages for name in package.__all__]
     found = {}
     for name in [*names, *DOCUMENTED]:
         if callable(value := pkgutil.resolve_name(name)):
             found[name] = parameters(value)
         for member, method in inspect.getmembers(value, inspect.isfunction):
-            if inspect.isclass(value) and member[0] != "_":
+            # What an estimator inherits from scikit-learn changes with that library.
+            is_ours = method.__module__.startswith("pnbench.")
+            if inspect.isclass(value) and member[0] != "_" and is_ours:
                 found[f"{name}.{member}"] = parameters(method)
-    return found | {f"solver {name}": parameters(solver_class(name)) for name in SHIPPED}
+    solvers = [*SHIPPED, "program"]
+    return found | {f"solver {name}": parameters(solver_class(name)) for name in solvers}
 
 
 def flags(command=None, name="pnbench"):
@@ -81,13 +92,14 @@ def planned(path, full=False):
 
 
 if __name__ == "__main__":
+    configs = sorted(Path(sys.argv[1]).glob("[!_]*.yaml"))
     record = {
         "modules": modules(),
         "signatures": signatures(),
         "flags": flags(),
         "config keys": config_keys(),
         "shipped configs": {"names": list(shipped_configs())},
-        "plans": {path.name: planned(path) for path in sorted(CONFIGS.glob("*.yaml"))},
+        "plans": {path.name: planned(path) for path in configs},
     }
     sections = (
         f' "{section}": {{\n'
