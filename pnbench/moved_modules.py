@@ -10,6 +10,10 @@ from typing import Any
 MOVED = {
     "datasets.array_files": "datasets.formats.arrays",
     "datasets.decimal_text": "datasets.formats.decimal_text",
+    "datasets.formats.matlab_hdf5": "datasets.formats.matlab",
+    "datasets.formats.typed_tables": (
+        "datasets.formats.arff datasets.formats.parquet datasets.formats.workbooks"
+    ),
     "datasets.libsvm": "datasets.formats.libsvm",
     "datasets.libsvm_scan": "datasets.formats.libsvm_scan",
     "datasets.special_formats": "datasets.formats.catalogued",

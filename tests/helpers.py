@@ -3,6 +3,7 @@ import sys
 from importlib.util import find_spec
 from pathlib import Path
 
+import h5py
 import numpy as np
 import pandas as pd
 import pytest
@@ -31,6 +32,14 @@ def random_data(seed=0, samples=40, features=12, density=1.0):
     targets = X[:, :3].sum(axis=1) + rng.standard_normal(samples)
     signs = np.where(targets > np.median(targets), 1.0, -1.0)
     return (X if density == 1 else sparse.csr_matrix(X)), targets, signs
+
+
+def save_matlab_73(name, fill):
+    """Write an HDF5 file under MATLAB's header; `fill` adds its variables."""
+    with h5py.File(name, "w", userblock_size=512) as file:
+        fill(file)
+    with Path(name).open("r+b") as file:
+        file.write(b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\x02IM")
 
 
 def skip_if_absent(name, **options):

@@ -37,7 +37,10 @@ _CHECKSUMS = "checksums.json"
 def content_hash(path: Path) -> str:
     """A file's SHA-256, remembered until the file changes; for a folder, that of its files."""
     if path.is_dir():
-        return digest([content_hash(file) for file in sorted(path.iterdir()) if file.is_file()])
+        # The name of a Parquet partition, such as label=1, is part of the data.
+        files = [content_hash(file) for file in sorted(path.iterdir()) if file.is_file()]
+        partitions = [part for part in sorted(path.glob("*=*")) if part.is_dir()]
+        return digest(files, *([part.name, content_hash(part)] for part in partitions))
     status = path.stat()
     if status.st_size < 2**25:
         return file_digest(path)
@@ -93,13 +96,15 @@ def store_dataset(folder: Path, data: Dataset) -> None:
         store_dataset(folder / "test", data.test)
     X = data.X
     rows = {"y": data.y, "lines": data.lines}
-    if not data.is_covariance and data.nonzeros < DENSE_FROM * X.shape[0] * X.shape[1]:
+    may_be_sparse = sparse.issparse(X) or not data.is_covariance
+    if may_be_sparse and data.nonzeros < DENSE_FROM * X.shape[0] * X.shape[1]:
         X = sparse.csr_matrix(X, dtype=np.float64)
         X.sum_duplicates()
         # NumPy's own writers do not say why a write failed.
         (folder / "values").write_bytes(np.ascontiguousarray(X.data).data)
         (folder / "indices").write_bytes(X.indices.astype(np.int32).data)
-        _seal(folder, X.shape, {**rows, "indptr": X.indptr}, data.reading)
+        rows["indptr"] = X.indptr
+        _seal(folder, X.shape, rows, data.reading, is_covariance=data.is_covariance)
         return
     height = max(1, _BLOCK_ENTRIES // X.shape[1])
     blocks = (X[start : start + height] for start in range(0, X.shape[0], height))

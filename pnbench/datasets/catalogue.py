@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 _LIBSVM = "https://www.csie.ntu.edu.tw/~cjlin/libsvmtools/datasets"
 _UCI = "https://archive.ics.uci.edu/static/public"
 _COVSEL = "http://www.math.nus.edu.sg/~mattohkc/Covsel-0.zip"
+_COVSEL_PAGE = "https://blog.nus.edu.sg/mattohkc"
 _FASHION = "https://raw.githubusercontent.com/zalandoresearch/fashion-mnist/master/data/fashion"
 
 
@@ -21,6 +22,8 @@ class Remote:
     is_folder: bool = False
     #: Its possible names in an archive that it shares with other sets.
     members: tuple[str, ...] = ()
+    #: Its author's page, where the addresses are old and may be dead.
+    page: str | None = None
 
 
 @dataclass(frozen=True)
@@ -46,7 +49,8 @@ def _checksum(file_name: str, by_algorithm: dict[str, str]) -> dict[str, str]:
 def _covariance(name: str, size: int, credit: str, *mirrors: str, **sums: str) -> Entry:
     # The archive's own script saves ER_692 as ER.mat.
     members = tuple(dict.fromkeys([f"{name}.mat", f"{name.partition('_')[0]}.mat"]))
-    remote = Remote(members[0], (*mirrors, _COVSEL), _checksum(members[0], sums), members=members)
+    addresses, checksums = (*mirrors, _COVSEL), _checksum(members[0], sums)
+    remote = Remote(members[0], addresses, checksums, members=members, page=_COVSEL_PAGE)
     return Entry((remote,), (size, size), f"{credit}; prepared by Li and Toh 2010", form="mat")
 
 

@@ -1,6 +1,9 @@
 """Fetching one file over HTTP: streamed, resumed, retried, and checked before it gets its name."""
 
+import gzip
+import re
 import time
+import zlib
 from collections.abc import Callable
 from pathlib import Path
 
@@ -10,6 +13,7 @@ from urllib3 import Retry
 from urllib3.exceptions import InvalidHeader
 
 from pnbench.datasets import tls
+from pnbench.datasets.limits import check_expansion
 from pnbench.errors import InputError
 from pnbench.terminal import messages
 
@@ -19,6 +23,7 @@ LONGEST_PAUSE_SECONDS = 60
 TIMEOUT_SECONDS = (10, 60)
 
 _TRANSIENT_STATUSES = (408, 429, 500, 502, 503, 504)
+_GZIP = b"\x1f\x8b"
 
 
 class DownloadError(Exception):
@@ -58,6 +63,7 @@ def download(
                 time.sleep(max(pause, getattr(error, "asked_seconds", 0)))
             continue
         try:
+            _undo_transport_compression(draft, target, limit)
             verify(draft)
         except InputError as error:
             draft.unlink()
@@ -90,8 +96,9 @@ def _transfer(address: str, draft: Path, limit: int | None) -> bool:
     headers = {"Accept-Encoding": "identity", **({"Range": f"bytes={have}-"} if have else {})}
     with tls.get(address, headers, TIMEOUT_SECONDS) as response:
         status = response.status_code
-        continues = response.headers.get("Content-Range", "").startswith(f"bytes {have}-")
-        if status == 416 or (status == 206 and not continues):
+        # Without the whole length, nothing would tell a part of the rest from all of it.
+        part = re.fullmatch(rf"bytes {have}-\d+/(\d+)", response.headers.get("Content-Range", ""))
+        if status == 416 or (status == 206 and not part):
             draft.unlink(missing_ok=True)
             raise _TransientError("the server could not resume")
         if status in _TRANSIENT_STATUSES:
@@ -100,15 +107,46 @@ def _transfer(address: str, draft: Path, limit: int | None) -> bool:
             raise DownloadError(f"HTTP {status}")
         kept = have if status == 206 else 0
         length = response.headers.get("Content-Length", "")
-        total = kept + int(length) if length.isdigit() else None
+        total = (
+            int(part[1]) if status == 206 and part else int(length) if length.isdigit() else None
+        )
         _respect(limit, total or 0)
+        if "gzip" in response.headers.get("Content-Encoding", "").lower():
+            # Ranges count the bytes as they are sent, so these are stored without decoding.
+            del response.raw.headers["Content-Encoding"]
         with _progress_bar() as progress, draft.open("ab" if kept else "wb") as file:
             task = progress.add_task(draft.stem, total=total, completed=kept)
             for piece in response.iter_content(2**14):
                 file.write(piece)
                 progress.advance(task, len(piece))
                 _respect(limit, file.tell())
+    if status == 206 and _size(draft) < (total or 0):
+        raise _TransientError("the server sent only a part of the file")
     return kept > 0
+
+
+def _undo_transport_compression(draft: Path, target: Path, limit: int | None) -> None:
+    """Remove a layer of gzip that the server has added, and keep one that belongs to the file.
+
+    The content decides, since servers send `Content-Encoding: gzip` in either case.
+    """
+    with draft.open("rb") as file:
+        if file.read(2) != _GZIP:
+            return
+    decoded = draft.with_suffix(".decoded.part")
+    try:
+        with gzip.open(draft) as source, decoded.open("wb") as file:
+            if target.suffix in (".gz", ".tgz") and source.peek(2)[:2] != _GZIP:
+                return
+            while piece := source.read(2**20):
+                file.write(piece)
+                _respect(limit, file.tell())
+                check_expansion(draft, file.tell(), _size(draft))
+        decoded.replace(draft)
+    except (gzip.BadGzipFile, EOFError, zlib.error) as error:
+        raise InputError(f"{draft}: the archive is truncated or damaged ({error})") from error
+    finally:
+        decoded.unlink(missing_ok=True)
 
 
 def _respect(limit: int | None, size: int) -> None:

@@ -74,7 +74,7 @@ def is_at_hand(spec: DatasetSpec) -> bool:
 def obtain(dataset: str, remote: Remote, limit: int | None = None) -> Path:
     if path := find_local(dataset, remote):
         return path
-    by_hand = f"put {remote.name} (from {remote.addresses[0]}) in a folder listed in PNBENCH_DATA"
+    by_hand = _how_to_place(remote)
     fetch = f"run `pnbench data fetch {dataset}`"
     if environment.is_offline():
         raise MissingDataError(
@@ -101,6 +101,17 @@ def obtain(dataset: str, remote: Remote, limit: int | None = None) -> Path:
     raise MissingDataError(
         f"{dataset} could not be downloaded ({'; '.join(failures)}). "
         f"Set PNBENCH_MIRROR, or {by_hand}"
+    )
+
+
+def _how_to_place(remote: Remote) -> str:
+    folder = "a folder listed in PNBENCH_DATA"
+    if not remote.page:
+        return f"put {remote.name} (from {remote.addresses[0]}) in {folder}"
+    archive = _file_name(remote.addresses[-1])
+    return (
+        f"look for {archive} on its author's present page, {remote.page}, and put that archive, "
+        f"or {remote.name} from it, in {folder}"
     )
 
 

@@ -33,10 +33,11 @@ def label_index(
     dropped: Collection[int] = (),
 ) -> int | None:
     """The label column: the chosen one, else one with a usual name, else the last that is kept."""
-    kept = [column for column in range(width) if column not in dropped] or [width - 1]
-    folded = {names[column].casefold(): column for column in kept[::-1]} if names else {}
+    last = next((column for column in reversed(range(width)) if column not in dropped), width - 1)
+    named = [(name.casefold(), c) for c, name in enumerate(names or []) if c not in dropped]
+    folded = dict(reversed(named))
     if chosen is None:
-        return next((folded[name] for name in USUAL_LABELS if name in folded), kept[-1])
+        return next((folded[name] for name in USUAL_LABELS if name in folded), last)
     positions = {"first": 0, "last": width - 1, "none": None}
     if isinstance(chosen, str) and chosen in positions and chosen not in folded:
         return positions[chosen]

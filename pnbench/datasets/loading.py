@@ -14,6 +14,7 @@ from pnbench.datasets.fetch import download_folder, is_rebuilt, member_of, obtai
 from pnbench.datasets.files import store_file
 from pnbench.datasets.formats import catalogued
 from pnbench.datasets.formats.arrays import read_arrays
+from pnbench.datasets.formats.parquet import parquet_parts
 from pnbench.datasets.generators import store_generated
 from pnbench.datasets.prepare import prepare
 from pnbench.datasets.reading import Reading
@@ -80,7 +81,8 @@ def _load_file(
     if not path.exists():
         raise MissingDataError(f"{path}: no such file")
     if path.is_dir():
-        raise InputError(f"{path}: this is a folder, not a data file")
+        # This refuses any other folder before all its files are hashed.
+        parquet_parts(path)
     content = content_hash(path)
     key = _key(content, path.suffixes, spec.model_dump(include=_READING_OPTIONS), training)
     return cached(key, str(path), lambda folder: store_file(folder, path, spec, training)), content

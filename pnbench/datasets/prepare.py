@@ -7,6 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from pnbench.arrays import DenseOrSparse
+from pnbench.datasets.columns import without_columns
 from pnbench.datasets.dataset import Dataset
 from pnbench.datasets.labels import choose_classes, column_index, labels_of, real_targets
 from pnbench.datasets.reading import Reading
@@ -46,11 +47,12 @@ def _without_features(data: Dataset, dropped: list[int | str]) -> Dataset:
     """For a format whose columns are all features."""
     width = data.X.shape[1]
     gone = sorted({column_index(data.source, "drop_columns", c, None, width) for c in dropped})
-    if len(kept := np.delete(np.arange(width), gone)) == 0:
+    if len(gone) == width:
         raise InputError(f"{data.source}: no column is left as a feature")
-    test = data.test and replace(data.test, X=data.test.X[:, kept])
+    test = data.test and replace(data.test, X=without_columns(data.test.X, gone))
     reading = replace(data.reading or Reading("arrays"), dropped=[(c, "as asked") for c in gone])
-    X = data.X[np.ix_(kept, kept)] if data.is_covariance else data.X[:, kept]
+    X = without_columns(data.X, gone)
+    X = without_columns(X.T, gone).T if data.is_covariance else X
     return replace(data, X=X, test=test, reading=reading)
 
 

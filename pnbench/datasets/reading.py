@@ -14,7 +14,6 @@ class Reading:
     width: int = 0
     label: int | None = None
     label_was_chosen: bool = False
-    features: list[int] = field(default_factory=list)
     #: Each column that is left out, with the reason.
     dropped: list[tuple[int, str]] = field(default_factory=list)
     header_line: int | None = None
@@ -22,6 +21,20 @@ class Reading:
     #: The array that holds the labels, where no column does.
     label_array: str | None = None
     transposed: bool = False
+    #: The features of a test file whose columns are in another order than the training file's.
+    reordered: list[int] | None = None
+
+    @property
+    def left_out(self) -> list[int]:
+        """The columns that are not features: those that were dropped, and the label."""
+        dropped = [column for column, _ in self.dropped]
+        return dropped if self.label is None else [*dropped, self.label]
+
+    @property
+    def features(self) -> list[int]:
+        """The columns that are features. They are not stored, as a sparse file has millions."""
+        left_out = set(self.left_out)
+        return self.reordered or [c for c in range(self.width) if c not in left_out]
 
     @property
     def used(self) -> list[int]:

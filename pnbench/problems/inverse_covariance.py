@@ -40,6 +40,8 @@ def covariance(S: DenseOrSparse, l1: float, start: Literal["identity"] | None = 
     if start not in (None, "identity"):
         raise InputError(f"start should be 'identity' or None, not {start!r}")
     l1 = checked_weight("l1", l1)
+    # Before a sparse matrix is filled in.
+    _refuse_too_many(max(getattr(S, "shape", ()), default=0))
     loss = CovarianceLoss(_checked_covariance(checked_dense(S), l1), l1, start == "identity")
     return Problem(loss, _penalty(loss, l1, l1))
 

@@ -1,6 +1,7 @@
 """Downloads, against a server on loopback."""
 
 import bz2
+import gzip
 import hashlib
 import io
 import lzma
@@ -47,13 +48,18 @@ class Handler(BaseHTTPRequestHandler):
             self.end_headers()
             return
         start = int(self.headers["Range"][6:-1]) if self.headers["Range"] and server.ranges else 0
-        self.send_response(206 if start else 200)
-        if start:
-            self.send_header("Content-Range", f"bytes {start}-{len(body) - 1}/{len(body)}")
-        self.send_header("Content-Length", str(len(body) - start))
+        is_part = fault in ("part", "part of unknown")
+        stop = min(start + 5000, len(body)) if is_part else len(body)
+        self.send_response(206 if start or is_part else 200)
+        if start or is_part:
+            whole = "*" if fault == "part of unknown" else len(body)
+            self.send_header("Content-Range", f"bytes {start}-{stop - 1}/{whole}")
+        self.send_header("Content-Length", str(stop - start))
+        if server.encoding:
+            self.send_header("Content-Encoding", server.encoding)
         self.end_headers()
         ends = {"cut": len(body) // 2, "trickle": start + 2**14}
-        self.wfile.write(body[start : ends.get(fault)])
+        self.wfile.write(body[start : ends.get(fault, stop)])
 
     def log_message(self, *arguments):
         pass
@@ -74,7 +80,7 @@ def server(monkeypatch):
         [],
         True,
     )
-    server.address = f"http://127.0.0.1:{server.server_port}"
+    server.address, server.encoding = f"http://127.0.0.1:{server.server_port}", None
     threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
     monkeypatch.delenv("PNBENCH_OFFLINE")
     monkeypatch.setenv("no_proxy", "127.0.0.1")
@@ -123,6 +129,36 @@ def test_a_mirror_replaces_the_addresses(server, monkeypatch):
     monkeypatch.setenv("PNBENCH_MIRROR", f"{server.address}/mirror/")
     dataset(name="toy")
     assert server.requests == [("/mirror/toy.bz2", None)]
+
+
+@pytest.mark.parametrize("faults", [[], ["cut"]], ids=str)
+@pytest.mark.parametrize(
+    ("name", "is_added"), [("a.tar.gz", False), ("a.tar.gz", True), ("a", True), ("a.bz2", True)]
+)
+def test_a_file_arrives_as_published_whatever_its_content_encoding(server, name, is_added, faults):
+    published = {"a.tar.gz": gzip.compress(TEXT), "a": TEXT, "a.bz2": ARCHIVE}[name]
+    server.files[f"/{name}"] = gzip.compress(published) if is_added else published
+    server.encoding, server.faults = "gzip", list(faults)
+    Path("to").mkdir()
+    download.download(f"{server.address}/{name}", Path("to", name), lambda draft: None)
+    assert [path.read_bytes() for path in Path("to").iterdir()] == [published]
+
+
+@pytest.mark.parametrize(
+    "faults", [["cut", "part"], ["part"] * 100, ["cut", "part of unknown"]], ids=range(3)
+)
+def test_a_reply_with_a_part_of_the_rest_is_not_the_whole(server, faults):
+    server.faults = list(faults)
+    download.download(f"{server.address}/toy.bz2", Path("toy.bz2"), lambda draft: None)
+    assert Path("toy.bz2").read_bytes() == ARCHIVE
+
+
+@pytest.mark.parametrize("name", ["Arabidopsis", "Leukemia", "hereditarybc"])
+def test_a_dead_covariance_archive_leads_to_its_authors_page(server, monkeypatch, name):
+    monkeypatch.setenv("PNBENCH_MIRROR", server.address)
+    advice = rf"HTTP 404.*Covsel-0.zip .*blog.nus.edu.sg/mattohkc.*{name}.mat.*PNBENCH_DATA"
+    with pytest.raises(MissingDataError, match=advice):
+        dataset(name=name)
 
 
 def test_503_is_retried_a_bounded_number_of_times(server):

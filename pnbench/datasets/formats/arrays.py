@@ -9,13 +9,14 @@ from typing import Any
 import numpy as np
 from numpy.lib import format as npy
 from scipy import sparse
-from scipy.io import loadmat, mmread
 
+from pnbench.datasets.columns import column_of, without_columns
 from pnbench.datasets.dataset import Dataset
 from pnbench.datasets.formats.conventions import assign_columns
 from pnbench.datasets.formats.libraries import blaming
-from pnbench.datasets.formats.matlab_hdf5 import load_hdf5_variables
-from pnbench.datasets.formats.streams import line_chunks, open_bytes
+from pnbench.datasets.formats.matlab import Unreadable, load_variables
+from pnbench.datasets.formats.matrix_market import read_matrix_market
+from pnbench.datasets.formats.streams import open_bytes, open_zip
 from pnbench.datasets.formats.tables import covariance_if_evident
 from pnbench.datasets.labels import parse_labels
 from pnbench.datasets.limits import MAX_FEATURES
@@ -25,6 +26,7 @@ from pnbench.errors import InputError, unknown
 
 _MATRIX_NAMES = ("X", "x", "data", "A", "features")
 _LABEL_NAMES = ("y", "Y", "labels", "label", "target", "b")
+_SPARSE_PARTS = {"format", "shape", "data", "indices", "indptr", "row", "col", "coords", "offsets"}
 _FORMS = {"npy": ".npy", "npz": ".npz", "mat": "MATLAB", "mtx": "Matrix Market"}
 
 
@@ -37,16 +39,22 @@ def read_arrays(
 ) -> Dataset:
     with blaming(path, _FORMS[form]):
         arrays = _load(path, form, member)
-    name = _matrix_name(path, arrays, spec.variable)
-    X = _finite_matrix(path, name, arrays[name])
-    described = _FORMS[form] + (f", the array {name!r}" if len(arrays) > 1 else "")
-    if name == "S":
-        S = X.toarray() if sparse.issparse(X) else X
-        return Dataset(str(path), S, is_covariance=True, reading=Reading(described))
     chosen = spec.label_column
     names = _LABEL_NAMES if chosen is None else (chosen,)
-    if label_name := next((str(n) for n in names if n in arrays and n != name), None):
-        y = _labels(arrays[label_name])
+    label_names = [str(name) for name in names if name in arrays and name != spec.variable]
+    name = _matrix_name(
+        path, arrays, spec.variable, arrays[label_names[0]] if label_names else None
+    )
+    X = _finite_matrix(path, name, _decoded(path, arrays, name))
+    described = _FORMS[form] + (f", the array {name!r}" if len(arrays) > 1 else "")
+    if name == "S" and X.shape[0] == X.shape[1]:
+        return Dataset(str(path), X, is_covariance=True, reading=Reading(described))
+    if label_name := next((other for other in label_names if other != name), None):
+        labels = _decoded(path, arrays, label_name)
+        if sum(side > 1 for side in labels.shape) > 1:
+            cause = f"{label_name} should be a vector of labels, but has the shape {labels.shape}"
+            raise InputError(f"{path}: {cause}")
+        y = _labels(path, label_name, labels)
         by_columns = spec.transpose and len(y) == X.shape[1]
         X = X.T if by_columns else X
         if len(y) != X.shape[0]:
@@ -60,24 +68,24 @@ def read_arrays(
     if chosen is None and len(arrays) > 1 and not spec.transpose:
         raise InputError(f"{path}: set label_column to one of {', '.join(arrays)}, or to a number")
     reading = replace(assign_columns(str(path), None, X.shape[1], spec), form=described)
-    y = None if reading.label is None else _labels(X[:, [reading.label]])
-    features = X if len(reading.features) == X.shape[1] else X[:, reading.features]
-    data = Dataset(str(path), features, y, reading=reading)
+    y = None if reading.label is None else column_of(X, reading.label)
+    data = Dataset(str(path), without_columns(X, reading.left_out), y, reading=reading)
     return data if training else covariance_if_evident(data)
 
 
 def _load(path: Path, form: str, member: str | None) -> dict[str, Any]:
     # Pickles run code, so object arrays stay refused.
     if form == "npz":
-        with np.load(path, allow_pickle=False) as archive:
-            arrays = {name: archive[name] for name in archive.files}
-        if not {"format", "shape", "data"} <= set(arrays):
-            return arrays
-        beside = {name: arrays[name] for name in _LABEL_NAMES if name in arrays}
-        return {"X": sparse.load_npz(path), **beside}
+        with open_zip(path) as file:
+            with np.load(file, allow_pickle=False) as archive:
+                arrays = {name: archive[name] for name in archive.files}
+            if not {"format", "shape", "data"} <= set(arrays):
+                return arrays
+            file.seek(0)
+            beside = {k: v for k, v in arrays.items() if k not in _SPARSE_PARTS and k[0] != "_"}
+            return {"X": sparse.load_npz(file), **beside}
     if form == "mtx":
-        text = b"\n".join(line for chunk in line_chunks(path) for line in chunk.splitlines())
-        return {"the matrix": mmread(io.BytesIO(text + b"\n"))}
+        return {"the matrix": read_matrix_market(path)}
     with open_bytes(path, member) as file:
         content = io.BytesIO(file.read())
     if form == "npy":
@@ -86,9 +94,7 @@ def _load(path: Path, form: str, member: str | None) -> dict[str, Any]:
         if array.dtype.names:
             raise InputError(f"{path}: this is a record array; save a plain matrix")
         return {"data": array}
-    if content.getbuffer()[512:516] == b"\x89HDF":
-        return load_hdf5_variables(path, content)
-    return {name: value for name, value in loadmat(content).items() if name[:2] != "__"}
+    return load_variables(path, content)
 
 
 def _require_whole(content: io.BytesIO) -> None:
@@ -103,17 +109,35 @@ def _require_whole(content: io.BytesIO) -> None:
     content.seek(0)
 
 
-def _matrix_name(path: Path, arrays: dict[str, Any], chosen: str | None) -> str:
+def _matrix_name(path: Path, arrays: dict[str, Any], chosen: str | None, labels: Any) -> str:
+    """Choose the array of samples. A vector, such as the x of Ax = b, yields to a matrix."""
     if chosen is not None:
         if chosen not in arrays:
             raise InputError(f"{path}: {unknown('variable', chosen, arrays)}")
         return chosen
-    matrices = [name for name, array in arrays.items() if array.ndim == 2 and min(array.shape) > 1]
-    matrices = list(arrays) if len(arrays) == 1 else matrices
-    usual = [name for name in ("S", *_MATRIX_NAMES) if name in arrays]
-    if not usual and len(matrices) != 1:
-        raise InputError(f"{path}: set variable to the matrix, one of: {', '.join(arrays)}")
-    return (usual or matrices)[0]
+    if not arrays:
+        raise InputError(f"{path}: the file holds no variable")
+    if len(arrays) == 1:
+        return next(iter(arrays))
+    shapes = {name: getattr(array, "shape", ()) for name, array in arrays.items()}
+    matrices = [name for name, shape in shapes.items() if len(shape) == 2 and min(shape) > 1]
+    if "S" in matrices and len(set(shapes["S"])) == 1:
+        return "S"
+    candidates = list(dict.fromkeys([*(n for n in _MATRIX_NAMES if n in arrays), *matrices]))
+    count = math.prod(getattr(labels, "shape", [0]))
+    candidates = [n for n in candidates if count in shapes[n] or not shapes[n]] or candidates
+    usual = [n for n in candidates if n in _MATRIX_NAMES and (n in matrices or not shapes[n])]
+    if not usual and len(candidates) != 1:
+        unread = [f"; {n} is {a.cause}" for n, a in arrays.items() if isinstance(a, Unreadable)]
+        cause = f"set variable to the matrix, one of: {', '.join(arrays)}"
+        raise InputError(f"{path}: {cause}{''.join(unread[:1])}")
+    return min(usual or candidates, key=lambda name: name not in matrices)
+
+
+def _decoded(path: Path, arrays: dict[str, Any], name: str) -> Any:
+    if isinstance(arrays[name], Unreadable):
+        raise InputError(f"{path}: the variable {name} is {arrays[name].cause}")
+    return arrays[name]
 
 
 def _finite_matrix(path: Path, name: str, array: Any) -> Any:
@@ -138,10 +162,12 @@ def _finite_matrix(path: Path, name: str, array: Any) -> Any:
     return matrix
 
 
-def _labels(array: Any) -> Any:
+def _labels(path: Path, name: str, array: Any) -> Any:
     labels = (array.toarray() if sparse.issparse(array) else np.asarray(array)).ravel()
     if labels.dtype.kind in "bf" or (labels.dtype.kind in "iu" and (labels < 2**53).all()):
         return labels.astype(np.float64)
     # MATLAB wraps each label of a cell array in an array of its own.
+    if odd := [row for row, label in enumerate(labels) if np.size(label) != 1]:
+        raise InputError(f"{path}, row {odd[0] + 1} of {name}: the label is not one number or text")
     texts = ["".join(np.ravel(label).astype(str)).strip() for label in labels]
     return parse_labels(texts)

@@ -1,12 +1,21 @@
 """What a table's cell holds: a number, or else what it probably is."""
 
 import re
+from typing import Any
 
 import numpy as np
 
 from pnbench.arrays import Vector
 
-MISSING = frozenset(("", "na", "n/a", "#n/a", "null", "none", "?", "-"))
+#: These stand for cells of a typed format that hold neither a number nor a text.
+UNCOMPUTED, NESTED = "=…", "[…]"
+UNUSABLE = {
+    UNCOMPUTED: (
+        "a formula with no stored value; open the workbook in a spreadsheet program and save it"
+    ),
+    NESTED: "a list or a record; give each of its values a column, or list it under drop_columns",
+}
+MISSING = frozenset(("", "na", "n/a", "#n/a", "null", "none", "?", "-", *UNUSABLE))
 _TRUTHS = {"true": "1", "false": "0"}
 _AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 _GROUPED = re.compile(r"[+-]?\d{1,3}([,.' \xa0\u202f’]\d{3})+([.,]\d+)?")
@@ -28,6 +37,15 @@ _CAUSES = [
         "it has a unit, so keep the number alone",
     ),
 ]
+
+
+def cell_text(value: Any) -> str:
+    """Write a value of a typed format as the text of a cell, without losing a digit."""
+    if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
+        return str(int(value))
+    if isinstance(value, list | dict):
+        return NESTED
+    return "" if value is None else str(value).strip()
 
 
 def value_of(cell: str) -> float | None:
@@ -73,6 +91,8 @@ def fault_of(cell: str, heading: str, comma: bool, column: list[str]) -> str:
     """Why a cell is no number. `column` is the beginning of its column."""
     under = f" under {heading!r:.40}" if heading else ""
     shown = f"{cell!r:.40}{under}"
+    if cell in UNUSABLE:
+        return f"the cell{under} holds {UNUSABLE[cell]}"
     if cell.lower() in MISSING:
         cause = ", a spreadsheet error" if cell.startswith("#") else ""
         return f"the cell is missing{under}" + (f" ({cell!r}{cause})" if cell else "")

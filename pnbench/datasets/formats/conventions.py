@@ -39,7 +39,7 @@ def decide(grid: Grid, spec: DatasetSpec, training: Reading | None = None) -> Co
     known = training.names if training else None
     header = find_header(grid, sample, spec.header if is_given else None, known)
     sample = [row for row in sample if row.line >= header.first_line]
-    if training and training.features:
+    if training and training.width:
         reading = _as_in_training(grid.source, header, training)
     else:
         identifiers = _identifiers(grid, header, sample, spec)
@@ -81,11 +81,10 @@ def assign_columns(
     if label in asked:
         raise InputError(f"{source}: drop_columns names the label column")
     left_out = sorted((column, why) for column, why in dropped.items() if column != label)
-    features = [column for column in range(width) if column != label and column not in dropped]
-    if not features:
+    if len(left_out) + (label is not None) == width:
         advice = "; keep_columns keeps an identifier" if found else ""
         raise InputError(f"{source}: no column is left as a feature{advice}")
-    return Reading("", names, width, label, chosen is not None, features, left_out)
+    return Reading("", names, width, label, chosen is not None, left_out)
 
 
 def _identifiers(
@@ -128,16 +127,16 @@ def _as_in_training(source: str, header: Header, training: Reading) -> Reading:
     label = None if training.label is None else places.pop()
     others = sorted(set(range(header.width)) - {*places, label})
     dropped = [(column, "not used in training") for column in others]
-    return Reading("", names, header.width, label, True, places, dropped)
+    return Reading("", names, header.width, label, True, dropped, reordered=places)
 
 
 def _decimal_mark(grid: Grid, sample: list[Row], reading: Reading, training: Reading | None) -> str:
-    read = reading.used
+    read = set(reading.used)
     numbers = [
-        (line, column, cells[column])
-        for line, cells in sample
-        for column in read
-        if column < len(cells) and is_number(cells[column])
+        (row.line, column, cell)
+        for row in sample
+        for column, cell in row.stored()
+        if column in read and is_number(cell)
     ]
     commas = [(line, column, cell) for line, column, cell in numbers if "," in cell]
     if not commas:

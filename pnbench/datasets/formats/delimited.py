@@ -21,12 +21,11 @@ def delimited_grid(path: Path, encoding: str | None, member: str | None = None) 
     def lines() -> Iterator[str]:
         return _lines(path, encoding, member)
 
-    comments = [*takewhile(lambda line: _COMMENT.match(line) or line.isspace(), lines())]
-    opening = list(islice(lines(), len(comments), len(comments) + _SAMPLE_LINES))
-    delimiter = _delimiter(path, opening)
-    last = next(
-        ((n, text) for n, text in [*enumerate(comments, 1)][::-1] if text.strip("# \n")), None
-    )
+    comments, last = 0, None
+    for text in takewhile(lambda line: _COMMENT.match(line) or line.isspace(), lines()):
+        comments += 1
+        last = (comments, text) if text.strip("# \n") else last
+    delimiter = _delimiter(path, list(islice(lines(), comments, comments + _SAMPLE_LINES)))
     readings = [
         Row(last[0], row.cells)
         for mark in (delimiter, " ")

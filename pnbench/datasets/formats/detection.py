@@ -2,15 +2,18 @@
 
 import re
 import zipfile
+import zlib
 from pathlib import Path
 
-from pnbench.datasets.formats.streams import line_chunks, open_bytes
+from pnbench.datasets.formats.streams import line_chunks, open_bytes, open_zip
+from pnbench.datasets.limits import check_expansion
 from pnbench.errors import InputError
 
 _SIGNATURES = {b"\x93NUMPY": "npy", b"MATLAB": "mat", b"PAR1\x15": "parquet"}
 _UNREAD = {
     b"\xd0\xcf\x11\xe0": "an old Excel workbook (.xls); save it as .xlsx",
     b"\x89HDF": "a plain HDF5 file; save its arrays as .npz",
+    b"Octave-1": "in Octave's own binary format; save it with `save -v7`",
     b"ARROW1": "an Arrow or Feather file; save it as Parquet",
     b"RDX": "an R workspace; save the table with write.csv",
     b"X\n\0\0\0": "an R object (.rds); save the table with write.csv",
@@ -22,11 +25,15 @@ _PAIR = re.compile(rb"^[ \t]*[^\s,;#\"]+[ \t]+(qid:\d+[ \t]+)?\d+:", re.MULTILIN
 # Also a line with several labels, or with none, which the reader then refuses by name.
 _ONLY_PAIRS = re.compile(rb"^[-+.,\d]*+([ \t]*+\d++:[-+.\deE]++)++[ \t]*+$", re.MULTILINE)
 _ARFF = re.compile(rb"(?i)(\s|%.*+)*+@relation\s")
+_MATRIX_MARKET = re.compile(rb"(?i)\s*%* ?MatrixMarket\s")
+_OCTAVE_VARIABLE = re.compile(rb"^# name: .*\s+# type: (.*)", re.MULTILINE)
 _GEO = re.compile(rb"\s*\"?(!Series_|\^(SERIES|DATABASE|DATASET) =)")
 
 
 def file_format(path: Path) -> str:
     """One of libsvm, table, xlsx, parquet, arff, npy, npz, mat and mtx."""
+    if path.is_dir():
+        return "parquet"
     if form := _zipped_format(path):
         return form
     with open_bytes(path) as file:
@@ -44,10 +51,15 @@ def file_format(path: Path) -> str:
 
 def _zipped_format(path: Path) -> str | None:
     try:
-        with zipfile.ZipFile(path) as archive:
-            names = archive.namelist()
-    except (zipfile.BadZipFile, OSError, ValueError, NotImplementedError):
+        with open_zip(path) as file, zipfile.ZipFile(file) as archive:
+            names, expanded = archive.namelist(), sum(m.file_size for m in archive.infolist())
+    except InputError:
+        raise
+    except (zipfile.BadZipFile, zlib.error, OSError, ValueError, EOFError, RuntimeError):
         return None
+    check_expansion(path, expanded, path.stat().st_size)
+    if "xl/workbook.bin" in names:
+        raise InputError(f"{path}: this is a binary Excel workbook (.xlsb); save it as .xlsx")
     if "xl/workbook.xml" in names:
         return "xlsx"
     if "content.xml" in names and "mimetype" in names:
@@ -63,8 +75,10 @@ def _text_format(path: Path, opening: bytes) -> str:
         raise InputError(f"{path}: this is a GEO series file, not a plain table; {advice}")
     if b"\0" in opening.rstrip(b"\0\n")[:4096]:
         raise InputError(f"{path}: this is a binary file of a format that pnbench does not read")
-    if opening.lower().startswith(b"%%matrixmarket"):
+    if _MATRIX_MARKET.match(opening):
         return "mtx"
+    if variable := _OCTAVE_VARIABLE.search(opening):
+        _require_one_dense_matrix(path, variable[1].decode(errors="replace").strip())
     if _ARFF.match(opening):
         return "arff"
     if {".svm", ".libsvm", ".svmlight"} & set(path.suffixes):
@@ -75,3 +89,15 @@ def _text_format(path: Path, opening: bytes) -> str:
         is_pairs = lines and all(b" " in line and _ONLY_PAIRS.match(line) for line in lines)
         return "libsvm" if is_pairs else "table"
     return "libsvm" if _PAIR.search(opening) or _ONLY_PAIRS.search(opening) else "table"
+
+
+def _require_one_dense_matrix(path: Path, first_type: str) -> None:
+    """Refuse a file in Octave's text format, unless its numbers are the rows of one matrix."""
+    variables = sum(chunk.count(b"# name: ") for chunk in line_chunks(path))
+    has_rows = b"# ndims: " not in next(line_chunks(path))
+    if variables > 1 or first_type not in ("matrix", "float matrix") or not has_rows:
+        held = f"{variables} variables" if variables > 1 else f"a {first_type:.40}"
+        raise InputError(
+            f"{path}: this is Octave's text format, with {held}, and only a single dense matrix "
+            "can be read from it; save it with `save -v7`"
+        )

@@ -1,13 +1,34 @@
 """A table as rows of text cells, whatever file it comes from."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+
+class SparseCells(Sequence[str]):
+    """The cells of a sparse row. Those that are not stored count as zero."""
+
+    def __init__(self, stored: dict[int, str], zeros: list[str]) -> None:
+        """`zeros` holds each column's way of writing a zero, such as "0" or "false"."""
+        self.stored, self._zeros = stored, zeros
+
+    def __len__(self) -> int:
+        return len(self._zeros)
+
+    def __getitem__(self, column: Any) -> Any:
+        if isinstance(column, slice):
+            return [self[c] for c in range(len(self))[column]]
+        return self.stored.get(column, self._zeros[column])
 
 
 class Row(NamedTuple):
     line: int
-    cells: list[str]
+    cells: Sequence[str]
+
+    def stored(self) -> Iterable[tuple[int, str]]:
+        """Return the columns with their cells, without those that a sparse row leaves out."""
+        cells = self.cells
+        return cells.stored.items() if isinstance(cells, SparseCells) else enumerate(cells)
 
 
 @dataclass(frozen=True)
@@ -23,6 +44,10 @@ class Grid:
     comments: list[Row] = field(default_factory=list)
     #: What a row's number counts.
     unit: str = "line"
+    #: Whether its rows may be sparse, so that its matrix should be too.
+    is_sparse: bool = False
+    #: Is added to every refusal, to say how another part of the file can be chosen.
+    hint: str = ""
 
     def place(self, line: int) -> str:
         return f"{self.source}, {self.unit} {line}"

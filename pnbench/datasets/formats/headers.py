@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -74,7 +75,7 @@ def find_header(
         return _under_short_header(sample[start - 1], width, line)
     commented = next((row for row in grid.comments if len(row.cells) == width), None)
     if commented and not (has_header and _is_header(grid, Row(line, cells[:width]), below)):
-        return Header(commented.cells, width, commented.line, line)
+        return Header([*commented.cells], width, commented.line, line)
     if not has_header:
         return Header(None, width, None, line)
     if not below:
@@ -88,7 +89,7 @@ def _under_short_header(header: Row, width: int, first_line: int) -> Header:
     return Header(["", *header.cells[: width - 1]], width, header.line, first_line)
 
 
-def _is_header(grid: Grid, first: Row, below: list[list[str]]) -> bool:
+def _is_header(grid: Grid, first: Row, below: list[Sequence[str]]) -> bool:
     cells = first.cells
     columns = [[row[c] for row in below if c < len(row)] for c in range(len(cells))]
     numeric = [c for c, column in enumerate(columns) if not below or any(map(is_number, column))]
@@ -107,11 +108,25 @@ def _is_header(grid: Grid, first: Row, below: list[list[str]]) -> bool:
         return False
     heads_numbers = bool({*words} & {*numeric}) or not cells[0]
     counted = [cells[c] for c in numbered]
-    if counted == [*map(str, range(len(counted)))] and (len(counted) > 3 or heads_numbers):
-        return True
+    if counted == [*map(str, range(len(counted)))]:
+        if len(counted) > 3 or heads_numbers:
+            return True
+        if below and len(counted) == len(cells):
+            return _is_short_count_a_header(grid, first, columns)
     if counted == [*map(str, range(1, len(counted) + 1))] and heads_numbers:
         return True
     return _stands_apart(grid, first.line, values, [columns[c] for c in numbered], bool(novel))
+
+
+def _is_short_count_a_header(grid: Grid, first: Row, columns: list[list[str]]) -> bool:
+    """Decide about a first row of 0,1 or 0,1,2, which is pandas' header, but may be a sample."""
+    values = [{*map(value_of, column)} for column in columns]
+    heads_text = {None} in values
+    is_like_a_sample = all(position in column for position, column in enumerate(values))
+    if heads_text or (len(columns) > 2 and not is_like_a_sample):
+        return True
+    cause = f"{','.join(first.cells)} may be a header or a sample; set header: true or false"
+    raise InputError(f"{grid.place(first.line)}: {cause}")
 
 
 def _is_usual_name(cell: str) -> bool:

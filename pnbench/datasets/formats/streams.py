@@ -3,6 +3,7 @@
 import bz2
 import codecs
 import gzip
+import io
 import lzma
 import unicodedata
 import zipfile
@@ -12,7 +13,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import IO, Any
 
-from pnbench.datasets.limits import MAX_LINE_BYTES
+from pnbench.datasets.limits import MAX_EXPANSION, MAX_LINE_BYTES, check_expansion
 from pnbench.errors import InputError
 
 COMPRESSION_SUFFIXES = (".gz", ".bz2", ".xz")
@@ -23,8 +24,68 @@ _DECOMPRESSORS: dict[bytes, Any] = {
     b"BZh": bz2.open,
     b"\xfd7zXZ": lzma.open,
 }
+_ZIP = b"PK\x03\x04"
+# A decompressor reads ahead, so its ratio shows only after some megabytes.
+_CHUNKS_LOOKED_AT = 16
 _LFS_POINTER = b"version https://git-lfs"
 _WEB_PAGE_OPENINGS = (b"<!doctype", b"<html", b"<?xml", b"<head", b"<body", b"<!--")
+
+
+class _Expanding(io.RawIOBase):
+    """A decompressing stream that stops at the limit on expansion."""
+
+    def __init__(self, path: Path, expanded: IO[bytes], compressed: IO[bytes]) -> None:
+        self._path, self._expanded, self._compressed = path, expanded, compressed
+        self._count = 0
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        piece = self._expanded.read(min(len(buffer), CHUNK_BYTES))
+        buffer[: len(piece)] = piece
+        self._count += len(piece)
+        check_expansion(self._path, self._count, self._compressed.tell())
+        return len(piece)
+
+    @property
+    def is_beyond_ratio(self) -> bool:
+        return self._count > MAX_EXPANSION * self._compressed.tell()
+
+
+def look_ahead_for_expansion(path: Path) -> None:
+    """Decompress a file for as long as it expands too fast, so that it is refused before parsing.
+
+    Parsing up to the limit would take minutes, where decompressing takes a second or two.
+    """
+    with open_bytes(path) as file:
+        if isinstance(stream := getattr(file, "raw", None), _Expanding):
+            for _ in range(_CHUNKS_LOOKED_AT):
+                file.read(CHUNK_BYTES)
+            while stream.is_beyond_ratio and file.read(CHUNK_BYTES):
+                pass
+
+
+@contextmanager
+def open_zip(path: Path) -> Iterator[IO[bytes]]:
+    """Open a workbook or an .npz file, which is a zip archive and may be packed once more."""
+    with path.open("rb") as file:
+        if file.read(4) == _ZIP and not _wraps_an_archive(file):
+            file.seek(0)
+            yield file
+            return
+    with open_bytes(path) as file:
+        opening = file.read(4)
+        content = opening + file.read() if opening == _ZIP else b""
+    yield io.BytesIO(content)
+
+
+def _wraps_an_archive(file: IO[bytes]) -> bool:
+    with zipfile.ZipFile(file) as archive:
+        if len(names := _data_files(archive)) != 1:
+            return False
+        with archive.open(names[0]) as member:
+            return member.read(4) == _ZIP
 
 
 @contextmanager
@@ -40,14 +101,15 @@ def open_bytes(path: Path, member: str | None = None) -> Iterator[IO[bytes]]:
             cause = "this is a Git LFS pointer, not the data; `git lfs pull` fetches them"
             raise InputError(f"{path}: {cause}")
         file.seek(0)
+        stored = file
         try:
-            if magic.startswith(b"PK\x03\x04"):
+            if magic.startswith(_ZIP):
                 archive = stack.enter_context(zipfile.ZipFile(file))
                 file = stack.enter_context(archive.open(_member(path, archive, member)))
             for signature, decompress in _DECOMPRESSORS.items():
                 if magic.startswith(signature):
                     file = stack.enter_context(decompress(file))
-            yield file
+            yield file if file is stored else io.BufferedReader(_Expanding(path, file, stored))
         except (
             EOFError,
             zlib.error,
@@ -61,9 +123,15 @@ def open_bytes(path: Path, member: str | None = None) -> Iterator[IO[bytes]]:
             raise InputError(f"{path}: the archive is truncated or damaged ({error})") from error
 
 
+def _data_files(archive: zipfile.ZipFile) -> list[str]:
+    """List an archive's files, without those that macOS adds of its own accord."""
+    names = (name for name in archive.namelist() if "__MACOSX" not in name)
+    return [name for name in names if not name.endswith(("/", ".DS_Store"))]
+
+
 def _member(path: Path, archive: zipfile.ZipFile, wanted: str | None) -> str:
     # Members are read in place and never extracted, so their names cannot reach the disk.
-    names = [n for n in archive.namelist() if not n.endswith("/") and "__MACOSX" not in n]
+    names = _data_files(archive)
     matches = [name for name in names if wanted in (None, Path(name).name)]
     if len(matches) != 1:
         problem = f"no single file {wanted}" if wanted else f"{len(names)} files; unpack one"

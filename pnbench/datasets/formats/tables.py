@@ -1,5 +1,7 @@
 """Turning a table's cells into numbers and labels, by the conventions decided for it."""
 
+from array import array
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -7,9 +9,16 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from pnbench.arrays import Matrix
+from pnbench.arrays import DenseOrSparse
 from pnbench.datasets.dataset import Dataset
-from pnbench.datasets.formats.cells import MISSING, fault_of, is_miswritten, is_number, numbers_in
+from pnbench.datasets.formats.cells import (
+    MISSING,
+    UNUSABLE,
+    fault_of,
+    is_miswritten,
+    is_number,
+    numbers_in,
+)
 from pnbench.datasets.formats.conventions import Conventions, decide, refuse_summary
 from pnbench.datasets.formats.delimited import delimited_grid
 from pnbench.datasets.formats.grid import Grid, Row
@@ -25,10 +34,19 @@ def read_table(path: Path, spec: DatasetSpec, member: str | None = None) -> Data
 
 
 def read_grid(grid: Grid, spec: DatasetSpec, training: Reading | None = None) -> Dataset:
-    conventions = decide(grid, spec, training)
+    try:
+        data = _dataset(grid, decide(grid, spec, training))
+    except InputError as error:
+        raise InputError(f"{error}{grid.hint}") from error
+    return data if training else covariance_if_evident(data)
+
+
+def _dataset(grid: Grid, conventions: Conventions) -> Dataset:
     reading = conventions.reading
-    width, comma = reading.width, reading.decimal == ","
-    values, labels, lines = bytearray(), [], []
+    width, comma, features = reading.width, reading.decimal == ",", reading.features
+    positions = {column: position for position, column in enumerate(features)}
+    values, indices, row_ends = bytearray(), array("i"), array("q", [0])
+    labels, lines = [], array("q")
     for row in grid.rows():
         line, cells = row
         if line < conventions.first_line:
@@ -37,20 +55,28 @@ def read_grid(grid: Grid, spec: DatasetSpec, training: Reading | None = None) ->
             cause = f"{len(cells)} cells, where other rows have {width}"
             missing = "; a cell is missing" if len(cells) < width else ""
             raise InputError(f"{grid.place(line)}: {cause}{missing}")
-        numbers = numbers_in([cells[column] for column in reading.features], comma)
+        columns = [c for c, _ in row.stored() if c in positions] if grid.is_sparse else features
+        numbers = numbers_in([cells[column] for column in columns], comma)
         if numbers is None:
-            column = next(c for c in reading.features if numbers_in([cells[c]], comma) is None)
+            column = next(c for c in columns if numbers_in([cells[c]], comma) is None)
             raise _fault(grid, conventions, row, column)
         values.extend(numbers.tobytes())
+        if grid.is_sparse:
+            indices.extend(positions[column] for column in columns)
+            row_ends.append(len(indices))
         labels += [] if reading.label is None else [cells[reading.label]]
         lines.append(line)
-    if not values:
+    if not lines:
         raise InputError(f"{grid.source}: the table has no rows of features")
     refuse_summary(grid, conventions, row)
-    X = np.frombuffer(values).reshape(len(lines), -1)
+    shape, entries = (len(lines), len(features)), np.frombuffer(values)
+    X = (
+        sparse.csr_matrix((entries, indices, row_ends), shape)
+        if grid.is_sparse
+        else entries.reshape(shape)
+    )
     y = _labels(grid, conventions, labels, lines) if labels else None
-    data = Dataset(grid.source, X, y, np.array(lines), reading=reading)
-    return data if training else covariance_if_evident(data)
+    return Dataset(grid.source, X, y, np.array(lines), reading=reading)
 
 
 def covariance_if_evident(data: Dataset) -> Dataset:
@@ -60,22 +86,27 @@ def covariance_if_evident(data: Dataset) -> Dataset:
         return data
     if rows != columns + 1 or not 3 <= rows <= MAX_COVARIANCE or data.y.dtype.kind != "f":
         return data
-    features = sorted(reading.used)
-    X = data.X.toarray() if sparse.issparse(data.X) else data.X
-    whole = np.insert(X, features.index(reading.label), data.y, axis=1)
+    at = sorted(reading.used).index(reading.label)
+    if sparse.issparse(data.X):
+        parts = data.X[:, :at], sparse.csr_matrix(data.y[:, None]), data.X[:, at:]
+        whole = sparse.hstack(parts, "csr")
+    else:
+        whole = np.insert(data.X, at, data.y, axis=1)
     if not _is_symmetric(whole):
         return data
-    reading = replace(reading, label=None, features=features)
-    return Dataset(data.source, whole, is_covariance=True, reading=reading)
+    return Dataset(data.source, whole, is_covariance=True, reading=replace(reading, label=None))
 
 
-def _is_symmetric(matrix: Matrix) -> bool:
+def _is_symmetric(matrix: DenseOrSparse) -> bool:
     scales = np.sqrt(np.abs(matrix.diagonal()))
     with np.errstate(all="ignore"):
+        if sparse.issparse(matrix):
+            rows, columns, differences = sparse.find(matrix - matrix.T)
+            return bool((np.abs(differences) <= 1e-6 * scales[rows] * scales[columns]).all())
         return bool((np.abs(matrix - matrix.T) <= 1e-6 * np.outer(scales, scales)).all())
 
 
-def _labels(grid: Grid, conventions: Conventions, cells: list[str], lines: list[int]) -> Any:
+def _labels(grid: Grid, conventions: Conventions, cells: list[str], lines: Sequence[int]) -> Any:
     reading = conventions.reading
     column, comma = reading.label or 0, reading.decimal == ","
     distinct = dict.fromkeys(cells)
@@ -84,7 +115,7 @@ def _labels(grid: Grid, conventions: Conventions, cells: list[str], lines: list[
         is_missing = cell.lower() in MISSING - {"none", "-"}
         if is_missing or is_miswritten(cell, comma) or (is_numeric and cell.startswith("#")):
             line = lines[cells.index(cell)]
-            if is_missing:
+            if is_missing and cell not in UNUSABLE:
                 raise InputError(f"{grid.place(line)}, column {column + 1}: the label is missing")
             raise _fault(grid, conventions, Row(line, [cell] * reading.width), column)
     return parse_labels(cells, comma)

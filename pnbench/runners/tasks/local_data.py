@@ -30,12 +30,6 @@ def _copies(path: Path) -> list[str]:
     """The path itself, then each of its endings within a folder of PNBENCH_DATA."""
     endings = [Path(*path.parts[start:]) for start in range(1, len(path.parts))]
     places = [path, *(folder / ending for folder in data_folders() for ending in endings)]
-    if not (
-        found := [
-            str(place)
-            for place in dict.fromkeys(places)
-            if os.access(place, os.R_OK) and place.is_file()
-        ]
-    ):
+    if not (found := [str(place) for place in dict.fromkeys(places) if os.access(place, os.R_OK)]):
         raise MissingDataError(f"{path}: the worker has it neither there nor in its PNBENCH_DATA")
     return found

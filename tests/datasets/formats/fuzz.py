@@ -6,9 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
+from pnbench.datasets.formats.arff import arff_grid
 from pnbench.datasets.formats.detection import file_format
 from pnbench.datasets.formats.libsvm import read_libsvm
-from pnbench.datasets.formats.tables import read_table
+from pnbench.datasets.formats.matrix_market import read_matrix_market
+from pnbench.datasets.formats.tables import read_grid, read_table
 from pnbench.datasets.spec import DatasetSpec
 from pnbench.errors import InputError
 from pnbench.planning.yaml_reader import read_yaml
@@ -19,6 +21,8 @@ SEEDS = [
     b'Title\n"a" "b" "y"\n"7" 1 2 0\n"3" 3 4 1\n',
     b"# 900;902;y\n1,5;2;0\n3;4,5;1\n5;6;1\n",
     b"2\t1\t0\n1\t2\t1\n0\t1\t2\n",
+    b"%%MatrixMarket matrix coordinate real symmetric\n% a\n3 3 2\n1 1 1.5D+2\n3 2 -4\n",
+    b"@relation r\n@attribute 'a b' real [0,9]\n@attribute y {u,v}\n@data\n1.5,u % a\n{0 2,1 v}\n",
     b"extends: a\nb: &c [1, {d: 2e3}]\ne: {<<: {f: *c}}\n",
 ]
 PIECES = [
@@ -53,7 +57,8 @@ def fuzz(count):
     readers = [
         lambda: read_libsvm(path)[0].data,
         lambda: read_table(path, DatasetSpec(path="fuzzed", **rng.choice(options))).X,
-        lambda: [len(file_format(path))],
+        lambda: [read_matrix_market(path).shape] if file_format(path) == "mtx" else [],
+        lambda: read_grid(arff_grid(path, spec := DatasetSpec(path="fuzzed")), spec).X.shape,
         lambda: [len(read_yaml(path).origins)],
     ]
     for _ in range(count):

@@ -35,6 +35,7 @@ def read(text, name="data.csv", **options):
         '"900" "902" "class" / "7" 1.5 2 0 / "3" 3 4.5 1 / "90" 5 6 1',
         "900,902,class / 1.5,2,0 / 3,4.5,1 / 5,6,1",
         "900,902,grade / 1.5,2,0 / 3,4.5,1 / 5,6,1",
+        "0,1,2 / 1.5,2,0 / 3,4.5,1 / 5,6,1",
         ",1,2,label / 0,1.5,2,0 / 1,3,4.5,1 / 2,5,6,1",
         ",1,2,3 / 0,1.5,2,0 / 1,3,4.5,1 / 2,5,6,1",
         "# made on a Monday / # y a b / 0 1.5 2 / 1 3 4.5 / # a remark in between / 1 5 6",
@@ -52,6 +53,15 @@ def test_a_numeric_header_above_text_labels():
         found = read(f"900,902,904,{name} / .1,.2,.3,a / .2,.1,.5,b")
         assert found == ([[0.1, 0.2, 0.3], [0.2, 0.1, 0.5]], ["a", "b"])
     assert len(read("1,2,3,a / 4,5,6,b / 7,8,9,b")[0]) == 3
+
+
+def test_pandas_default_header_above_few_columns():
+    assert read("0,1,2 / 0.5,31,0 / 1.5,45,1") == ([[0.5, 31], [1.5, 45]], [0, 1])
+    assert read("0,1 / 0.5,ham / 1.5,spam") == ([[0.5], [1.5]], ["ham", "spam"])
+    for text in ("0,1,2 / 0,1,1 / 1,0,2", "0,1 / 0.5,0 / 1.5,1"):
+        with pytest.raises(InputError, match=r"line 1: .* may be a header or a sample; set header"):
+            read(text)
+        assert [len(read(text, header=header)[0]) for header in (True, False)] == [2, 3]
 
 
 def test_true_and_false_are_features_and_classes():

@@ -1,11 +1,13 @@
+import gzip
 import sys
+import zipfile
 from pathlib import Path
 
 import h5py
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import dataset
+from helpers import dataset, save_matlab_73
 from scipy import sparse
 from scipy.io import mmwrite, savemat
 
@@ -25,13 +27,6 @@ p,0,1.5,0
 {0 q, 1 1, 2 3, 3 4.5}
 r,1,0,6
 """
-
-
-def save_matlab_73(name, fill):
-    with h5py.File(name, "w", userblock_size=512) as file:
-        fill(file)
-    with Path(name).open("r+b") as file:
-        file.write(b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\x02IM")
 
 
 def dense_73(file):
@@ -56,8 +51,21 @@ def workbook(name):
         writer.sheets["data"]["B1"] = "A title"
 
 
+def pack(name, compress=None):
+    content = Path(name).read_bytes()
+    if compress:
+        Path(name).write_bytes(compress(content))
+        return
+    with zipfile.ZipFile(name, "w") as archive:
+        archive.writestr("folder/data", content)
+        archive.writestr("folder/.DS_Store", "")
+
+
 WRITERS = {
     "a.xlsx": workbook,
+    "zipped.xlsx": lambda name: (workbook(name), pack(name)),
+    "gzipped.xlsx": lambda name: (workbook(name), pack(name, gzip.compress)),
+    "zipped.npz": lambda name: (np.savez(name, X=X, y=Y), pack(name)),
     "a.parquet": FRAME.to_parquet,
     "indexed.parquet": FRAME.rename(columns={"id": "who"}).set_index("who").to_parquet,
     "a.arff": lambda name: Path(name).write_text(ARFF),
@@ -114,7 +122,6 @@ def test_the_rules_of_csv_hold():
     [
         ("a.xlsx", "openpyxl", "Excel"),
         ("a.parquet", "pyarrow.parquet", "Parquet"),
-        ("a.arff", "arff", "ARFF"),
         ("dense.mat", "h5py", "MATLAB 7.3"),
     ],
 )
