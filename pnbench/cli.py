@@ -10,6 +10,7 @@ import typer
 from typer import Argument, Option
 
 import pnbench
+from pnbench.environment import user_path
 from pnbench.errors import FULL, PnbenchError
 
 app = typer.Typer(
@@ -19,8 +20,10 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 data_app = typer.Typer(help="List, download and inspect data sets.", no_args_is_help=True)
+cache_app = typer.Typer(help="Inspect and prune the cache.", no_args_is_help=True)
 list_app = typer.Typer(help="List what ships with pnbench.", no_args_is_help=True)
 app.add_typer(data_app, name="data")
+app.add_typer(cache_app, name="cache")
 app.add_typer(list_app, name="list")
 
 Folder = Annotated[Path, Argument(metavar="DIR", help="A folder that `pnbench run` wrote.")]
@@ -92,7 +95,7 @@ def reproduce(
     """Run the papers' experiments on the data at hand. Repeating it goes on from there."""
     from pnbench.commands.reproduce import reproduce_all
 
-    raise typer.Exit(reproduce_all(out, full, minutes, paper or [], dry_run))
+    raise typer.Exit(reproduce_all(out and user_path(out), full, minutes, paper or [], dry_run))
 
 
 @app.command("figures")
@@ -100,7 +103,7 @@ def draw(folder: Folder) -> None:
     """Write figures, tables and report.html from stored results."""
     from pnbench.commands.stored import draw_results
 
-    draw_results(folder)
+    draw_results(user_path(folder))
 
 
 @app.command()
@@ -113,7 +116,7 @@ def check(
     """Look for regressions in convergence."""
     from pnbench.commands.stored import check_results
 
-    raise typer.Exit(check_results(folder, baseline, slack, update))
+    raise typer.Exit(check_results(user_path(folder), user_path(baseline), slack, update))
 
 
 @data_app.command("list")
@@ -143,6 +146,28 @@ def info(
     from pnbench.commands.data import describe_dataset
 
     describe_dataset(name, problem)
+
+
+@cache_app.command("info")
+def cache_info() -> None:
+    """Show where the cache is, and the size of each of its parts."""
+    from pnbench.commands.cache import show_cache
+
+    show_cache()
+
+
+@cache_app.command()
+def prune(
+    older_than: Annotated[
+        float, Option(min=0, metavar="DAYS", help="Keep what was used in the last so many days.")
+    ] = 0,
+    downloads: Annotated[bool, Option("--downloads", help="Remove downloaded files too.")] = False,
+    dry_run: Annotated[bool, Option("--dry-run", help="Say what would be removed.")] = False,
+) -> None:
+    """Remove what pnbench can make again. Downloads are kept unless you ask."""
+    from pnbench.commands.cache import prune_cache
+
+    prune_cache(older_than, downloads, dry_run)
 
 
 @list_app.command()

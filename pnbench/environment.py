@@ -6,14 +6,19 @@ from pathlib import Path
 from platformdirs import user_cache_path
 
 
+def user_path(path: str | os.PathLike[str]) -> Path:
+    """Return the path with a leading ~ expanded. A name such as ~$book.xlsx stays as it is."""
+    return Path(os.path.expanduser(path))  # noqa: PTH111
+
+
 def cache_folder() -> Path:
     chosen = os.environ.get("PNBENCH_CACHE")
-    return Path(chosen).expanduser().absolute() if chosen else user_cache_path("pnbench")
+    return user_path(chosen).absolute() if chosen else user_cache_path("pnbench")
 
 
 def data_folders() -> list[Path]:
     listed = os.environ.get("PNBENCH_DATA", "").split(os.pathsep)
-    return [Path(folder).expanduser().absolute() for folder in listed if folder]
+    return [user_path(folder).absolute() for folder in listed if folder]
 
 
 def is_offline() -> bool:

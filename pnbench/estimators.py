@@ -17,6 +17,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 from pnbench.arrays import Matrix, Vector
 from pnbench.problems import Problem, least_squares, logistic
 from pnbench.problems.matrix import DataMatrix
+from pnbench.problems.separation import NO_MINIMISER
 from pnbench.problems.units import RelativeResidual
 from pnbench.timing.driver import Result
 from pnbench.timing.solving import DEFAULT_RELATIVE, solve
@@ -67,7 +68,10 @@ class _LinearModel(BaseEstimator):
         result = solve(
             problem, "wspn", self.tol, max_iterations=int(self.max_iter), max_seconds=1e9
         )
-        if result.status != "converged" and not self._is_at_rounding(problem, result):
+        if result.caution == NO_MINIMISER:
+            advice = "the coefficients grow without bound unless alpha or l2 is positive"
+            warnings.warn(f"{NO_MINIMISER}; {advice}", ConvergenceWarning, 2)
+        elif result.status != "converged" and not self._is_at_rounding(problem, result):
             warnings.warn(f"wspn did not converge: {result.reason}", ConvergenceWarning, 2)
         return result
 
@@ -106,11 +110,15 @@ class Lasso(RegressorMixin, _LinearModel):
         y, matrix = y.toarray() if sparse.issparse(y) else y, DataMatrix(X)
         # pnbench's least squares has no ½.
         l1, l2 = 2 * float(self.alpha), 2 * float(self.l2)
+        # A large mean would cost the residuals their digits, and the intercept takes it exactly.
+        targets = np.asarray(y, dtype=np.float64).reshape(len(y), -1)
+        means = targets.mean(axis=0) if self.fit_intercept else 0.0
         problems = [
             least_squares(matrix, column, l1, l2, intercept=self.fit_intercept)
-            for column in y.reshape(len(y), -1).T
+            for column in (targets - means).T
         ]
         coefficients, intercepts = self._fit_each(problems)
+        intercepts += means
         self.coef_ = coefficients[0] if len(problems) == 1 else coefficients
         self.intercept_ = float(intercepts[0]) if y.ndim == 1 else intercepts
         return self
@@ -124,6 +132,9 @@ class SparseLogisticRegression(ClassifierMixin, _LinearModel):
 
     With more than two classes, each is fitted against the rest.
     """
+
+    #: SelectFromModel keeps every nonzero feature of a model that says this, as it does a Lasso's.
+    penalty = "l1"
 
     def __init__(
         self,

@@ -1,13 +1,21 @@
 """Loading users' own solvers and problems, named as `file.py:Name`."""
 
+import os
 import sys
+import threading
 import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from types import ModuleType
 from typing import Any
 
+from pnbench.environment import user_path
 from pnbench.errors import InputError, unknown
 from pnbench.storage import digest
+
+# While a plug-in is imported this names the importing process and thread. Child processes see it.
+_IMPORTING = "PNBENCH_IMPORTING"
 
 #: On a cluster's worker: for a file of the command's machine, the copy that was sent along.
 stand_ins: dict[Path, Path] = {}
@@ -26,7 +34,7 @@ def anchored(name: str, folder: Path) -> str:
     """The name with its file made absolute; other names are returned as they are."""
     if not is_plugin(name):
         return name
-    return f"{(folder / plugin_file(name).expanduser()).resolve()}:{name.rpartition(':')[2]}"
+    return f"{(folder / user_path(plugin_file(name))).resolve()}:{name.rpartition(':')[2]}"
 
 
 def load_plugin(name: str) -> Any:
@@ -42,7 +50,8 @@ def load_plugin(name: str) -> Any:
         if str(path.parent) not in sys.path:
             sys.path.append(str(path.parent))
         try:
-            exec(compile(source, path, "exec", dont_inherit=True), module.__dict__)
+            with _importing():
+                exec(compile(source, path, "exec", dont_inherit=True), module.__dict__)
         except Exception as error:
             del sys.modules[module_name]
             raise InputError(describe_failure(error, path)) from error
@@ -51,6 +60,30 @@ def load_plugin(name: str) -> Any:
     if wanted not in names:
         raise InputError(f"{path}: {unknown('name', wanted, (n for n in names if n[0] != '_'))}")
     return names[wanted]
+
+
+@contextmanager
+def _importing() -> Iterator[None]:
+    is_outermost = _IMPORTING not in os.environ
+    os.environ.setdefault(_IMPORTING, f"{os.getpid()} {threading.get_ident()}")
+    try:
+        yield
+    finally:
+        if is_outermost:
+            os.environ.pop(_IMPORTING, None)
+
+
+def refuse_during_import() -> None:
+    """Refuse a study that a plug-in file starts while it is imported.
+
+    Every worker imports that file too, and would start the same study and wait for its folder.
+    """
+    process, _, thread = os.environ.get(_IMPORTING, "").partition(" ")
+    if process and (process != str(os.getpid()) or thread == str(threading.get_ident())):
+        raise InputError(
+            "this file starts a study whenever it is imported, and pnbench imports it to find its "
+            'solver or problem; put the call under `if __name__ == "__main__":`'
+        )
 
 
 def describe_failure(error: BaseException, path: Path | None = None) -> str:

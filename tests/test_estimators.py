@@ -5,6 +5,7 @@ import pytest
 from helpers import random_data
 from sklearn import linear_model
 from sklearn.exceptions import ConvergenceWarning
+from sklearn.feature_selection import SelectFromModel
 from sklearn.model_selection import GridSearchCV
 from sklearn.multiclass import OneVsRestClassifier
 from sklearn.pipeline import make_pipeline
@@ -97,3 +98,18 @@ def test_stopping_early_warns():
     X, _, y = random_data()
     with pytest.warns(ConvergenceWarning, match="max_iterations"):
         SparseLogisticRegression(max_iter=1).fit(X, y)
+
+
+@pytest.mark.parametrize("tol", [None, 1e-4])
+def test_separable_classes_without_a_penalty_warn(tol):
+    X, _, _ = random_data()
+    with pytest.warns(ConvergenceWarning, match="no minimiser.*alpha"):
+        SparseLogisticRegression(0, tol=tol).fit(X, X[:, 0] > 0)
+
+
+@pytest.mark.parametrize("model", [Lasso(0.05), SparseLogisticRegression(0.01)], ids=repr)
+def test_select_from_model_keeps_every_nonzero_feature(model):
+    X, _, y = random_data(samples=80)
+    selector = SelectFromModel(model).fit(X * np.geomspace(1, 30, 12), y)
+    is_nonzero = np.ravel(selector.estimator_.coef_) != 0
+    assert (selector.get_support().tolist(), is_nonzero.sum() > 4) == (is_nonzero.tolist(), True)

@@ -5,6 +5,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from pnbench.environment import user_path
 from pnbench.errors import InputError, unknown
 from pnbench.results.csv_files import columns_of
 from pnbench.results.reading import Results, StoredRun
@@ -17,7 +18,7 @@ if TYPE_CHECKING:
 
 def load(folder: str | os.PathLike[str]) -> "Study":
     """Open a folder that `run` wrote. Nothing is written to it."""
-    return Study(Path(folder))
+    return Study(user_path(folder))
 
 
 class Study:

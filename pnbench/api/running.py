@@ -7,9 +7,11 @@ from pathlib import Path
 from typing import Any
 
 from pnbench.api.loading import Study
+from pnbench.environment import user_path
 from pnbench.errors import InputError
 from pnbench.planning.config import ConfigFile, config_from_mapping, load_config
 from pnbench.planning.plan import Run, plan_runs
+from pnbench.plugins import refuse_during_import
 from pnbench.runners.study import Settings, run_study
 from pnbench.storage import slug
 
@@ -39,7 +41,7 @@ def run(
     file, runs = plan(config, datasets, solvers, full, threads)
     # Other data get a folder of their own, so that they never pass for the config's.
     other_data = f"-{slug(runs[0].case.dataset.title)}" if datasets else ""
-    folder = Path(out or results_root(full) / f"{file.name}{other_data}")
+    folder = user_path(out or results_root(full) / f"{file.name}{other_data}")
     tally = run_study(file, runs, Settings(folder, jobs, scheduler, force, skip_missing))
     if figures:
         from pnbench.plots.render import render  # matplotlib is slow to import.
@@ -51,6 +53,7 @@ def run(
 def plan(
     config: Config, datasets: Names, solvers: Names, full: bool, threads: int | None
 ) -> tuple[ConfigFile, list[Run]]:
+    refuse_during_import()
     if isinstance(config, Mapping):
         file = config_from_mapping(config, full)
     elif isinstance(config, str | os.PathLike):

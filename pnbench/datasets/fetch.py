@@ -19,6 +19,12 @@ def download_folder() -> Path:
     return environment.cache_folder() / "downloads"
 
 
+def download_names() -> set[str]:
+    """Return the name of every file that a download may leave in the cache."""
+    remotes = (remote for entry in CATALOGUE.values() for remote in entry.files)
+    return {_file_name(address) for remote in remotes for address in remote.addresses}
+
+
 def find_local(dataset: str, remote: Remote) -> Path | None:
     """The original wherever it is, and else a rebuilt file."""
     names = [

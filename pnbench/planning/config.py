@@ -10,6 +10,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from pnbench.environment import user_path
 from pnbench.errors import InputError, unknown
 from pnbench.planning.document import Document, Origin
 from pnbench.planning.schema import Config
@@ -93,10 +94,11 @@ def _config_file(name: str, document: Document, folder: Path, full: bool) -> Con
     return ConfigFile(name, config, document, folder)
 
 
-def _find(name_or_path: str, folder: Path) -> Path:
-    path = folder / Path(name_or_path).expanduser()
-    if path.is_file():
-        return path
+def _find(name_or_path: str, *folders: Path) -> Path:
+    paths = [folder / user_path(name_or_path) for folder in folders]
+    if found := next((path for path in paths if path.is_file()), None):
+        return found
+    path = paths[-1]
     name = name_or_path.removesuffix(".yaml").removeprefix("configs/")
     if name not in (shipped := _shipped_files()):
         raise InputError(f"{path}: no such file, and {unknown('config', name, shipped_configs())}")
@@ -126,7 +128,9 @@ def _extended(own: Document, chain: list[Path]) -> Document:
 def _parent(name: Any, chain: list[Path]) -> Path:
     if not isinstance(name, str):
         raise InputError(f"should be one file or shipped config, not {name!r:.60}")
-    path = _find(name, chain[-1].parent)
+    # A symbolic link's parent is looked for beside the file that it leads to, and then beside it.
+    child = chain[-1]
+    path = _find(name, *[child.resolve().parent] * child.is_symlink(), child.parent)
     if any(earlier.exists() and path.samefile(earlier) for earlier in chain):
         raise InputError(f"a cycle: {' extends '.join(map(str, [*chain, path]))}")
     if len(chain) > MAX_EXTENDS:

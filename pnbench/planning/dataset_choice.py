@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from pnbench.datasets.catalogue import CATALOGUE
-from pnbench.environment import data_folders
+from pnbench.environment import data_folders, user_path
 from pnbench.errors import InputError, unknown
 from pnbench.planning.problem_spec import UNLABELLED
 from pnbench.planning.yaml_reader import parse_yaml
@@ -62,7 +62,7 @@ def _looks_like_path(text: str, folder: Path) -> bool:
 
 
 def _locate(text: str, folder: Path) -> Path:
-    candidates = [parent / Path(text).expanduser() for parent in (folder, *data_folders())]
+    candidates = [parent / user_path(text) for parent in (folder, *data_folders())]
     return next((path for path in candidates if _exists(path)), candidates[0]).absolute()
 
 

@@ -10,10 +10,10 @@ from pnbench.datasets.spec import DatasetSpec
 from pnbench.errors import unknown
 from pnbench.planning.config import ConfigFile
 from pnbench.planning.dataset_choice import anchored_dataset, choose_datasets, is_known_as, read_for
-from pnbench.planning.grids import MAX_RUNS, describe, expand, merged
+from pnbench.planning.grids import MAX_RUNS, Tally, describe, expand, merged
 from pnbench.planning.problem_spec import ProblemSpec
-from pnbench.planning.schema import OwnKeys, Start, Variant
-from pnbench.planning.solver_choice import Method, choose_methods, methods_of
+from pnbench.planning.schema import Config, OwnKeys, Start, Variant
+from pnbench.planning.solver_choice import Method, choose_methods, count_methods, methods_of
 from pnbench.plugins import anchored, is_plugin
 from pnbench.results.format import TRIAL
 from pnbench.solvers.registry import option_names
@@ -73,11 +73,7 @@ def plan_runs(
 ) -> list[Run]:
     """Every run of the config, with its data sets and solvers replaced by any that are given."""
     try:
-        runs: list[Run] = []
-        for run in _runs(file, datasets, solvers):
-            runs.append(run)
-            if len(runs) > MAX_RUNS:
-                raise PlacedError((), f"the grids make more than the limit of {MAX_RUNS} runs")
+        runs = list(_runs(file, datasets, solvers))
         _refuse_namesakes(runs)
         if not runs:
             raise PlacedError(("variants",), "`only` leaves nothing to run")
@@ -93,10 +89,17 @@ def plan_runs(
 
 def _runs(file: ConfigFile, datasets: Sequence[str], solvers: Sequence[str]) -> Iterator[Run]:
     config = file.config
+    if len(config.datasets) * len(config.variants) > MAX_RUNS:
+        cause = (
+            f"there are more pairs of a data set and a variant than the limit of {MAX_RUNS} runs"
+        )
+        raise PlacedError(("variants",), cause)
+    count_methods(config)
     entries = [anchored_dataset(entry, file.folder_of("datasets")) for entry in config.datasets]
     methods = [methods_of(file, index, variant) for index, variant in enumerate(config.variants)]
     _check_references(file, entries, methods)
     methods = choose_methods(config, methods, solvers)
+    tally, planned = Tally(), []
     for entry in choose_datasets(entries, datasets):
         place: Place = ("datasets", entries.index(entry)) if entry in entries else ("--dataset",)
         with placed(place):
@@ -108,13 +111,29 @@ def _runs(file: ConfigFile, datasets: Sequence[str], solvers: Sequence[str]) -> 
                 is_known_as(stands_for, name, file.folder_of("variants")) for name in variant.only
             ):
                 continue
-            for case in _cases(file, entry, place, variant, ("variants", index)):
-                # Taking turns keeps a drift in the machine's speed from favouring one solver.
-                for repetition in range(own.repetitions or config.repetitions):
-                    drawn = _with_own_draw(case, repetition)
-                    nudge = _NUDGE * (repetition % 100) * config.perturb
-                    for method in methods[index]:
-                        yield Run(drawn, method, repetition, nudge)
+            repetitions = own.repetitions or config.repetitions
+            grids = dict(zip(("data", "problem"), _grids(config, entry, variant), strict=True))
+            with placed(place):
+                shared = variant.label, variant.start or config.start
+                tally.add(grids, repetitions * max(len(methods[index]), 1), shared)
+            cases = _cases(file, entry, place, variant, ("variants", index))
+            planned.append((cases, repetitions, methods[index]))
+    # The cases are made only now that all have been counted.
+    for cases, repetitions, of_variant in planned:
+        for case in cases:
+            # Taking turns keeps a drift in the machine's speed from favouring one solver.
+            for repetition in range(repetitions):
+                drawn = _with_own_draw(case, repetition)
+                nudge = _NUDGE * (repetition % 100) * config.perturb
+                yield from (Run(drawn, method, repetition, nudge) for method in of_variant)
+
+
+def _grids(
+    config: Config, entry: dict[str, Any], variant: Variant
+) -> tuple[dict[str, Any], dict[str, Any]]:
+    """Return the keys of the data and of the problem, with the variant's changes."""
+    data = merged({k: v for k, v in entry.items() if k not in OwnKeys.model_fields}, variant.data)
+    return data, merged(merged(config.problem, entry.get("problem", {})), variant.problem)
 
 
 def _check_references(
@@ -142,8 +161,7 @@ def _cases(
 ) -> Iterator[Case]:
     config = file.config
     own_problem = entry.get("problem", {})
-    data = merged({k: v for k, v in entry.items() if k not in OwnKeys.model_fields}, variant.data)
-    problem = merged(merged(config.problem, own_problem), variant.problem)
+    data, problem = _grids(config, entry, variant)
     data = read_for(problem.get("type"), data)
     problem_sources = [
         (variant.problem, (*place, "problem")),

@@ -6,9 +6,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from pnbench.environment import user_path
 from pnbench.errors import InputError
 from pnbench.planning.config import ConfigFile
-from pnbench.planning.grids import MAX_RUNS, describe, expand
+from pnbench.planning.grids import Tally, describe, expand
 from pnbench.planning.schema import Config, Variant
 from pnbench.plugins import anchored, is_plugin
 from pnbench.solvers.base import traits_of
@@ -41,6 +42,18 @@ class Method:
         return {k: v for k, v in self.options.items() if (self.name, k) != (PROGRAM, "folder")}
 
 
+def count_methods(config: Config) -> None:
+    """Refuse solver grids that are too large over all variants, before any is expanded."""
+    tally, search = Tally(), config.search
+    for index, variant in enumerate(config.variants):
+        parent: Place = ("variants", index, "solvers") if variant.solvers else ("solvers",)
+        for position, entry in enumerate(variant.solvers or config.solvers):
+            with placed((*parent, position)):
+                grid = {key: value for key, value in entry.items() if key != "command"}
+                values = len(search.values) if search and search.option not in entry else 1
+                tally.add(grid, values, beside=entry.get("command"))
+
+
 def methods_of(file: ConfigFile, index: int, variant: Variant) -> list[Method]:
     parent: Place = ("variants", index, "solvers") if variant.solvers else ("solvers",)
     methods: list[Method] = []
@@ -48,8 +61,6 @@ def methods_of(file: ConfigFile, index: int, variant: Variant) -> list[Method]:
         with placed((*parent, position)):
             folder, place = file.folder_of(*parent), (*parent, position)
             methods += _expand_solver(file.config, entry, folder, place, variant.options)
-        if len(methods) > MAX_RUNS:
-            raise PlacedError(parent, f"the grids make more than the limit of {MAX_RUNS} runs")
     return methods
 
 
@@ -77,7 +88,8 @@ def _taken_for_program(given: dict[str, Any], folder: Path) -> dict[str, Any]:
     """The keys that are no grid: a command is a list already."""
     if "command" not in given:
         raise PlacedError(("command",), "a program needs one, such as [python3, mine.py]")
-    return {"command": given.pop("command"), "folder": str(folder / str(given.pop("folder", "")))}
+    folder /= user_path(str(given.pop("folder", "")))
+    return {"command": given.pop("command"), "folder": str(folder)}
 
 
 def _program_name(options: dict[str, Any]) -> str | None:

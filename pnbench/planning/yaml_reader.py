@@ -15,7 +15,7 @@ from pnbench.validation import Place
 MAX_BYTES = 2**20
 MAX_DEPTH = 30
 #: Counted with every alias expanded.
-MAX_VALUES = 200_000
+MAX_VALUES, MAX_CHARACTERS = 200_000, 4 * MAX_BYTES
 
 _INTEGER = re.compile(r"[-+]?\d{1,30}")
 _FLOAT = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
@@ -78,7 +78,7 @@ class _Builder:
 
     def __init__(self, document: Document) -> None:
         self.document = document
-        self.count = 0
+        self.count = self.characters = 0
 
     def build(self, node: Any, place: Place, depth: int = 0) -> Any:
         self.count += 1
@@ -93,7 +93,13 @@ class _Builder:
             return [self.build(item, (*place, i), depth + 1) for i, item in enumerate(node.value)]
         if isinstance(node, yaml.MappingNode):
             return self._mapping(node, place, depth + 1)
-        return node.value if node.style else _scalar(node.value)
+        return self._text(node) if node.style else _scalar(self._text(node))
+
+    def _text(self, node: Any) -> str:
+        self.characters += len(node.value)
+        if self.characters > MAX_CHARACTERS:
+            raise self._error(node, f"aliases expand past the limit of {MAX_CHARACTERS} characters")
+        return str(node.value)
 
     def _mapping(self, node: Any, place: Place, depth: int) -> dict[str, Any]:
         own: dict[str, Any] = {}
@@ -101,7 +107,7 @@ class _Builder:
         for key, value in node.value:
             if not isinstance(key, yaml.ScalarNode):
                 raise self._error(key, "a key should be a plain name")
-            if key.value in own:
+            if self._text(key) in own:
                 raise self._error(key, f"duplicate key {key.value!r}")
             if key.value == "<<":
                 for part in value.value if isinstance(value, yaml.SequenceNode) else [value]:

@@ -48,6 +48,8 @@ def _run_curve(run: StoredRun, x: str, y: str, floor: float) -> Curve | None:
     xs = np.array([row[x] for row in run.trace])
     if y == "inner_steps":
         ys = np.diff([row["inner_iterations"] for row in run.trace], prepend=np.nan)
+        # A thinned trace has several iterations to a row.
+        ys /= np.maximum(np.diff([row["iterations"] for row in run.trace], prepend=0), 1)
     else:
         ys = np.array([row.get(y, np.nan) for row in run.trace])
     kept = np.isfinite(xs) & np.isfinite(ys)

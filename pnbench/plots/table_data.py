@@ -68,7 +68,7 @@ def tolerance_sheet(results: Results, spec: ToleranceTable) -> Sheet | None:
             for measure in spec.measures:
                 keys = [
                     *([panel.title] if names_case else []),
-                    "end" if tolerance is None else f"{tolerance:.3g}".replace("0.0001", "1e-04"),
+                    _tolerance_text(tolerance),
                     _ROW_NAMES.get(measure, axis_name(measure)),
                 ]
                 cells = [_cell(results, by_name.get(c), measure, tolerance, spec) for c in columns]
@@ -80,9 +80,17 @@ def tolerance_sheet(results: Results, spec: ToleranceTable) -> Sheet | None:
         "Measure",
     ]
     title = ": ".join(filter(None, [spec.title, "" if names_case else panels[0].title]))
-    return Sheet(
-        spec.name, title, keys + columns, rows, len(keys), _notes(results, panels, rows, spec)
-    )
+    notes = _notes(results, panels, [row[len(keys) :] for row in rows], spec)
+    return Sheet(spec.name, title, keys + columns, rows, len(keys), notes)
+
+
+def _tolerance_text(tolerance: float | None) -> str:
+    """Write a tolerance with all its digits, and below a thousandth with an exponent."""
+    if tolerance is None:
+        return "end"
+    if 0 < tolerance < 1e-3:
+        return np.format_float_scientific(tolerance, 14, trim="-").replace(".e", "e")
+    return f"{tolerance:.15g}"
 
 
 def _cell(
@@ -138,6 +146,7 @@ def _with_best(cells: list[Cell], scores: list[float]) -> list[Cell]:
 def _notes(
     results: Results, panels: list[Panel], rows: list[list[Cell]], spec: ToleranceTable
 ) -> list[str]:
+    """Return the notes under a table, whose `rows` are given without the cells that name them."""
     every = [series for panel in panels for series in panel.series]
     notes = []
     if (count := max(len(series.runs) for series in every)) > 1:
@@ -151,7 +160,7 @@ def _notes(
         for panel in panels
     ):
         notes.append("These are not the paper's data, so its values are left out.")
-    if any("(" in cell.text for row in rows for cell in row[3:]):
+    if any("(" in cell.text for row in rows for cell in row):
         notes.append("A status in parentheses marks runs that ended short of the tolerance.")
     shows_times = any(map(is_time, spec.measures))
     if shows_times and any(run.record.disturbed for series in every for run in series.runs):

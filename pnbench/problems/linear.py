@@ -77,8 +77,11 @@ class LinearLoss(SampledLoss):
         return bound or 1.0
 
     def typical_curvature(self) -> Vector:
-        squares = self.column_squares()
-        return self.kind.largest_curvature * squares / self.samples + 2 * self.ridges
+        return self.diagonal_bound(self.column_squares())
+
+    def diagonal_bound(self, column_squares: Vector) -> Vector:
+        """Return an upper bound on the Hessian's diagonal, given each column's sum of squares."""
+        return self.kind.largest_curvature * column_squares / self.samples + 2 * self.ridges
 
     def column_squares(self) -> Vector:
         return self.matrix.column_squares()

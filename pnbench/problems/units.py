@@ -9,10 +9,11 @@ from pnbench.arrays import Vector
 from pnbench.problems.intercept import is_linear_model
 from pnbench.problems.inverse_covariance import CovarianceLoss, pack
 from pnbench.problems.loss import Point
-from pnbench.problems.penalty import L1, L1BesideIntercept
+from pnbench.problems.penalty import L1, L1BesideIntercept, Penalty
 from pnbench.problems.problem import Problem
 from pnbench.problems.sample_losses import SampleLoss
 from pnbench.problems.structured import SumOfNorms
+from pnbench.problems.uncentred import UncentredColumns
 
 # Within this factor of 1 the solvers' absolute constants do no harm, and a copy would be wasted.
 _ORDINARY = 256
@@ -23,15 +24,11 @@ class RelativeResidual:
 
     Its square is about the share of the objective that such a step would gain. Rescaling the
     objective or the variables leaves it alone; under an l1 penalty, also one variable at a time.
+    Nor can a large mean of a column or of the targets hide what is left to gain.
     """
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
-
-    @cached_property
-    def _curvatures(self) -> Vector:
-        found = np.broadcast_to(self._own.loss.typical_curvature(), self._own.loss.size)
-        return np.where(found > 0, found, found.max() or 1.0)
 
     @cached_property
     def _own(self) -> Problem:
@@ -39,21 +36,46 @@ class RelativeResidual:
         return self._problem.fresh()
 
     @cached_property
-    def _at_start(self) -> float:
-        return self._own.loss.value(self._own.loss.start())
-
-    def at(self, point: Point) -> float:
-        x, penalty, curvatures = point.x, self._own.penalty, self._curvatures
-        if isinstance(penalty, L1):
-            # This form of x − prox(x − ∇f/D) loses no digits to a large x.
-            weights = penalty.weights(len(x))
-            pull = np.clip(curvatures * x, point.gradient - weights, point.gradient + weights)
-            squares = float(np.sum(pull * pull / curvatures))
+    def _scales(self) -> tuple[Vector, UncentredColumns | None]:
+        """The diagonal metric, and for a linear model its uncentred columns."""
+        loss, uncentred = self._own.loss, None
+        if is_linear_model(loss):
+            squares = loss.column_squares()
+            found, uncentred = loss.diagonal_bound(squares), UncentredColumns(loss, squares)
         else:
+            found = np.broadcast_to(loss.typical_curvature(), loss.size)
+        return np.where(found > 0, found, found.max() or 1.0), uncentred
+
+    @cached_property
+    def _at_start(self) -> float:
+        loss = self._own.loss
+        at_start = loss.value(loss.start())
+        if is_linear_model(loss) and loss.kind == SampleLoss.SQUARED and self.uncentred_columns:
+            # Such a column fits the targets' mean at once, which leaves only its rounding errors.
+            return max(float(loss.targets.var()), 1e-8 * at_start)
+        return at_start
+
+    @property
+    def uncentred_columns(self) -> int:
+        """How many columns are nearly constant, with any intercept."""
+        return len(uncentred.columns) if (uncentred := self._scales[1]) else 0
+
+    def at(self, point: Point, penalty: Penalty | None = None) -> float:
+        """Return the relative residual at a point, under the problem's penalty or another."""
+        x, penalty, (curvatures, uncentred) = point.x, penalty or self._own.penalty, self._scales
+        size = self._own.loss.typical_value(point.value + penalty.value(x), self._at_start)
+        if not isinstance(penalty, L1):
             step = 1 / float(curvatures.mean())
             squares = float(np.sum((x - penalty.prox(x - step * point.gradient, step)) ** 2)) / step
-        size = self._own.loss.typical_value(self._own.objective_at(point), self._at_start)
-        return math.sqrt(squares / size)
+            return math.sqrt(squares / size)
+        # This form of x − prox(x − ∇f/D) loses no digits to a large x.
+        weights, gradient = penalty.weights(len(x)), point.gradient
+        pull = np.clip(curvatures * x, gradient - weights, gradient + weights)
+        squares = float(np.sum(pull * pull / curvatures))
+        squares += uncentred.paired_step_square(x, gradient, weights) if uncentred else 0
+        # Under a very large weight, a step to zero gains far more than its length shows.
+        gain = float(np.sum((gradient * x + weights * np.abs(x))[pull == curvatures * x]))
+        return max(math.sqrt(squares / size), gain / size)
 
 
 def covariance_in_natural_units(problem: Problem) -> tuple[Problem, Vector] | None:

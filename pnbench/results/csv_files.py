@@ -6,6 +6,7 @@ import math
 import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
 
 from pnbench.errors import InputError
@@ -21,9 +22,11 @@ def as_text(name: str) -> str:
 
 
 def to_csv(rows: Iterable[Sequence[Any]]) -> str:
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows([_cell(v) for v in row] for row in rows)
-    return text.getvalue()
+    # The writer quotes only the line ends that it uses itself, so it is left with both.
+    lines: list[str] = []
+    writer = csv.writer(SimpleNamespace(write=lines.append), lineterminator="\r\n")
+    writer.writerows([_cell(value) for value in row] for row in rows)
+    return "".join(line.removesuffix("\r\n") + "\n" for line in lines)
 
 
 def columns_of(records: Sequence[Row], leading: Sequence[str]) -> list[str]:
@@ -38,7 +41,7 @@ def records_to_csv(records: Sequence[Row], leading: Sequence[str]) -> str:
 def read_records(path: Path, required: Sequence[str], numeric: Sequence[str] | None) -> list[Row]:
     """The rows of a file; the `numeric` columns, or all, become floats, with NaN for a blank."""
     try:
-        reader = csv.DictReader(io.StringIO(path.read_text("utf-8-sig"), newline=""))
+        reader = csv.DictReader(io.StringIO(path.read_bytes().decode("utf-8-sig"), newline=""))
     except (OSError, UnicodeDecodeError) as error:
         raise InputError(f"{path}: {getattr(error, 'strerror', error)}") from error
     if absent := [column for column in required if column not in (reader.fieldnames or [])]:

@@ -26,6 +26,10 @@ from pnbench.solvers.registry import create_solver, require_package
 from pnbench.terminal import warn
 from pnbench.verdicts.measures import is_measured
 
+_CERTIFIED_TOO_LATE = (
+    "certifying the optimum ran out of time, so there is no gap; a larger max_seconds allows more"
+)
+
 
 class Progression:
     def __init__(self, file: ConfigFile, planned: list[Run], settings: Settings) -> None:
@@ -139,8 +143,14 @@ class Progression:
             for key, case in cases.items()
         ]
         obstacles = {}
-        for index, report in executor.map(tasks, lambda index, row: None):
+        reports = dict(executor.map(tasks, lambda index, row: None))
+        late = [index for index, report in reports.items() if report.timed_out]
+        again = [replace(tasks[index], has_timed_out=True) for index in late]
+        reports |= {late[k]: report for k, report in executor.map(again, lambda index, row: None)}
+        for index, report in reports.items():
             case = tasks[index].case
+            if index in late:
+                warn(f"{case.dataset.title}: {_CERTIFIED_TOO_LATE}")
             if report.error:
                 obstacles[case.key] = f"the case could not be prepared: {report.error}"
                 continue
@@ -148,6 +158,7 @@ class Progression:
             reference, stop = report.value.reference, case.stop
             if stop.metric == "gap" and reference is None:
                 cause = "no nonzero optimum could be certified; use metric: relative_residual"
+                cause = _CERTIFIED_TOO_LATE if index in late else cause
                 obstacles[case.key] = cause if report.value.has_minimiser else NO_MINIMISER
             elif stop.metric == "gap" and min(stop.tolerances, default=1) < reference.accuracy:
                 warn(

@@ -12,7 +12,7 @@ from pnbench.runners.dispatch import Settings
 from pnbench.runners.preflight import Survey
 from pnbench.runners.progression import Progression
 from pnbench.runners.tasks.parcel import plugin_sources
-from pnbench.runners.workers.cluster import DaskExecutor
+from pnbench.runners.workers.cluster import DaskExecutor, SchedulerLostError
 from pnbench.runners.workers.executors import Executor, LocalExecutor
 from pnbench.terminal import inform, warn
 
@@ -37,7 +37,7 @@ def run_study(file: ConfigFile, runs: list[Run], settings: Settings) -> Tally:
         store.claim(study.manifest())
         try:
             study.run(executor, store)
-        except KeyboardInterrupt:
+        except (KeyboardInterrupt, SchedulerLostError):
             store.publish(study.manifest(), study.traces())
             raise
         store.publish(study.manifest(), study.traces())

@@ -22,6 +22,7 @@ from pnbench.timing.scoring import Scorer
 from pnbench.timing.scoring import score as score
 from pnbench.timing.stepping import stepper
 from pnbench.timing.stopping import NO_PROGRESS, Referee, Stop, Verdict, cut_short
+from pnbench.timing.thinning import ThinnedTrace
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -60,7 +61,7 @@ class Result:
 
     @cached_property
     def trace(self) -> "pd.DataFrame":
-        """A row for each iterate; the start is iteration 0."""
+        """A row for each iterate, or for fewer in a very long run; the start is iteration 0."""
         import pandas as pd
 
         return pd.DataFrame(list(self.rows))
@@ -97,13 +98,14 @@ def drive(
     has_step = isinstance(getattr(solver, "step", ""), float | int | None)
     referee = Referee(stop, reference.accuracy if reference else None, has_step, relative_limit)
     ignores_units = ignores_units or stop.metric == "relative_residual"
-    rows: list[Row] = []
+    trace = ThinnedTrace(stop)
     step, iterations, inner, seconds = Step(start), 0, 0, 0.0
-    clock, lost = Clock(), [0.0]
+    clock, lost = Clock(), 0.0
     stepping = stepper(solver, problem, start.copy(), rng, ignores_units, guard)
 
     def result(status: Status, reason: str, has_given_out: bool = False) -> Result:
-        times = clock.wall_seconds, clock.cpu_seconds, lost
+        rows, lost_by_row = trace.finished()
+        times = clock.wall_seconds, clock.cpu_seconds, lost_by_row
         return Result(
             x, status, reason, rows, *times, scorer.caution, steps.peak_megabytes(), has_given_out
         )
@@ -115,12 +117,12 @@ def drive(
             row: Row = {
                 "iterations": iterations + step.interim,
                 "inner_iterations": inner,
-                "evaluations": math.nan if is_unseen and rows else work.evaluations,
-                "passes": math.nan if is_unseen and rows else work.passes,
+                "evaluations": math.nan if is_unseen and trace else work.evaluations,
+                "passes": math.nan if is_unseen and trace else work.passes,
                 "seconds": seconds,
                 **scorer.score(x),
             }
-            rows.append(row)
+            trace.add(row, lost)
             observed = observe(row, x) if observe else None
             if verdict := referee.judge(row, float(np.linalg.norm(x))) or observed:
                 return result(*verdict)
@@ -143,7 +145,7 @@ def drive(
             iterations += not step.interim
             inner = step.inner_iterations + (0 if sampled else inner)
             seconds = clock.seconds + (0 if sampled else seconds)
-            lost.append(clock.lost_seconds + (0 if sampled else lost[-1]))
+            lost = clock.lost_seconds + (0 if sampled else lost)
 
 
 def _is_infeasible(step: Step | None, problem: Problem) -> bool:

@@ -103,7 +103,7 @@ class Claim(Section):
     #: A finding of ours, which is checked alike but is not the paper's.
     ours: bool = False
     #: States the claim once for each form F, about the solvers labelled "NAME (F)".
-    forms: Names = Field(default=[], exclude=True)
+    forms: Names = Field(default=[], exclude=True, max_length=100)
     #: Its index in the config's list, for messages.
     _position: int = 0
     check: Annotated[

@@ -11,7 +11,7 @@ from pnbench.results.reading import Panel, Results, Series
 from pnbench.verdicts import claims
 from pnbench.verdicts.findings import Finding, called, lacking_measure, levels, spelled, too_few
 from pnbench.verdicts.fits import convergence_order, log_log_slope
-from pnbench.verdicts.measures import is_drawn, outer_errors, sample_of
+from pnbench.verdicts.measures import is_drawn, outer_errors, sample_of, stride_of
 from pnbench.verdicts.rates import trend_of
 from pnbench.verdicts.statistics import LEAST_REPETITIONS, Sample
 
@@ -48,7 +48,7 @@ def check_rate(results: Results, check: claims.Rate, panels: list[Panel]) -> Ite
             if series.record.sampled:
                 yield from lacking_measure(panel, series, "iterations")
                 continue
-            trend = trend_of(_mean_errors(series))
+            trend = trend_of(_mean_errors(series), max(map(stride_of, series.runs)))
             found = {None: "no clear rate", "none": "no convergence"}.get(trend.rate, trend.rate)
             ratios = ", ".join(f"{ratio:.3g}" for ratio in trend.ratios)
             numbers = f"ratios of successive errors, early to late: {name} {ratios}, so {found}"

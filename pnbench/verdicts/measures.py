@@ -54,12 +54,25 @@ def is_drawn(series: Series) -> bool:
 
 
 def outer_errors(run: StoredRun, column: str | None = None) -> Vector:
-    """The metric at each outer iterate, while it means something."""
+    """Return the metric at each outer iterate, while it means something.
+
+    Between the rows of a thinned trace it is interpolated geometrically.
+    """
     column = column or run.case.metric
-    errors = np.array([*{row["iterations"]: row[column] for row in run.trace}.values()])
+    by_iteration = {row["iterations"]: row[column] for row in run.trace}
+    iterations, errors = np.array([*by_iteration]), np.array([*by_iteration.values()])
+    is_meaningful = errors > ((run.case.accuracy or 0) if column == "gap" else 0)
     # A run that records inner iterates may have stopped in the middle of its last iteration.
-    errors = errors[:-1] if run.record.options.get("report_inner") else errors
-    return errors[errors > ((run.case.accuracy or 0) if column == "gap" else 0)]
+    is_meaningful[-1:] &= not run.record.options.get("report_inner")
+    iterations, errors = iterations[is_meaningful], errors[is_meaningful]
+    if stride_of(run) == 1 or not len(errors):
+        return errors
+    return np.exp(np.interp(np.arange(iterations[-1] + 1), iterations, np.log(errors)))
+
+
+def stride_of(run: StoredRun) -> int:
+    """Return the most iterations between two rows, which is 1 unless the trace was thinned."""
+    return int(np.diff([row["iterations"] for row in run.trace]).max(initial=1))
 
 
 def _bounds(run: StoredRun, measure: str, tolerance: float | None) -> tuple[float, float]:
@@ -92,4 +105,5 @@ def _kept_share(run: StoredRun, tolerance: float | None, seconds: float) -> floa
 def _is_stuck(run: StoredRun) -> bool:
     # The gap shows steady progress that a residual can hide.
     column = "gap" if run.case.reference else run.case.metric
-    return run.record.status == "budget" and has_levelled_off(outer_errors(run, column))
+    is_cut = run.record.status == "budget"
+    return is_cut and has_levelled_off(outer_errors(run, column), stride_of(run))

@@ -32,8 +32,11 @@ class Trend:
         return answers.pop() if self.rate and len(answers) == 1 else None
 
 
-def trend_of(errors: Vector) -> Trend:
-    """Ratios that fall towards 0 are superlinear, rising to 1 sublinear, and steady ones linear."""
+def trend_of(errors: Vector, stride: int = 1) -> Trend:
+    """Ratios that fall towards 0 are superlinear, rising to 1 sublinear, and steady ones linear.
+
+    If only every `stride`-th error was measured, the noise is estimated from those.
+    """
     gains = -np.diff(np.log(errors))
     if len(gains) < _LEAST_RATIOS:
         return Trend(None)
@@ -41,11 +44,12 @@ def trend_of(errors: Vector) -> Trend:
     tail = gains[-max(_LEAST_RATIOS, 2 * len(gains) // 3) :]
     early, middle, late = (float(part.mean()) for part in np.array_split(tail, 3))
     ratios = tuple(math.exp(-gain) for gain in (early, middle, late))
-    if has_levelled_off(errors):
+    if has_levelled_off(errors, stride):
         return Trend("none", ratios)
     # Of a difference between two parts. Second differences remove the trend itself.
-    scatter = np.diff(tail, 2).std() / math.sqrt(6) if len(tail) >= _RATIOS_FOR_NOISE else 0.0
-    noise = float(scatter) * math.sqrt(6 / len(tail))
+    measured = -np.diff(np.log(errors[::stride]))[-max(len(tail) // stride, 1) :] / stride
+    has_enough = len(measured) >= _RATIOS_FOR_NOISE
+    noise = float(np.diff(measured, 2).std()) / math.sqrt(len(measured)) if has_enough else 0.0
     return Trend(_rate(early, middle, late, noise, float(tail.sum())), ratios)
 
 
@@ -68,7 +72,7 @@ def _rate(early: float, middle: float, late: float, noise: float, fall: float) -
     return "at least linear" if late > early > math.log(2) < middle else None
 
 
-def has_levelled_off(errors: Vector) -> bool:
+def has_levelled_off(errors: Vector, stride: int = 1) -> bool:
     """Whether the last half of the run went nowhere. A slow but steady fall does not count."""
     if len(errors) < _ITERATIONS_FOR_PLATEAU:
         return False
@@ -76,9 +80,11 @@ def has_levelled_off(errors: Vector) -> bool:
     first, second = np.array_split(logs, 2)
     if first.min() - second.min() > math.log(1.25):
         return False
-    if np.ptp(second) == 0:
+    # Interpolated errors would pass for independent measurements, and hide the noise.
+    measured = second[-len(first) % stride :: stride] if len(second) > 3 * stride else second
+    if np.ptp(measured) == 0:
         return True
-    fit = stats.linregress(np.arange(len(second)), second)
-    fall = -fit.slope * len(second)
+    fit = stats.linregress(np.arange(len(measured)), measured)
+    fall = -fit.slope * len(measured)
     only_wanders = fit.slope > -3 * fit.stderr and fall < math.log(1.25)
     return bool(only_wanders or fall < 0.02 * min(first[0] - first.min(), 1))

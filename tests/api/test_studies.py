@@ -79,3 +79,13 @@ def test_bad_input_raises(changes, options, words):
     }
     with pytest.raises(InputError, match=words):
         pnbench.run(config | changes, **options)
+
+
+def test_a_tilde_is_the_home_folder(cli, monkeypatch, tmp_path):
+    monkeypatch.setenv("HOME", str(tmp_path / "home"))
+    Path("~$lock.svm").write_text("1 1:1\n-1 1:2\n")
+    config = write_config(datasets=["~$lock.svm"], solvers=["irpn"])
+    assert pnbench.run(config, "~/r", figures=False).folder == tmp_path / "home/r"
+    assert len(pnbench.load("~/r").summary) == 2
+    assert cli("check", "~/r", "--baseline=~/b", "--update").returncode == 0
+    assert (Path("home/b/summary.csv").exists(), Path("~").exists()) == (True, False)

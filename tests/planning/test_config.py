@@ -103,7 +103,7 @@ def test_yaml_as_editors_save_it(saved):
         ("seed: 0", "seed: &a [*a]", r"line 12: aliases expand"),
         ("seed: 0", "figures: [{name: f, solvers: fsta}]", r"line 12: .*did you mean 'fista'"),
         ("seed: 0", "figures: [{name: f, kind: curve}]", r"line 12: .*did you mean 'curves'"),
-        ("rho: [0, 0.5, 1]", f"c: {[1] * 999}, eta: {[0.5] * 999}", r"line 8: .*limit is 100000"),
+        ("rho: [0, 0.5, 1]", f"c: {[1] * 999}, eta: {[0.5] * 999}", r"line 8: .*limit of 100000"),
         ("seed: 0", "tables: [{name: t, measures: second}]", r"line 12: .*did you mean 'seconds'"),
         ("seed: 0", "search: {option: rh, values: [0, 1]}", r"line 12: .*did you mean 'rho'"),
         ("seed: 0", "variants: [{only: a9b}]", r"line 12: .*did you mean 'a9a'"),
@@ -155,3 +155,34 @@ def test_formulas():
 @pytest.mark.parametrize("full", [False, True])
 def test_shipped_configs_are_valid(name, full):
     assert plan_runs(load_config(name, full))
+
+
+GRID = [1 + k / 1000 for k in range(300)]
+LONG = "x" * 200_000
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"solvers": [{"name": "irpn", "c": GRID, "max_sweeps": [*range(1, 301)]}]},
+        {"problem": {"type": "logistic", "l1": GRID, "l2": [*GRID]}},
+        {"datasets": [{"name": "digits", "rows": [*range(1, 301)], "columns": [*range(1, 301)]}]},
+        {"datasets": [{"name": "digits", "label": str(k)} for k in range(1001)]},
+        {"solvers": [{"name": "irpn", "c": GRID, "label": LONG}]},
+        {"datasets": [{"values": [[0.5] * 9000], "rows": [*range(1, 301)]}]},
+    ],
+    ids=range(6),
+)
+def test_grids_are_counted_before_they_are_expanded(monkeypatch, changes):
+    write_config(variants=[{"label": str(k)} for k in range(100)], **changes)
+    monkeypatch.setattr("pnbench.planning.plan.expand", None)
+    if "solvers" in changes:
+        monkeypatch.setattr("pnbench.planning.solver_choice.expand", None)
+    with pytest.raises(InputError, match=r"study.yaml, line \d+: .*limit"):
+        plan_runs(load_config("study.yaml"))
+
+
+@pytest.mark.parametrize("use", ["*long", "{*long : 1}"])
+def test_a_long_text_cannot_be_aliased_without_end(use):
+    with pytest.raises(InputError, match=r"line 1: aliases expand past the limit"):
+        plan(f"title: &long {LONG}\nnotes: [{', '.join([use] * 100)}]")

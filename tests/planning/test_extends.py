@@ -1,7 +1,7 @@
 from pathlib import Path
 
 import pytest
-from helpers import ROOT
+from helpers import ROOT, write_config
 
 import pnbench
 from pnbench.errors import InputError
@@ -147,3 +147,13 @@ def test_a_mistyped_form_or_a_later_claim_is_located():
     later = "  - {says: x, where: y, check: {kind: reaches, solvers: nobody}}"
     with pytest.raises(InputError, match=r"line 11: claims\[1\].check.solvers"):
         plan_runs(extended(FORMS + later))
+
+
+def test_a_parent_is_found_beside_the_file_that_a_link_leads_to():
+    Path("project").mkdir()
+    Path("project/study.yaml").write_text("extends: base.yaml")
+    Path("link.yaml").symlink_to("project/study.yaml")
+    write_config("base.yaml", seed=1)
+    assert load_config("link.yaml").config.seed == 1
+    write_config("project/base.yaml", seed=2)
+    assert load_config("link.yaml").config.seed == 2

@@ -1,5 +1,6 @@
 """What a reader is shown first, what is marked, and what fits."""
 
+import csv
 import io
 from pathlib import Path
 
@@ -138,3 +139,33 @@ def test_any_table_fits_80_columns_and_loses_no_value(names):
     text = console.file.getvalue()
     assert max(map(cell_len, text.splitlines())) <= 80
     assert all(str(cell) in text for cell in values)
+
+
+def test_a_tolerance_is_written_with_all_its_digits():
+    results = results_of([run("A")])
+    levels = [0.01, 0.0015, 1.5e-4, 1e-4, 1.2345e-8, 0]
+    next(iter(results.manifest.cases.values())).tolerances = levels
+    sheet = tolerance_sheet(results, ToleranceTable(name="t", measures="iterations"))
+    texts = [row[0].text for row in sheet.rows]
+    assert texts == ["0.01", "0.0015", "1.5e-04", "1e-04", "1.2345e-08", "0"]
+
+
+@pytest.mark.parametrize("datasets", [["a"], ["a", "b (rebuilt)"]])
+def test_a_status_is_explained_in_whichever_column(datasets):
+    def notes(*first):
+        runs = [one for d in datasets for one in (run("A", *first, dataset=d), run("B", dataset=d))]
+        return tolerance_sheet(results_of(runs), ToleranceTable(name="t")).caption()
+
+    assert "A status in" in notes(LINEAR[:3], 1.0, "stalled")
+    assert "A status in" not in notes()
+
+
+@pytest.mark.parametrize("line_end", ["\r", "\n", "\r\n"])
+def test_a_line_end_in_a_label_splits_no_row(cli, line_end):
+    label = f"A{line_end}=4+4"
+    render(results_of([run(label)]).folder)
+    assert set(pd.read_csv("out/summary.csv").label) == {label}
+    for path in Path("out").rglob("*.csv"):
+        with path.open(newline="") as file:
+            assert not any(cell.startswith("=") for row in csv.reader(file) for cell in row), path
+    assert cli("check", "out", "--baseline", "out").returncode == 0

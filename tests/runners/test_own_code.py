@@ -1,4 +1,7 @@
+import os
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import cvxpy as cp
@@ -68,3 +71,43 @@ def test_a_broken_file_is_bad_input(cli, source, words):
     Path("mine.py").write_text(source)
     result = cli("run", write_config(solvers=["mine.py:Mine"]))
     assert (result.returncode, words in result.stderr) == (2, True)
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        "pnbench.run('study.yaml', 'out')",
+        "assert not subprocess.call([sys.executable, '-m', 'pnbench', 'run', 'study.yaml'])",
+    ],
+    ids=["function", "command"],
+)
+def test_a_script_that_names_its_own_class_is_told_to_guard_its_study(call):
+    write_config(solvers=["script.py:HeavyBall"])
+    solver = (ROOT / "examples/my_solver.py").read_text()
+    Path("script.py").write_text(f"{solver}\nimport pnbench, subprocess, sys\n{call}\n")
+    done = subprocess.run(
+        [sys.executable, "script.py"], capture_output=True, text=True, timeout=200
+    )
+    assert (done.returncode, '`if __name__ == "__main__":`' in done.stderr) == (1, True)
+
+
+def test_a_certification_that_never_ends_is_ended(cli):
+    Path("mine.py").write_text(
+        "import ctypes, os, pnbench\n"
+        "from pnbench.runners.tasks import prepare_case\n"
+        f"if os.getpid() != {os.getpid()}:\n"
+        "    prepare_case._LEAST_REFERENCE_SECONDS.update(gap=0.2, residual=0.2)\n"
+        "def stuck(X, y, l1):\n"
+        "    problem = pnbench.problems.logistic(X, y, l1)\n"
+        "    problem.loss.lower_bound = lambda *_: ctypes.PyDLL(None).sleep(600)\n"
+        "    return problem\n"
+    )
+    config = write_config(
+        problem={"type": "mine.py:stuck", "l1": 0.01},
+        solvers=["irpn"],
+        stop={"tolerances": [1e-2], "max_seconds": 0.5},
+        variants=[{"label": metric, "stop": {"metric": metric}} for metric in ("residual", "gap")],
+    )
+    assert "ran out of time" in cli("run", config, "--out", "out", "--no-figures").stderr
+    rows = summary("out")
+    assert (list(rows.status), "out of time" in rows.reason[1]) == (["converged", "failed"], True)

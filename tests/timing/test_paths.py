@@ -1,6 +1,7 @@
 """A path of l1 weights, from Python and from a config."""
 
 import pickle
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -159,3 +160,19 @@ def test_a_path_that_cannot_be_is_refused(problem, more, words):
     config = write_config(problem={"type": "logistic", "path": 5, **problem}, **more)
     with pytest.raises(InputError, match=f"study.yaml.*{words}"):
         pnbench.run(config, out="out")
+
+
+@pytest.mark.parametrize("squares", [False, True])
+@pytest.mark.parametrize("intercept", [False, True])
+def test_each_reported_residual_is_the_true_one_among_near_duplicates(squares, intercept):
+    """Thousands of columns enter at once, which is more than one optimality check admits."""
+    shares = np.append(1 - np.array([0, 1e-7, 2e-7, 1e-6, 3e-6, 1e-3]), np.geomspace(0.9, 0.3, 4))
+    for seed, (originals, noise) in enumerate(product((1, 2, 5), (1e-3, 1e-7))):
+        X, targets, y = random_data(seed, 60, originals)
+        X = np.repeat(X, 6000 // originals, axis=1) + noise * random_data(seed, 60, 6000)[0]
+        build, y = (least_squares, targets) if squares else (logistic, y)
+        weights = lambda_max(problem := build(X, y, intercept=intercept)) * shares
+        fits = pnbench.solve_path(problem, "wspn", weights, 1e-6)
+        true = [with_l1(problem, w).residual(fit.x) for w, fit in zip(weights, fits, strict=True)]
+        assert [fit.residual for fit in fits] == pytest.approx(true, abs=1e-11)
+        assert {fit.status for fit in fits} == {"converged"}

@@ -14,6 +14,7 @@ from pnbench.arrays import DenseOrSparse, Indices, Vector
 from pnbench.datasets.formats.libsvm_scan import Fault, scan
 from pnbench.datasets.formats.streams import line_chunks
 from pnbench.datasets.limits import MAX_FEATURES
+from pnbench.environment import user_path
 from pnbench.errors import InputError
 
 Sink = Callable[[Any], object]
@@ -37,7 +38,7 @@ def read_libsvm(
     """A CSR matrix and its labels, from a plain or compressed file."""
     # Growing a bytearray remaps its pages, so the matrix is never in memory twice.
     index_bytes, value_bytes = bytearray(), bytearray()
-    outline = stream_libsvm(Path(path), features, index_bytes.extend, value_bytes.extend)
+    outline = stream_libsvm(user_path(path), features, index_bytes.extend, value_bytes.extend)
     indices = np.frombuffer(index_bytes, dtype=np.int32)
     indices -= outline.base
     X = sparse.csr_matrix(

@@ -14,10 +14,13 @@ from pnbench.runners.tasks.held_problem import held
 from pnbench.runners.tasks.local_data import load_planned
 from pnbench.runners.workers.main_loop import Journal
 from pnbench.storage import digest, remembered
+from pnbench.timing.compilation import CompileWatch
 from pnbench.timing.optimum import certify, certify_path
 from pnbench.timing.path_run import path_weights, weakest
 
 _LEAST_REFERENCE_SECONDS = {"gap": 120.0, "residual": 10.0, "relative_residual": 10.0}
+# The search watches its time between iterations. This is for one iteration that does not end.
+_OVERRUN_FACTOR = 3
 
 
 @dataclass(frozen=True)
@@ -37,13 +40,15 @@ class PrepareTask:
     case: Case
     content: str
     certifies: bool
+    #: An earlier attempt had to be ended while it certified the optimum.
+    has_timed_out: bool = False
 
     def __call__(self, report: Journal) -> Prepared:
         stop, spec = self.case.stop, self._settled_problem()
         problem, weights = held.problem(self.case, spec, self.content)
         if is_separable(problem):
             return Prepared(spec, weights, None, has_minimiser=False)
-        if not self.certifies and stop.metric != "gap":
+        if self.has_timed_out or (not self.certifies and stop.metric != "gap"):
             return Prepared(spec, weights, None)
         allowed = max(stop.max_seconds, _LEAST_REFERENCE_SECONDS[stop.metric])
 
@@ -51,9 +56,11 @@ class PrepareTask:
 
         def compute() -> dict[str, Any]:
             each = []
-            if spec.path:
-                each = certify_path(problem, path_weights(problem, spec.path), allowed, needed)
-            reference = weakest(each) if each else certify(problem, allowed, needed)
+            report("time limit", _OVERRUN_FACTOR * allowed)
+            with CompileWatch(lambda is_compiling: report("compiling", is_compiling)).installed():
+                if spec.path:
+                    each = certify_path(problem, path_weights(problem, spec.path), allowed, needed)
+                reference = weakest(each) if each else certify(problem, allowed, needed)
             return {
                 "allowed": allowed,
                 "needed": needed,

@@ -27,11 +27,13 @@ from pnbench.timing.compilation import CompileWatch, without_compiling
 from pnbench.timing.driver import Result, arrange, drive
 from pnbench.timing.path_run import drive_path, path_weights
 from pnbench.timing.stopping import Hopeless, Stop, Verdict
+from pnbench.timing.thinning import Thinning
 
 # Time for imports and for compilers other than numba, which is watched.
 _WARM_UP_ALLOWANCE = 8.0
 _CHEAP_WARM_UP_SECONDS = 0.1
 _GRACE_SECONDS = 1.0
+_SIGN_OF_LIFE_SECONDS = 0.05
 _LEAST_CPU_SHARE = 0.9
 # A disturbed run is repeated once; a short one, which one interruption can spoil, more often.
 _SHORT_RUN_SECONDS, _REPEATS_OF_SHORT_RUN = 0.2, 3
@@ -123,7 +125,7 @@ class RunTask:
         self, report: Journal, arranged: Problem, start: Vector, stop: Stop, allowance: float
     ) -> tuple[Result, dict[str, Any]]:
         method, rng = self.run.method, np.random.default_rng(self.run.seeds)
-        journal = _TraceJournal(report, stop.max_seconds + allowance, self.run.is_sampled)
+        journal = _TraceJournal(report, stop, allowance, self.run.is_sampled)
         give_up = Hopeless(*self.hopeless_at) if self.hopeless_at else None
 
         def observe(row: Row, x: Vector) -> Verdict | None:
@@ -138,6 +140,7 @@ class RunTask:
             result = drive_path(arranged, fresh, weights, stop, rng, optima, observe)
         else:
             result = drive(arranged, fresh, start, stop, rng, self.prepared.reference, observe)
+        report("trace", list(result.rows))
         return result, {
             "cpu_seconds": result.cpu_seconds,
             "disturbed": not result.has_given_out
@@ -158,18 +161,24 @@ class RunTask:
 
 
 class _TraceJournal:
-    """Sends each row out at once, with how long the next one may take."""
+    """Sends rows out as they come, so that a crash leaves a trace, with the time left for the next.
 
-    def __init__(self, report: Journal, seconds: float, sampled: bool) -> None:
-        self._report, self._seconds, self._sampled = report, seconds, sampled
-        self._reported_at = time.monotonic()
+    Of a long run it sends the rows that thinning keeps, and another now and then as a sign of life.
+    """
+
+    def __init__(self, report: Journal, stop: Stop, allowance: float, sampled: bool) -> None:
+        self._report, self._seconds, self._sampled = report, stop.max_seconds + allowance, sampled
+        self._thinning = Thinning(stop)
+        self._seen_at = self._sent_at = time.monotonic()
         self._clock = 0.0
-        report("restart", None)
+        report("trace", [])
 
     def add(self, row: Row, x: Vector) -> None:
         now = time.monotonic()
         solving = row["seconds"] - (0.0 if self._sampled else self._clock)
-        scoring = now - self._reported_at - solving
-        self._reported_at, self._clock = now, row["seconds"]
-        left = self._seconds - (0.0 if self._sampled else row["seconds"])
-        self._report("row", (row, max(left, _GRACE_SECONDS) + 3 * scoring))
+        scoring = now - self._seen_at - solving
+        self._seen_at, self._clock = now, row["seconds"]
+        if (is_kept := self._thinning.keeps(row)) or now - self._sent_at > _SIGN_OF_LIFE_SECONDS:
+            left = self._seconds - (0.0 if self._sampled else row["seconds"])
+            self._report("row", (row, max(left, _GRACE_SECONDS) + 3 * scoring, is_kept))
+            self._sent_at = now

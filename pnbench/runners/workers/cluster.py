@@ -1,15 +1,17 @@
 """Running tasks on a Dask cluster, whose workers may share no folder with the command."""
 
+import logging
 import platform
 import queue
 import threading
 import time
 import uuid
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import astuple
 from typing import Any
 
-from pnbench.errors import InputError
+from pnbench.errors import InputError, PnbenchError
 from pnbench.runners.provenance import code_digest
 from pnbench.runners.reuse import CODE_FOLDERS
 from pnbench.runners.tasks.parcel import Parcel, Sources
@@ -20,6 +22,12 @@ from pnbench.terminal import warn
 
 _CONNECT_SECONDS = 10
 _QUIET_SECONDS = 2
+# A scheduler whose machine has gone closes no connection, so it is given up after this silence.
+_ANSWER_SECONDS = 60
+
+
+class SchedulerLostError(PnbenchError):
+    """The Dask scheduler has stopped answering in the middle of a study."""
 
 
 class DaskExecutor:
@@ -40,6 +48,9 @@ class DaskExecutor:
         self._company, topic = Company(), f"pnbench-{uuid.uuid4().hex}"
         self._client.subscribe_topic(topic, lambda event: self._company.note(Span(*event[1])))
         self._settings = threads, fresh, code_digest(*CODE_FOLDERS), topic
+        # Dask logs a traceback for a lost connection, which `map` reports in one sentence.
+        self._log, self._silence = logging.getLogger("distributed.client"), lambda record: False
+        self._log.addFilter(self._silence)
 
     def map(self, tasks: Sequence[Any], watch: Watcher) -> Iterator[tuple[int, Report]]:
         finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
@@ -47,9 +58,10 @@ class DaskExecutor:
         for position, task in enumerate(tasks):
             # In a list, so that Dask does not take the task for a call of its own.
             arguments = [Parcel(task, self._sources)], getattr(task, "title", ""), *self._settings
-            future = self._client.submit(
-                _execute_remotely, *arguments, pure=False, priority=-position
-            )
+            with self._needing_scheduler():
+                future = self._client.submit(
+                    _execute_remotely, *arguments, pure=False, priority=-position
+                )
             positions[future] = position
             future.add_done_callback(finished.put)
         while positions:
@@ -58,6 +70,8 @@ class DaskExecutor:
                 report, span = future.result()
                 report.beside, report.jobs = self._company.of(span)
             except Exception as error:
+                # This raises if it was the scheduler that was lost, and not only the run.
+                self._has_workers()
                 report = Report(error=f"the cluster lost this run: {error!r:.200}")
                 self._company.forget(future.key)
             yield positions.pop(future), report
@@ -69,12 +83,30 @@ class DaskExecutor:
             try:
                 return finished.get(timeout=_QUIET_SECONDS)
             except queue.Empty:
-                if not has_warned and not self._client.nthreads():
+                if not self._has_workers() and not has_warned:
                     warn(f"the scheduler at {self._address} has no workers; waiting for one")
                     has_warned = True
 
+    def _has_workers(self) -> bool:
+        with self._needing_scheduler():
+            return bool(self._client.nthreads(callback_timeout=_ANSWER_SECONDS))
+
+    @contextmanager
+    def _needing_scheduler(self) -> Iterator[None]:
+        try:
+            yield
+        except Exception as error:
+            if self._client.status == "running" and not isinstance(error, OSError):
+                raise
+            raise SchedulerLostError(
+                f"the Dask scheduler at {self._address} no longer answers; finished runs are kept, "
+                "so start it again and repeat the command"
+            ) from error
+
     def close(self) -> None:
-        self._client.close()
+        with suppress(OSError):
+            self._client.close(timeout=_QUIET_SECONDS)
+        self._log.removeFilter(self._silence)
 
 
 _remote_pool = WorkerPool()

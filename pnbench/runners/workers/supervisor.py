@@ -17,6 +17,7 @@ from pnbench.memory import peak_megabytes
 from pnbench.results.format import Row
 from pnbench.runners.workers.main_loop import JOURNAL_FULL, LENGTH_BYTES, frame
 from pnbench.storage import temporary_folder_is_full
+from pnbench.watchdog import Watchdog
 
 _THREAD_VARIABLES = (
     *("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "BLIS_NUM_THREADS"),
@@ -54,11 +55,13 @@ class Worker:
         self.threads = threads
         self._journal = tempfile.TemporaryFile(buffering=0)  # noqa: SIM115
         self._read_to = 0
+        # A user's solver may start processes of its own, which must not outlive the study.
+        self._watchdog = Watchdog()
         self._process = subprocess.Popen(
             [sys.executable, "-P", "-m", "pnbench.runners.workers.main_loop"],
             stdin=subprocess.PIPE,
             stdout=self._journal,
-            env=os.environ | dict.fromkeys(_THREAD_VARIABLES, str(threads)),
+            env=os.environ | dict.fromkeys(_THREAD_VARIABLES, str(threads)) | self._watchdog.mark,
             # Ctrl-C goes to the supervisor alone, which then ends its workers.
             start_new_session=True,
         )
@@ -72,13 +75,14 @@ class Worker:
             with suppress(ProcessLookupError, PermissionError):
                 os.killpg(self._process.pid, signal.SIGKILL)
         self._process.wait()
+        self._watchdog.close()
 
     def execute(
         self, task: object, watch: Watcher | None = None, is_wanted: Wanted | None = None
     ) -> Report:
         self._send(task)
         time.sleep(_SHORTEST_POLL_SECONDS)
-        report = Report()
+        report, is_last_kept = Report(), True
         allowed, is_compiling, heard_at, pause = (
             None,
             False,
@@ -91,10 +95,15 @@ class Worker:
             for kind, content in self._events():
                 heard_at = time.monotonic()
                 if kind == "row":
-                    report.rows.append(content[0])
-                    allowed = content[1]
-                elif kind == "restart":
-                    report.rows, allowed = [], None
+                    # A row that the trace does not keep stands in only until the next arrives.
+                    if not is_last_kept:
+                        report.rows.pop()
+                    row, allowed, is_last_kept = content
+                    report.rows.append(row)
+                elif kind == "trace":
+                    report.rows, allowed, is_last_kept = content, None, True
+                elif kind == "time limit":
+                    allowed = content
                 elif kind == "compiling":
                     is_compiling = content
                 elif kind == "machine":

@@ -2,10 +2,8 @@
 
 import os
 import select
-import signal
 import subprocess
 import sys
-import tempfile
 import time
 from collections.abc import Sequence
 from contextlib import suppress
@@ -14,15 +12,9 @@ from pathlib import Path
 import psutil
 
 from pnbench.memory import peak_megabytes
+from pnbench.watchdog import Watchdog
 
-# It outlives a killed pnbench just long enough to clean up.
-_WATCHDOG = """
-import os, shutil, signal, sys
-sys.stdin.read()
-shutil.rmtree(sys.argv[1], ignore_errors=True)
-os.killpg(0, signal.SIGKILL)
-"""
-_LONGEST_LINE, _ERROR_BYTES = 1000, 400
+_LONGEST_LINE, _ERROR_BYTES, _PIPE_BYTES = 1000, 400, 2**16
 _POLL_SECONDS = 0.2
 # glibc raises these limits once a process has freed a large block, as ours has by loading the data.
 # Without them a program's temporary arrays are mapped anew in every step, at up to twice the time.
@@ -30,28 +22,29 @@ _WARM_HEAP = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": st
 
 
 class Process:
-    """It runs in a process group of its own, so that all that it starts can be ended."""
+    """A running program. When it is closed, or pnbench dies, all that it has started is ended."""
 
     def __init__(self, command: Sequence[str], folder: str | None, exchange: Path) -> None:
-        self._errors = tempfile.TemporaryFile()  # noqa: SIM115
-        self._unread, self._peaks = b"", dict[int, float]()
-        watch = [sys.executable, "-I", "-S", "-c", _WATCHDOG, str(exchange)]
-        self._watchdog = subprocess.Popen(watch, stdin=subprocess.PIPE, process_group=0)
+        self._unread, self._errors, self._peaks = b"", b"", dict[int, float]()
+        self._watchdog = Watchdog(exchange)
+        variables = {"PNBENCH_EXCHANGE": str(exchange), **self._watchdog.mark}
         try:
             self._child = subprocess.Popen(
                 command,
                 bufsize=0,
                 cwd=folder,
-                env=_WARM_HEAP | os.environ | {"PNBENCH_EXCHANGE": str(exchange)},
+                env=_WARM_HEAP | os.environ | variables,
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
-                stderr=self._errors,
-                process_group=self._watchdog.pid,
+                stderr=subprocess.PIPE,
+                process_group=self._watchdog.group,
             )
         except BaseException:
-            self._watchdog.communicate()
-            self._errors.close()
+            self._watchdog.close()
             raise
+        assert self._child.stderr
+        self._open_errors = [self._child.stderr.fileno()]
+        self._watchdog.watch(self._child.pid)
         self._family = [psutil.Process(self._child.pid)]
 
     def say(self, line: str) -> None:
@@ -66,13 +59,19 @@ class Process:
         while b"\n" not in self._unread and len(self._unread) < _LONGEST_LINE:
             if (left := deadline - time.monotonic()) <= 0:
                 raise TimeoutError
-            if select.select([output], [], [], min(left, _POLL_SECONDS))[0]:
+            # Asked first, so that whatever it said before it ended is still read.
+            has_ended = self._child.poll() is not None
+            wait = 0 if has_ended else min(left, _POLL_SECONDS)
+            ready = select.select([output, *self._open_errors], [], [], wait)[0]
+            if output in ready:
                 if not (piece := os.read(output, _LONGEST_LINE)):
                     break
                 self._unread += piece
-            elif self._child.poll() is not None:
+            elif has_ended:
                 # One of its children holds the pipe open.
                 break
+            elif ready:
+                self._read_errors()
         if not self._unread:
             return None
         line, _, self._unread = self._unread.partition(b"\n")
@@ -84,9 +83,16 @@ class Process:
         return None
 
     def last_errors(self) -> str:
-        size = os.fstat(self._errors.fileno()).st_size
-        end = os.pread(self._errors.fileno(), _ERROR_BYTES, max(size - _ERROR_BYTES, 0))
-        return " ".join(end.decode(errors="replace").split())
+        self._read_errors()
+        return " ".join(self._errors.decode(errors="replace").split())
+
+    def _read_errors(self) -> None:
+        """Read what is waiting on the error output, and keep only its end."""
+        for pipe in select.select(self._open_errors, [], [], 0)[0]:
+            if piece := os.read(pipe, _PIPE_BYTES):
+                self._errors = (self._errors + piece)[-_ERROR_BYTES:]
+            else:
+                self._open_errors = []
 
     def find_family(self) -> None:
         """The command may be a wrapper, whose child does the work."""
@@ -115,10 +121,6 @@ class Process:
     def close(self) -> None:
         self.find_family()
         self.peak_megabytes()
-        for member in self._family:
-            with suppress(psutil.Error):
-                member.kill()
-        with suppress(ProcessLookupError, PermissionError):
-            os.killpg(self._watchdog.pid, signal.SIGKILL)
-        with self._child, self._watchdog, self._errors:
+        self._watchdog.close()
+        with self._child:
             pass

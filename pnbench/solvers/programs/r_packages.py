@@ -1,5 +1,6 @@
 """R's glmnet (Friedman, Hastie and Tibshirani 2010) and glasso (the same authors, 2008)."""
 
+import os
 import shutil
 import subprocess
 from contextlib import AbstractContextManager
@@ -21,15 +22,33 @@ from pnbench.solvers.programs.program import Program
 from pnbench.storage import digest
 
 _SCRIPTS = Path(__file__).parent / "r"
+_MARK = "pnbench:"
+_STARTUP_SECONDS = 600
 
 
 @cache
-def _version(package: str) -> str | None:
+def _installation(package: str) -> tuple[str, ...]:
+    """Ask R, with the user's profile, for its version and the package's, and for its libraries.
+
+    The answer is empty if R or the package is absent.
+    """
     if not shutil.which("Rscript"):
-        return None
-    ask = ["Rscript", "-e", f"cat(R.version.string, format(packageVersion('{package}')))"]
-    answer = subprocess.run(ask, stdin=subprocess.DEVNULL, capture_output=True, text=True)
-    return None if answer.returncode else answer.stdout
+        return ()
+    version = f"paste(R.version.string, format(packageVersion('{package}')))"
+    # A profile may print anything, so each line of the answer is marked.
+    ask = ["Rscript", "-e", f"writeLines(c('', paste0('{_MARK}', c({version}, .libPaths()))))"]
+    try:
+        answer = subprocess.run(
+            ask, stdin=subprocess.DEVNULL, capture_output=True, timeout=_STARTUP_SECONDS
+        )
+    except subprocess.TimeoutExpired:
+        return ()
+    lines = os.fsdecode(answer.stdout).splitlines()
+    return tuple(line.removeprefix(_MARK) for line in lines if line.startswith(_MARK))
+
+
+def _version(package: str) -> str | None:
+    return next(iter(_installation(package)), None)
 
 
 @dataclass(frozen=True)
@@ -51,8 +70,11 @@ class _RPackage(Outside):
     def session(
         self, problem: Problem, x: Vector, rng: Generator, **path: Any
     ) -> AbstractContextManager[Session]:
-        command, ladder = ("Rscript", f"{self.package}.R"), (self.first_tolerance, self.per_decade)
-        program = Program(command, asdict(self), "either", True, *ladder, 600, str(_SCRIPTS))
+        # A profile could print into the protocol or change R's options. Only its libraries count.
+        script = f"{self.package}.R", *_installation(self.package)[1:]
+        command = "Rscript", "--no-init-file", "--no-site-file", *script
+        settings = self.first_tolerance, self.per_decade, _STARTUP_SECONDS, str(_SCRIPTS)
+        program = Program(command, asdict(self), "either", True, *settings)
         require_own_start(problem, x)
         return program.session(problem, x, rng, **path)
 

@@ -94,12 +94,13 @@ class Iteration(State):
     def measure(self, goal: float) -> tuple[float, float]:
         residual = self._survey()
         is_due = residual <= goal or self._pull <= self._bar or self._curvature.spent >= self._due
-        if is_due and self._outside is None and not self._shortlist.is_whole:
+        if is_due and not self._shortlist.is_whole:
             residual = math.hypot(residual, self._check())
         self._tally()
         return self._point.value + self._l1 * self._l1_norm, residual
 
     def advance(self, goal: float = 0.0) -> int | None:
+        # Each further round has gone to double precision or has admitted a column, so it ends.
         while True:
             point, working = self._point, self._working
             if self._pull > 0:
@@ -111,7 +112,7 @@ class Iteration(State):
                     return found[1]
                 if self._curvature.sharpen():
                     continue
-            if self._outside is not None or self._shortlist.is_whole or not self._check():
+            if self._shortlist.is_whole or not self._check():
                 return None
 
     def iterate(self) -> Iterate:
@@ -133,7 +134,9 @@ class Iteration(State):
     def _check(self) -> float:
         """Look at all columns, and return the residual of those that were off the shortlist."""
         pull = self._pull
-        self._outside = self._shortlist.gradient_outside(self._point.slopes)
+        # A known gradient is checked again, since there may have been no room for all violators.
+        if self._outside is None:
+            self._outside = self._shortlist.gradient_outside(self._point.slopes)
         if excess := self._admit(self._outside, self._l1):
             self._survey()
         self._look_after(1.0 if excess > pull else _BACK_OFF * self._wait)

@@ -10,9 +10,10 @@ import numpy as np
 
 from pnbench.arrays import EPSILON, Matrix, Vector
 from pnbench.compiled import kernel
-from pnbench.problems import Point, Problem
+from pnbench.problems import Penalty, Point, Problem
 from pnbench.problems.linear import LinearLoss
 from pnbench.problems.sample_losses import SampleLoss
+from pnbench.problems.units import RelativeResidual
 from pnbench.solvers.needs import l1_weight
 from pnbench.solvers.wspn import costs
 from pnbench.solvers.wspn.gram import minimise_on_gram
@@ -54,7 +55,7 @@ class NormalEquations(State):
     def __init__(self, problem: Problem, x: Vector | None, options: Options) -> None:
         self._loss = loss = cast(LinearLoss, problem.loss)
         self._l1, self._options, features = l1_weight(problem), options, loss.matrix.shape[1]
-        self._features = np.arange(features)
+        self._features, self._relative = np.arange(features), RelativeResidual(problem)
         self._sums = sums = moments(loss)
         self._errors = EPSILON * math.sqrt(loss.samples)
         self._gram, self._dampings = _hessian(sums.products, sums.means, self._errors)
@@ -92,10 +93,17 @@ class NormalEquations(State):
         return 2 * self._errors * (squares * norm + math.sqrt(squares * target_square))
 
     def relative_residual(self, enough: float = 0.0) -> float:
-        """With what rounding may hide of it."""
-        size = self._loss.typical_value(self.measure(0.0)[0], self._sums.target_square)
+        """Return the relative residual, with what rounding may hide of it."""
+        size = max(self.measure(0.0)[0], EPSILON * self._sums.target_square) or 1.0
         hidden = self._errors * math.sqrt(self._loss.size * self._terms / size)
         return super().relative_residual(enough) + hidden
+
+    def _measured_relative_residual(self, penalty: Penalty) -> float:
+        # AᵀA has lost the digits that tell two uncentred columns apart.
+        needs_data = self._relative.uncentred_columns > 1
+        return self._relative.at(
+            self._loss.at(self._point.x) if needs_data else self._point, penalty
+        )
 
     def _move_to(self, x: Vector) -> None:
         loss = self._loss

@@ -8,7 +8,7 @@ import numpy as np
 
 from pnbench.arrays import Indices, Vector
 from pnbench.compiled import kernel
-from pnbench.problems import Point, Problem
+from pnbench.problems import Penalty, Point, Problem
 from pnbench.problems.linear import LinearLoss
 from pnbench.problems.units import RelativeResidual
 from pnbench.solvers.needs import l1_penalty
@@ -78,7 +78,10 @@ class State(ABC):
             bound = math.sqrt(2) * pull / (l1 - pull) + 2 * free / math.sqrt(point.value)
             if bound <= enough:
                 return bound
-        return RelativeResidual(Problem(loss, l1_penalty(loss, l1))).at(point)
+        return self._measured_relative_residual(l1_penalty(loss, l1))
+
+    def _measured_relative_residual(self, penalty: Penalty) -> float:
+        return RelativeResidual(Problem(self._loss, penalty)).at(self._point)
 
 
 @kernel

@@ -21,6 +21,8 @@ from pnbench.threads import parts_for
 _SUFFICIENT_DECREASE = 1e-4
 # A change of the length, or of the curvature along the step, is worth a trial above this share.
 _WORTH = 0.1
+# Newton's method along a line needs a few steps. Only rounding errors would keep it going.
+_MOST_EXTENSIONS = 30
 
 
 class _Trial(NamedTuple):
@@ -76,7 +78,7 @@ class Stepper:
     ) -> LinearPoint:
         """By Newton's method along the step, with each variable stopping at zero."""
         loss, features = point.loss, point.loss.matrix.shape[1]
-        while True:
+        for _ in range(_MOST_EXTENSIONS):
             length, x, crossed = _onward(point.x, step, features, self.l1, loss.ridge, slope, bend)
             if not abs(length) > _WORTH:
                 return point
@@ -89,6 +91,7 @@ class Stepper:
             if once or len(crossed):
                 return trial.point
             point, slope, bend = trial.point, trial.slope, trial.bend
+        return point
 
     def _trial(self, point: LinearPoint, x: Vector, shifts: Vector, length: float) -> _Trial:
         loss, ridge, kind = point.loss, point.loss.ridge, int(point.loss.kind)

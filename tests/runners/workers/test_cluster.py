@@ -1,3 +1,4 @@
+import json
 import os
 import shutil
 import signal
@@ -116,6 +117,31 @@ def test_runs_on_one_host_record_each_other(cluster):
     assert (first["jobs"], first["beside"][0][:4], second["beside"][0][:4]) == (2, "B on", "A on")
     assert first["machine"]["worker"] != second["machine"]["worker"]
     assert "up to 2 at a time" in Path("out/report.html").read_text()
+
+
+def test_a_scheduler_that_dies_gets_one_message_and_finished_runs_are_kept():
+    dask, local = [sys.executable, "-m", "dask"], ["--host=127.0.0.1", "--no-dashboard"]
+    local += ["--scheduler-file=scheduler.json", "--dashboard-address=127.0.0.1:0"]
+    scheduler, worker = (
+        subprocess.Popen([*dask, *words, *local], stderr=subprocess.DEVNULL)
+        for words in (["scheduler", "--port=0"], ["worker", "--nthreads=1", "--no-nanny"])
+    )
+    try:
+        Path("gate").touch()
+        write_config(solvers=["irpn", faulty("wait", gate="gate"), "fista"])
+        file = Path("scheduler.json")
+        wait_for(lambda: file.exists() and file.read_text().endswith("}"))
+        study = run_on(json.loads(file.read_text())["address"])
+        waiting_worker()
+        wait_for(lambda: list(Path("out/.runs").glob("*.json")))
+        scheduler.kill()
+        messages = study.communicate(timeout=240)[1]
+    finally:
+        for process in (scheduler, worker):
+            process.kill()
+            process.wait()
+    assert (study.returncode, "Traceback" in messages, list(records())) == (1, False, ["irpn"])
+    assert "no longer answers" in messages.splitlines()[-1]
 
 
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL])

@@ -5,7 +5,15 @@ from pathlib import Path
 import pandas as pd
 from helpers import summary, write_config
 from numba.core import event
-from runners.studies import MISBEHAVING, faulty, records
+from runners.studies import (
+    MISBEHAVING,
+    faulty,
+    is_running,
+    records,
+    start,
+    wait_for,
+    waiting_worker,
+)
 
 from pnbench.timing.compilation import CompileWatch, without_compiling
 
@@ -43,6 +51,21 @@ def test_max_seconds_ends_a_solver_stuck_in_outside_code(cli):
     assert records()["irpn"]["status"] == "converged"
 
 
+def test_what_a_solver_has_started_ends_with_a_killed_study():
+    Path("mine.py").write_text(
+        "import subprocess\n"
+        "class Mine:\n"
+        "    def iterate(self, problem, x, rng):\n"
+        "        subprocess.run('touch gate.$$; exec sleep 999', shell=True, process_group=0)\n"
+    )
+    study = start("run", write_config(solvers=["mine.py:Mine"], reference=False))
+    sleeping = waiting_worker()
+    assert is_running(sleeping)
+    study.kill()
+    wait_for(lambda: not is_running(sleeping), seconds=60)
+    study.communicate()
+
+
 def test_a_run_that_compiles_is_repeated():
     attempts = []
 
@@ -67,8 +90,8 @@ def test_compiling_is_not_cut_short_by_max_seconds(cli):
 def test_workers_are_reused_and_have_their_threads_set_first(cli):
     config = write_config(solvers=[f"{MISBEHAVING}:Observer"], repetitions=3, threads=2)
     cli("run", config, "--out", "out", "--no-figures")
-    (start,) = set(Path("starts.log").read_text().splitlines())
-    process, threads = start.split()
+    (started,) = set(Path("starts.log").read_text().splitlines())
+    process, threads = started.split()
     assert (process != str(os.getpid()), threads) == (True, "2")
     manifest = json.loads(Path("out/manifest.json").read_text())
     assert manifest["threads"] == manifest["config"]["threads"] == 2

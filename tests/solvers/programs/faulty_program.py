@@ -11,8 +11,14 @@ from pathlib import Path
 folder = Path(os.environ["PNBENCH_EXCHANGE"])
 options = dict(line.split(" ", 1) for line in (folder / "options.txt").read_text().splitlines())
 fault, x = options["fault"], array("d", (folder / "start").read_bytes())
-child = subprocess.Popen([sys.executable, "-c", "import time; time.sleep(999)"])
-Path(f"started.{fault}").write_text(f"{os.getpid()} {child.pid} {folder}")
+# One descendant has none of this one's group and environment, and the other has lost its parent.
+child = subprocess.Popen(
+    ["/bin/sleep", "999"], start_new_session=True, env={} if fault == "hang" else None
+)
+daemon = subprocess.check_output("sleep 999 >&- & echo $!", shell=True, start_new_session=True)
+Path(f"started.{fault}").write_text(f"{os.getpid()} {child.pid} {int(daemon)} {folder}")
+for _ in range(int(options.get("error_megabytes", 0))):
+    sys.stderr.write("x" * 10**6)
 print("x" * 9999, "last words", file=sys.stderr, flush=True)
 ballast = b"1" * int(options.get("megabytes", 0)) * 10**6
 

@@ -1,7 +1,9 @@
 """Outside programs: the examples, the protocol's faults, and what a study does with them."""
 
 import re
+import resource
 import shutil
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -59,7 +61,7 @@ def test_a_program_is_an_ordinary_solver_too():
 
 
 def assert_nothing_is_left(fault):
-    *processes, folder = Path(f"started.{fault}").read_text().split(" ", 2)
+    *processes, folder = Path(f"started.{fault}").read_text().split(" ", 3)
     wait_for(lambda: not any(is_running(int(p)) for p in processes) and not Path(folder).exists())
 
 
@@ -100,13 +102,30 @@ def test_a_program_cannot_talk_its_time_away():
     assert result.rows[-1]["seconds"] > 0.19
 
 
-def test_a_killed_study_leaves_no_program():
-    write_config(solvers=[{"name": "program", "command": FAULTY, "fault": "hang"}])
+@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL])
+def test_a_killed_study_leaves_no_program_even_in_another_process_group(ending):
+    # This is what `timeout` does, which macOS lacks.
+    wrapper = "import os, subprocess, sys; os.setpgid(0, 0); subprocess.run(sys.argv[1:])"
+    command = [sys.executable, "-c", wrapper, *FAULTY]
+    write_config(solvers=[{"name": "program", "command": command, "fault": "hang"}])
     study = start("run", "study.yaml")
     wait_for(lambda: Path("started.hang").exists() and Path("started.hang").read_text())
-    study.kill()
+    study.send_signal(ending)
     study.communicate()
     assert_nothing_is_left("hang")
+
+
+def test_only_the_end_of_a_programs_error_output_is_kept():
+    X, _, y = random_data()
+    problem, limits = logistic(X, y, l1=0.02), resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (10**7, limits[1]))
+    try:
+        result = pnbench.solve(
+            problem, "program", command=FAULTY, fault="exit", error_megabytes=100
+        )
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    assert re.fullmatch(r".*status 3.* ends: x{1,400} last words", result.reason)
 
 
 def test_the_memory_is_the_programs(cli):

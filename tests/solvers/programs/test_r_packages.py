@@ -1,11 +1,14 @@
 """glmnet and glasso, against the duality gap and our own solvers."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 from helpers import random_data, skip_if_absent
+from scipy import sparse
 
 import pnbench
-from pnbench.errors import InputError, MissingDataError
+from pnbench.errors import MissingDataError
 from pnbench.problems import covariance, least_squares, logistic, sample_covariance
 from pnbench.solvers.programs import r_packages
 
@@ -29,10 +32,34 @@ def test_glmnet(density, l2, path):
     assert_solves(least_squares(X, 5 + 3 * targets, l1=0.1, l2=l2), "glmnet", path=path)
 
 
-def test_glmnet_declines_a_column_that_it_would_drop():
+@pytest.mark.parametrize(
+    ("build", "varying", "constants", "storage", "intercept"),
+    [
+        (least_squares, 12, [1, 0], np.asarray, False),
+        (logistic, 12, [0, -2], sparse.csr_matrix, False),
+        (logistic, 0, [1, 2], np.asarray, True),
+        (least_squares, 1, [], sparse.csr_matrix, True),
+    ],
+)
+def test_glmnet_with_constant_columns_or_only_one(build, varying, constants, storage, intercept):
     X, targets, _ = random_data()
-    with pytest.raises(InputError, match="column 13"):
-        solve(least_squares(np.column_stack([X, np.ones(40)]), targets, l1=0.1), "glmnet")
+    X = storage(np.column_stack([X[:, :varying], np.outer(np.ones(40), constants)]))
+    assert_solves(build(X, targets > -1, l1=0.02, intercept=intercept), "glmnet")
+
+
+def test_a_profile_lends_its_libraries_and_nothing_else(monkeypatch, request):
+    Path("library").mkdir()
+    Path(".Rprofile").write_text(
+        "cat('Welcome!'); options(OutDec = ','); .Last <- function() cat('Goodbye')\n"
+        f".libPaths(c('{Path('library').resolve()}', .libPaths()))\n"
+    )
+    monkeypatch.setenv("R_PROFILE_USER", str(Path(".Rprofile").resolve()))
+    r_packages._installation.cache_clear()
+    request.addfinalizer(r_packages._installation.cache_clear)
+    X, _, y = random_data()
+    assert_solves(logistic(X, y, l1=0.02), "glmnet")
+    version, first_library, *_ = r_packages._installation("glmnet")
+    assert (version[:2], first_library) == ("R ", str(Path("library").resolve()))
 
 
 @pytest.mark.parametrize("l1", [0.2, 0.02])

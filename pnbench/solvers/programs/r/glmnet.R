@@ -15,14 +15,10 @@ if (problem$layout == "dense") {
 }
 
 logistic <- problem$type == "logistic"
-if (shape[2] < 2) decline("glmnet needs two columns or more")
 if (logistic && min(sum(y > 0), sum(y < 0)) < 2) decline("glmnet needs two samples in each class")
 intercept <- problem$intercept == 1
 centred <- y - intercept * mean(y)
 if (all(centred == 0)) decline("glmnet needs targets that are not all zero, or with an intercept, equal")
-for (j in if (!intercept) which(colSums(X != 0) == shape[1])) {
-  if (all(X[, j] == X[1, j])) decline(paste("glmnet leaves out column", j, "since it is constant"))
-}
 is_path <- file.exists(exchange("weights"))
 given <- if (is_path) doubles("weights") else problem$l1
 if (length(given) > 1 && problem$l2 > 0) decline("glmnet cannot keep l2 fixed along a path")
@@ -38,29 +34,54 @@ y <- y / size
 centred <- centred / size
 family <- if (logistic) "binomial" else "gaussian"
 response <- if (logistic) cbind(y < 0, y > 0) + 0 else y
+
+# It needs two columns, and leaves out a constant one even where there is no intercept to take its
+# place. A column of zeros and a row of negligible weight mend both, and change no solution.
+is_constant <- colSums(X != 0) == 0
+for (j in which(colSums(X != 0) == shape[1])) is_constant[j] <- all(X[, j] == X[1, j])
+row_weights <- NULL
+if (all(is_constant) || (!intercept && any(is_constant & X[1, ] != 0))) {
+  X <- rbind(X, c(X[1, 1] == 0, numeric(shape[2] - 1)))
+  response <- if (logistic) rbind(response, c(1, 0)) else c(response, 0)
+  centred <- c(centred, 0)
+  row_weights <- c(rep(1, shape[1]), 1e-30)
+}
+if (shape[2] < 2) X <- cbind(X, 0)
+
 # By default it sets aside room for every column at every weight.
-room <- if (problem$l2 > 0) shape[2] else min(shape[2], 1000 + 10 * shape[1])
+room <- if (problem$l2 > 0) ncol(X) else min(ncol(X), 1000 + 10 * shape[1])
 
 # Its defaults end a path early, and clip probabilities at 1e-9.
 glmnet.control(fdev = 0, devmax = 1, pmin = 1e-15, mxitnr = 1000)
 
+# Version 5 wants three of the arguments in a list.
+takes_control <- "control" %in% names(formals(glmnet))
+
 fit <- function(tolerance) {
   weights <- lambda
   if (steps > 1 && length(lambda) == 1) {
-    largest <- max(abs(crossprod(X, centred))) / nrow(X) / alpha / (1 + logistic)
+    largest <- max(abs(crossprod(X, centred))) / shape[1] / alpha / (1 + logistic)
     weights <- lambda * max(largest / lambda, 1.01)^seq(1, 0, length.out = steps)
   }
   # Its threshold is on the square of a step.
-  glmnet(
-    X, response, family,
-    alpha = alpha, lambda = weights, standardize = FALSE, intercept = intercept,
-    thresh = tolerance^2, maxit = 1e9, pmax = room
-  )
+  run <- function(...) {
+    glmnet(
+      X, response, family,
+      weights = row_weights, alpha = alpha, lambda = weights, standardize = FALSE,
+      intercept = intercept, ...
+    )
+  }
+  if (takes_control) {
+    run(control = list(thresh = tolerance^2, maxit = 1e9, pmax = room))
+  } else {
+    run(thresh = tolerance^2, maxit = 1e9, pmax = room)
+  }
 }
 
 # The last solution; or of a path, each nonzero's weight, variable and value.
 extract <- function(found) {
-  x <- size * (if (intercept) rbind(found$beta, found$a0) else found$beta)
+  x <- found$beta[seq_len(shape[2]), , drop = FALSE]
+  x <- size * (if (intercept) rbind(x, found$a0) else x)
   if (!is_path) return(x[, ncol(x)])
   nonzeros <- summary(if (length(given) == 1) x[, ncol(x), drop = FALSE] else x)
   rbind(nonzeros$j - 1, nonzeros$i - 1, nonzeros$x)

@@ -1,5 +1,8 @@
 # pnbench's protocol, for a package that is rerun at each tolerance.
 
+# The arguments are the folders of the libraries.
+.libPaths(commandArgs(trailingOnly = TRUE))
+
 exchange <- function(name) file.path(Sys.getenv("PNBENCH_EXCHANGE"), name)
 
 words <- function(name) {
