@@ -3,7 +3,7 @@ BIN := .venv/bin
 PNBENCH := $(BIN)/pnbench
 BASELINES := $(basename $(notdir $(wildcard configs/regression/*.yaml)))
 
-.PHONY: quickstart figures record pages bench test lint regression baselines
+.PHONY: quickstart figures record pages bench test lint regression baselines rounding
 
 quickstart: .venv/base.installed
 	$(PNBENCH) run quickstart
@@ -38,6 +38,11 @@ bench: .venv/peers.installed
 
 test: lint regression .venv/peers.installed
 	$(BIN)/pytest -n 2
+
+SEEDS ?= 1 2 3 4 5 6 7 8 9 10
+
+rounding: .venv/dev.installed .venv/peers.installed
+	$(BIN)/python scripts/check_rounding.py $(SEEDS) $(if $(QUICK),--quick)
 
 lint: .venv/dev.installed
 	$(BIN)/ruff check .

@@ -5,6 +5,8 @@ from pathlib import Path
 
 from platformdirs import user_cache_path
 
+from pnbench.errors import InputError
+
 
 def user_path(path: str | os.PathLike[str]) -> Path:
     """Return the path with a leading ~ expanded. A name such as ~$book.xlsx stays as it is."""
@@ -23,6 +25,17 @@ def data_folders() -> list[Path]:
 
 def is_offline() -> bool:
     return os.environ.get("PNBENCH_OFFLINE", "").lower() not in ("", "0", "false", "no")
+
+
+def perturbation_seed() -> int | None:
+    """Return the seed by which problems are changed in their last digits, if one is set."""
+    if not (seed := os.environ.get("PNBENCH_PERTURB")):
+        return None
+    if not (seed.isdecimal() and len(seed) < 19):
+        raise InputError(
+            f"PNBENCH_PERTURB should be a whole number, zero or more, not {seed!r:.40}"
+        )
+    return int(seed)
 
 
 def mirrors() -> list[str]:

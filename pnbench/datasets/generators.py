@@ -6,7 +6,6 @@ from pathlib import Path
 import numpy as np
 from numpy.random import Generator
 from scipy import sparse
-from scipy.signal import lfilter
 
 from pnbench.arrays import Matrix, Vector
 from pnbench.datasets.cache import store_blocks, store_dataset
@@ -37,6 +36,8 @@ def store_generated(folder: Path, recipe: Generate) -> None:
 def _correlated_blocks(recipe: Generate, rng: Generator) -> Iterator[tuple[Matrix, Vector]]:
     """Gaussian rows of about unit norm whose neighbouring features correlate."""
     features, correlation = recipe.features, recipe.correlation
+    from scipy.signal import lfilter  # Slow to import, and a worker reads the set from the cache.
+
     truth = rng.standard_normal(features) * (rng.random(features) < 0.1)
     truth[0] = 1
     truth *= np.sqrt(features) / np.linalg.norm(truth)

@@ -9,17 +9,18 @@ from scipy import sparse
 from pnbench.arrays import DenseOrSparse, Matrix, Vector
 from pnbench.errors import InputError
 from pnbench.problems.matrix import DataMatrix
+from pnbench.problems.perturbation import perturbed_data, perturbed_weight
 
 
 def checked_weight(name: str, weight: float) -> float:
     if not isinstance(weight, int | float | np.number) or not 0 <= weight < np.inf:
         raise InputError(f"{name} must be a finite number, zero or more, not {weight!r}")
-    return float(weight)
+    return perturbed_weight(float(weight))
 
 
 def checked_matrix(X: DenseOrSparse) -> DataMatrix:
     if isinstance(X, DataMatrix):
-        return X
+        return X if (changed := perturbed_data(X.array)) is X.array else DataMatrix(changed)
     if not sparse.issparse(X):
         X = _numbers("X", X)
     if X.ndim != 2 or 0 in X.shape:
@@ -31,7 +32,7 @@ def checked_matrix(X: DenseOrSparse) -> DataMatrix:
         is_suspect = not np.isfinite(stored.sum())
     if is_suspect and not np.isfinite([stored.min(), stored.max()]).all():
         raise InputError("X holds a NaN or an infinity")
-    return matrix
+    return checked_matrix(matrix)
 
 
 def checked_dense(X: DenseOrSparse) -> Matrix:
@@ -43,7 +44,7 @@ def checked_targets(y: Any, samples: int) -> Vector:
     targets = _numbers("y", _one_per_sample(y, samples))
     if not np.isfinite(targets).all():
         raise InputError("y holds a NaN or an infinity")
-    return np.array(targets)
+    return perturbed_data(np.array(targets))
 
 
 def checked_labels(y: Any, samples: int) -> Any:

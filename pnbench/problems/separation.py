@@ -2,7 +2,6 @@
 
 import numpy as np
 from scipy import sparse
-from scipy.optimize import linprog
 
 from pnbench.arrays import Indices, Vector
 from pnbench.problems.intercept import is_linear_model
@@ -34,6 +33,8 @@ def is_separable(problem: Problem) -> bool:
     loss, free = problem.loss, _free_variables(problem)
     if not len(free) or not is_linear_model(loss) or loss.matrix.entries > _MOST_ENTRIES:
         return False
+    from scipy.optimize import linprog  # Slow to import, and seldom needed.
+
     sizes = np.sqrt(loss.column_squares()[free] / loss.samples)
     columns = sparse.csc_matrix(loss.fresh().design.array)[:, free] @ sparse.diags(
         1 / np.where(sizes, sizes, 1)

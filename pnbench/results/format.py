@@ -154,6 +154,8 @@ class Manifest(BaseModel):
     packages: dict[str, str]
     machine: dict[str, Any]
     threads: int
+    #: The seed in PNBENCH_PERTURB, if that changed the problems in their last digits.
+    perturbation: int | None = None
     config: dict[str, Any]
     cases: dict[str, CaseRecord]
     runs: list[RunRecord] = Field(default_factory=list)

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import pnbench
+from pnbench.environment import perturbation_seed
 from pnbench.planning.config import ConfigFile
 from pnbench.planning.plan import Case, Run
 from pnbench.planning.problem_spec import ProblemSpec
@@ -144,6 +145,7 @@ def manifest_of(
         packages=provenance.package_versions(),
         machine=provenance.machine() | {"blas_threads": file.config.threads},
         threads=file.config.threads,
+        perturbation=perturbation_seed(),
         config=file.config.model_dump(mode="json", exclude={"full", "extends", "fill"}),
         cases=cases,
         trials=trials,

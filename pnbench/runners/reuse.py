@@ -1,5 +1,6 @@
 """Hashes of all that a result depends on, by which stored runs and optima are found again."""
 
+from pnbench.environment import perturbation_seed
 from pnbench.planning.plan import Case, Run
 from pnbench.plugins import is_plugin, plugin_file
 from pnbench.runners.provenance import code_digest
@@ -16,7 +17,8 @@ def problem_digest(case: Case, content: str) -> str:
     own = file_digest(plugin_file(case.problem.type)) if is_plugin(case.problem.type) else None
     problem = case.problem.model_dump(exclude={"type"} if own else set())
     kind = case.problem.type.rpartition(":")[2]
-    return digest(content, data, problem, kind, own, code_digest("datasets", "problems"))
+    code = code_digest("datasets", "problems")
+    return digest(content, data, problem, kind, own, code, perturbation_seed())
 
 
 def sources_of(run: Run, content: str) -> tuple[str, str | None]:

@@ -93,25 +93,27 @@ def test_sep_qn_converges_without_each_acceleration(switch):
     assert result.objective == pytest.approx(exact, rel=1e-7)
 
 
+def dual_iterations(problems, tol=None, **options):
+    """The total over many problems: the count of one can double with the last digit of a weight."""
+    total = 0
+    for seed in range(problems):
+        X, y, _ = random_data(seed, features=60)
+        result = pnbench.solve(least_squares(X, y, l1=0.01, tv=20), "sep-qn", tol, **options)
+        total += result.rows[-1]["inner_iterations"]
+    return total
+
+
 @pytest.mark.parametrize("switch", ["continuation", "restart"])
 def test_either_way_of_restarting_the_dual_saves_most_of_its_iterations(switch):
     """Each resets the momentum, which left alone overshoots on a strongly concave dual."""
-    X, y, _ = random_data(features=60)
-    problem = least_squares(X, y, l1=0.01, tv=20)
-
-    def dual_iterations(**switched):
-        options = {"continuation": False, "restart": False, "max_inner": 10**5, **switched}
-        result = pnbench.solve(problem, "sep-qn", accuracy=1e-8, max_iterations=1, **options)
-        return result.rows[-1]["inner_iterations"]
-
-    assert dual_iterations(**{switch: True}) < dual_iterations() / 2
+    plain = {"continuation": False, "restart": False}
+    plain |= {"max_inner": 10**5, "accuracy": 1e-8, "max_iterations": 1}
+    assert dual_iterations(10, **plain | {switch: True}) < dual_iterations(10, **plain) / 2
 
 
 def test_warm_starts_save_a_third_of_the_dual_iterations():
-    X, y, _ = random_data(features=60)
-    problem = least_squares(X, y, l1=0.01, tv=20)
-    warm, cold = (pnbench.solve(problem, "sep-qn", 1e-5, warm_start=w) for w in (True, False))
-    assert warm.rows[-1]["inner_iterations"] < cold.rows[-1]["inner_iterations"] / 1.5
+    warm, cold = (dual_iterations(150, 1e-5, warm_start=start) for start in (True, False))
+    assert warm < cold / 1.5
 
 
 def test_the_adaptive_initial_hessian_changes_the_second_step():

@@ -25,7 +25,7 @@ _PAIR = re.compile(rb"^[ \t]*[^\s,;#\"]+[ \t]+(qid:\d+[ \t]+)?\d+:", re.MULTILIN
 # Also a line with several labels, or with none, which the reader then refuses by name.
 _ONLY_PAIRS = re.compile(rb"^[-+.,\d]*+([ \t]*+\d++:[-+.\deE]++)++[ \t]*+$", re.MULTILINE)
 _ARFF = re.compile(rb"(?i)(\s|%.*+)*+@relation\s")
-_MATRIX_MARKET = re.compile(rb"(?i)\s*%* ?MatrixMarket\s")
+_MATRIX_MARKET = re.compile(rb"(?i)\s*(\S{0,12}% ?)?MatrixMarket[^,;]")
 _OCTAVE_VARIABLE = re.compile(rb"^# name: .*\s+# type: (.*)", re.MULTILINE)
 _GEO = re.compile(rb"\s*\"?(!Series_|\^(SERIES|DATABASE|DATASET) =)")
 
