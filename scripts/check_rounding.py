@@ -50,7 +50,7 @@ def main() -> int:
         variables = os.environ | INSTRUCTION_SETS[name] | {"PNBENCH_PERTURB": str(seed)}
         for command in (
             ["make", "-s", "regression"],
-            [sys.executable, "-m", "pytest", "-qn2", *tests],
+            [sys.executable, "-m", "pytest", "-q", "-n2", *tests],
         ):
             if subprocess.run(command, cwd=ROOT, env=variables).returncode:
                 failed.append(seed)

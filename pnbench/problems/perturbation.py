@@ -30,7 +30,7 @@ def perturbed_data(data: DenseOrSparse) -> Any:
     if (seed := perturbation_seed()) is None:
         return data
     copy = data.copy() if sparse.issparse(data) else np.array(data)
-    values = copy.data if sparse.issparse(data) else copy
+    values: Any = copy.data if sparse.issparse(data) else copy
     is_fraction = values % 1 != 0
     values[is_fraction] = _changed(values[is_fraction], seed)
     return copy
