@@ -20,11 +20,11 @@ from statistics import median
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from pnbench.arrays import Vector
+from pnbench.numerics.arrays import Vector
 from pnbench.problems import Problem
 from pnbench.solvers.base import Solver
+from pnbench.solvers.external import DeclinedError
 from pnbench.solvers.needs import with_l1
-from pnbench.solvers.outside import DeclinedError
 from pnbench.timing.clock import Clock
 from pnbench.timing.compilation import CompileWatch, without_compiling
 from pnbench.timing.driver import arrange
@@ -152,14 +152,14 @@ def _serve(pipe: Connection, solver: Solver, job: Job, threads: int) -> None:
 
 def race(entrants: list[Entrant]) -> list[Entrant]:
     """Those that reach the gap within the margin of the fastest."""
-    bar = LONGEST_SECONDS
-    while active := [e for e in entrants if not e.has_finished and e.seconds < bar]:
+    cutoff = LONGEST_SECONDS
+    while active := [e for e in entrants if not e.has_finished and e.seconds < cutoff]:
         leader, *others = sorted(active, key=lambda entrant: entrant.seconds)
-        leader.climb(min(max(5.0, 4 * others[0].seconds) if others else bar, bar))
+        leader.climb(min(max(5.0, 4 * others[0].seconds) if others else cutoff, cutoff))
         if leader.has_finished:
             took = leader.seconds
-            bar = min(bar, took + max(min(took, NOISE_SECONDS), took / 4))
-    return [e for e in entrants if e.has_finished and e.seconds <= bar]
+            cutoff = min(cutoff, took + max(min(took, NOISE_SECONDS), took / 4))
+    return [e for e in entrants if e.has_finished and e.seconds <= cutoff]
 
 
 def medians(entrants: list[Entrant]) -> list[float]:

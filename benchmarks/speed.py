@@ -18,7 +18,6 @@ from pnbench.datasets.fetch import as_found
 from pnbench.datasets.labels import real_targets, two_classes
 from pnbench.datasets.loading import load
 from pnbench.datasets.spec import DatasetSpec
-from pnbench.environment import data_folders
 from pnbench.errors import MissingDataError
 from pnbench.problems import Problem, lambda_max, least_squares, logistic
 from pnbench.problems.checks import checked_signs
@@ -27,6 +26,7 @@ from pnbench.solvers.needs import LOGISTIC, with_l1
 from pnbench.solvers.peers.skglm import Skglm
 from pnbench.solvers.registry import create_solver, require_package
 from pnbench.solvers.wspn.solver import Wspn
+from pnbench.system.environment import data_folders
 from pnbench.timing.optimum import certify_path
 from pnbench.timing.whole_calls import tolerances_of
 

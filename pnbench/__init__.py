@@ -4,7 +4,7 @@ import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from pnbench.moved_modules import MovedModules
+from pnbench.compatibility.import_hook import MovedModules
 
 if TYPE_CHECKING:
     from pnbench import datasets, estimators, problems, solvers
@@ -22,7 +22,7 @@ _HOMES = {
     "solve_path": "timing.solving",
 }
 
-sys.meta_path.append(MovedModules())
+sys.meta_path.insert(0, MovedModules())
 
 
 def __getattr__(name: str) -> Any:

@@ -10,8 +10,8 @@ import typer
 from typer import Argument, Option
 
 import pnbench
-from pnbench.environment import user_path
 from pnbench.errors import FULL, PnbenchError
+from pnbench.system.environment import user_path
 
 app = typer.Typer(
     help="Reproduce and extend the experiments of five papers on proximal Newton-type methods.",
@@ -206,7 +206,7 @@ def main() -> None:
 
 
 def _fail(message: str, status: int) -> None:
-    from pnbench.terminal import messages, printable
+    from pnbench.system.terminal import messages, printable
 
     messages.print(f"error: {printable(message)}", style="red")
     sys.exit(status)

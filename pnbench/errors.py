@@ -3,6 +3,7 @@
 import errno
 from collections.abc import Iterable
 from difflib import get_close_matches
+from pathlib import Path
 
 #: The numbers of the OS errors that say a write has found no room.
 FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
@@ -16,6 +17,29 @@ class InputError(PnbenchError, ValueError):
     """A config, a data file or an argument is wrong."""
 
     exit_status = 2
+
+
+class FileError(InputError):
+    """An input error that knows which file it is about. Its message begins with that file."""
+
+    def __init__(self, path: Path, cause: str) -> None:
+        super().__init__(f"{path}: {cause}")
+        self.path, self.cause = path, cause
+
+    def __reduce__(self) -> tuple[type, tuple[Path, str]]:
+        return type(self), (self.path, self.cause)
+
+
+class DamagedFileError(FileError):
+    """A file is truncated or corrupt."""
+
+
+class ChecksumError(DamagedFileError):
+    """A file does not have its published checksum."""
+
+
+class LabelError(InputError):
+    """A data set's labels do not suit the problem. The message names the data set."""
 
 
 class MissingDataError(PnbenchError):

@@ -14,12 +14,12 @@ from sklearn.utils import Tags
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from pnbench.arrays import Matrix, Vector
+from pnbench.numerics.arrays import Matrix, Vector
 from pnbench.problems import Problem, least_squares, logistic
-from pnbench.problems.matrix import DataMatrix
-from pnbench.problems.separation import NO_MINIMISER
-from pnbench.problems.units import RelativeResidual
-from pnbench.timing.driver import Result
+from pnbench.problems.matrices.data_matrix import DataMatrix
+from pnbench.problems.optimality.separation import NO_MINIMISER
+from pnbench.problems.optimality.units import RelativeResidual
+from pnbench.timing.result import Result
 from pnbench.timing.solving import DEFAULT_RELATIVE, solve
 
 __all__ = ["Lasso", "SparseLogisticRegression"]
@@ -56,7 +56,7 @@ class _LinearModel(BaseEstimator):
                 raise ValueError(f"{owner}'s {name} must be {rule}, not {value!r}")
 
     def _fit_each(self, problems: list[Problem]) -> tuple[Matrix, Vector]:
-        """A row of coefficients and an intercept for each problem."""
+        """Return a row of coefficients and an intercept for each problem."""
         results = [self._solve(problem) for problem in problems]
         self.n_iter_ = max(1, *(int(result.rows[-1]["iterations"]) for result in results))
         found = np.array([result.x for result in results])
@@ -68,7 +68,7 @@ class _LinearModel(BaseEstimator):
         result = solve(
             problem, "wspn", self.tol, max_iterations=int(self.max_iter), max_seconds=1e9
         )
-        if result.caution == NO_MINIMISER:
+        if not result.has_minimiser:
             advice = "the coefficients grow without bound unless alpha or l2 is positive"
             warnings.warn(f"{NO_MINIMISER}; {advice}", ConvergenceWarning, 2)
         elif result.status != "converged" and not self._is_at_rounding(problem, result):
@@ -76,7 +76,7 @@ class _LinearModel(BaseEstimator):
         return result
 
     def _is_at_rounding(self, problem: Problem, result: Result) -> bool:
-        """In large units no residual is as small as the default asks."""
+        """Say whether a fit is accurate, although in its large units the residual is not small."""
         relative = RelativeResidual(problem).at(problem.loss.at(result.x))
         return self.tol is None and relative <= DEFAULT_RELATIVE
 
@@ -86,7 +86,39 @@ class _LinearModel(BaseEstimator):
 
 
 class Lasso(RegressorMixin, _LinearModel):
-    """Minimises ‖y − Xw − b‖²/(2n) + alpha·‖w‖₁ + l2·‖w‖², for each column of y."""
+    """The lasso or the elastic net for scikit-learn, fitted by wspn.
+
+    It minimises ‖y − Xw − b‖²/(2n) + alpha·‖w‖₁ + l2·‖w‖², for each column of y.
+
+    Parameters
+    ----------
+    alpha : float, default 1
+        The weight of the l1 penalty.
+    l2 : float, default 0
+        The weight of ‖w‖².
+    fit_intercept : bool, default True
+        Whether to fit an intercept b, which is not penalised.
+    tol : float, optional
+        The tolerance on the residual. The default is that of `pnbench.solve`, which suits data
+        in any units.
+    max_iter : int, default 1000
+        The most Newton iterations of each fit.
+
+    Attributes
+    ----------
+    coef_, intercept_ : numpy.ndarray, float
+        The coefficients w and the intercept b, with a row and an entry for each of several
+        targets.
+    n_iter_ : int
+        The most iterations that any fit took.
+
+    Examples
+    --------
+    >>> from pnbench.estimators import Lasso
+    >>> model = Lasso(alpha=0.1).fit([[0], [1], [2]], [0, 1, 2])
+    >>> model.coef_.round(6), round(model.intercept_, 6)
+    (array([0.85]), 0.15)
+    """
 
     def __init__(
         self,
@@ -105,6 +137,7 @@ class Lasso(RegressorMixin, _LinearModel):
         return tags
 
     def fit(self, X: Any, y: Any) -> Self:
+        """Fit the model to the samples X and the targets y, and return it."""
         self._check_parameters()
         X, y = validate_data(self, X, y, multi_output=True, y_numeric=True, **_ACCEPTED)
         y, matrix = y.toarray() if sparse.issparse(y) else y, DataMatrix(X)
@@ -124,13 +157,45 @@ class Lasso(RegressorMixin, _LinearModel):
         return self
 
     def predict(self, X: Any) -> Any:
+        """Return the predicted targets of the samples X."""
         return self._scores(X)
 
 
 class SparseLogisticRegression(ClassifierMixin, _LinearModel):
-    """Minimises the mean logistic loss + alpha·‖w‖₁ + l2·‖w‖².
+    """Logistic regression with an l1 penalty for scikit-learn, fitted by wspn.
 
-    With more than two classes, each is fitted against the rest.
+    It minimises the mean logistic loss + alpha·‖w‖₁ + l2·‖w‖². With more than two classes, each
+    is fitted against the rest.
+
+    Parameters
+    ----------
+    alpha : float, default 1e-3
+        The weight of the l1 penalty.
+    l2 : float, default 0
+        The weight of ‖w‖².
+    fit_intercept : bool, default True
+        Whether to fit an intercept b, which is not penalised.
+    tol : float, optional
+        The tolerance on the residual. The default is that of `pnbench.solve`, which suits data
+        in any units.
+    max_iter : int, default 1000
+        The most Newton iterations of each fit.
+
+    Attributes
+    ----------
+    classes_ : numpy.ndarray
+        The classes, sorted.
+    coef_, intercept_ : numpy.ndarray
+        The coefficients w and the intercept b, with a row and an entry for each fit.
+    n_iter_ : int
+        The most iterations that any fit took.
+
+    Examples
+    --------
+    >>> from pnbench.estimators import SparseLogisticRegression
+    >>> model = SparseLogisticRegression(alpha=0.1).fit([[-1], [1]], ["ham", "spam"])
+    >>> model.predict([[2]]).tolist(), model.predict_proba([[1]]).round(3)
+    (['spam'], array([[0.1, 0.9]]))
     """
 
     #: SelectFromModel keeps every nonzero feature of a model that says this, as it does a Lasso's.
@@ -148,6 +213,7 @@ class SparseLogisticRegression(ClassifierMixin, _LinearModel):
         super().__init__(alpha, l2, fit_intercept, tol, max_iter)
 
     def fit(self, X: Any, y: Any) -> Self:
+        """Fit the model to the samples X and the labels y, and return it."""
         self._check_parameters()
         X, y = validate_data(self, X, y, **_ACCEPTED)
         check_classification_targets(y)
@@ -163,20 +229,24 @@ class SparseLogisticRegression(ClassifierMixin, _LinearModel):
         return self
 
     def decision_function(self, X: Any) -> Any:
+        """Return Xw + b, with a column for each class if there are more than two."""
         scores = self._scores(X)
         return scores.ravel() if scores.shape[1] == 1 else scores
 
     def predict(self, X: Any) -> Any:
+        """Return the most probable class of each sample."""
         scores = self.decision_function(X)
         return self.classes_[
             (scores > 0).astype(int) if scores.ndim == 1 else scores.argmax(axis=1)
         ]
 
     def predict_log_proba(self, X: Any) -> Matrix:
+        """Return the logarithm of each class's probability, with a row for each sample."""
         scores = self.decision_function(X)
         if scores.ndim == 1:
             return log_expit(np.column_stack([-scores, scores]))
         return log_softmax(log_expit(scores), axis=1)
 
     def predict_proba(self, X: Any) -> Matrix:
+        """Return each class's probability, with a row for each sample."""
         return np.exp(self.predict_log_proba(X))

@@ -13,7 +13,7 @@ from scipy import sparse
 from pnbench.datasets.loading import load
 from pnbench.datasets.spec import DatasetSpec
 from pnbench.solvers.base import traits_of
-from pnbench.solvers.outside import Outside
+from pnbench.solvers.external import ExternalSolver
 from pnbench.solvers.registry import create_solver
 
 ROOT = Path(__file__).parents[1]
@@ -44,7 +44,7 @@ def save_matlab_73(name, fill):
 
 def skip_if_absent(name, **options):
     solver = create_solver(name, options)
-    if isinstance(solver, Outside) and (absence := solver.absence()):
+    if isinstance(solver, ExternalSolver) and (absence := solver.absence()):
         pytest.skip(f"{name} {absence}")
     package = traits_of(solver).requires
     if package and not find_spec(package):

@@ -1,5 +1,7 @@
 """The commands, configs and code in the docs work, and their links lead somewhere."""
 
+import doctest
+import inspect
 import re
 import shlex
 import shutil
@@ -9,7 +11,9 @@ from pathlib import Path
 import pytest
 from helpers import ROOT
 
+import pnbench
 from pnbench.planning.config import shipped_configs
+from pnbench.timing.result import Result
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -52,6 +56,21 @@ def test_python_blocks_run_and_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", linked.read_text().lower(), re.MULTILINE)
             assert anchor in [heading.replace(" ", "-") for heading in headings]
+
+
+PACKAGES = pnbench, pnbench.datasets, pnbench.estimators, pnbench.problems, pnbench.solvers
+PUBLIC = [getattr(package, name) for package in PACKAGES for name in package.__all__]
+
+
+@pytest.mark.parametrize("offered", [*filter(callable, PUBLIC), Result], ids=lambda f: f.__name__)
+def test_a_public_docstring_explains_each_argument_and_its_example_runs(offered):
+    text = inspect.getdoc(offered)
+    if offered not in (Result, pnbench.solvers.Solver):
+        listed = " ".join(re.findall(r"^[\w*, ]+(?= : |$)", text, re.MULTILINE))
+        assert set(inspect.signature(offered).parameters) <= set(re.findall(r"\w+", listed))
+    example = doctest.DocTestParser().get_doctest(text, {}, offered.__name__, None, 0)
+    failed, attempted = doctest.DocTestRunner().run(example)
+    assert (failed, attempted > 0) == (0, offered is not pnbench.solvers.SolverState)
 
 
 def test_the_example_shown_is_the_one_shipped():

@@ -11,9 +11,9 @@ from helpers import random_data
 from threadpoolctl import threadpool_info, threadpool_limits
 
 import pnbench
-from pnbench import threads
+from pnbench.numerics import threads
 from pnbench.problems import logistic
-from pnbench.problems.matrix import DataMatrix
+from pnbench.problems.matrices.data_matrix import DataMatrix
 
 
 @pytest.fixture(autouse=True)

@@ -5,11 +5,11 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from pnbench.environment import user_path
 from pnbench.errors import InputError, unknown
 from pnbench.results.csv_files import columns_of
 from pnbench.results.reading import Results, StoredRun
 from pnbench.results.summary import SUMMARY_COLUMNS
+from pnbench.system.environment import user_path
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -17,12 +17,52 @@ if TYPE_CHECKING:
 
 
 def load(folder: str | os.PathLike[str]) -> "Study":
-    """Open a folder that `run` wrote. Nothing is written to it."""
+    """Open a results folder. This needs no solver and no data, and writes nothing.
+
+    Parameters
+    ----------
+    folder : str or path-like
+        A folder that `run` wrote, in this release or an earlier one.
+
+    Returns
+    -------
+    Study
+        The stored results.
+
+    Examples
+    --------
+    >>> import pnbench
+    >>> config = {
+    ...     "problem": {"type": "logistic", "l1": 0.01},
+    ...     "datasets": [{"generate": {"samples": 50, "features": 5}}],
+    ...     "solvers": ["irpn"],
+    ...     "stop": {"tolerances": [1e-6]},
+    ... }
+    >>> folder = pnbench.run(config, "results/example", figures=False).folder
+    >>> int(pnbench.load(folder).trace("irpn").iterations[0])
+    0
+    """
     return Study(user_path(folder))
 
 
 class Study:
-    """The stored results of a config."""
+    """The stored results of a config, as `run` and `load` return them.
+
+    Attributes
+    ----------
+    summary : pandas.DataFrame
+        A row for each run and tolerance, as in summary.csv.
+    verdicts : pandas.DataFrame
+        A row for each claim, as in verdicts.csv.
+    cautions : list of str
+        What a reader should know before trusting the results.
+    figure_names : list of str
+        The names that `figure` takes.
+    folder : pathlib.Path
+        The results folder.
+    counts : dict
+        After `run`, how many runs ran, were reused, failed and were skipped.
+    """
 
     def __init__(self, folder: Path, counts: dict[str, int] | None = None) -> None:
         self.folder = folder
@@ -65,7 +105,20 @@ class Study:
         variant: str | None = None,
         repetition: int = 0,
     ) -> "pd.DataFrame":
-        """One run's iterates. Give as much as it takes to single it out."""
+        """Return one run's trace. Give as many arguments as it takes to single the run out.
+
+        Parameters
+        ----------
+        label, dataset, variant : str, optional
+            The solver's label or name, the data set and the variant, as the summary has them.
+        repetition : int, default 0
+            The repetition, counted from 0.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each iterate. The start is iteration 0.
+        """
         runs = self._runs
         wanted = {"label": label, "dataset": dataset, "variant": variant, "repetition": repetition}
         for key, value in wanted.items():
@@ -87,7 +140,18 @@ class Study:
         return [spec.name for spec in figure_specs(self._results)]
 
     def figure(self, name: str | None = None) -> "Figure":
-        """One of the config's figures, by default its first, drawn anew."""
+        """Draw one of the config's figures anew.
+
+        Parameters
+        ----------
+        name : str, optional
+            One of `figure_names`. By default it is the first.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure, which may be changed and saved.
+        """
         from pnbench.plots.render import draw_figure, figure_specs
 
         specs = {spec.name: spec for spec in figure_specs(self._results)}

@@ -7,13 +7,13 @@ from pathlib import Path
 from typing import Any
 
 from pnbench.api.loading import Study
-from pnbench.environment import user_path
 from pnbench.errors import InputError
+from pnbench.inputs.plugins import refuse_during_import
 from pnbench.planning.config import ConfigFile, config_from_mapping, load_config
 from pnbench.planning.plan import Run, plan_runs
-from pnbench.plugins import refuse_during_import
 from pnbench.runners.study import Settings, run_study
-from pnbench.storage import slug
+from pnbench.system.environment import user_path
+from pnbench.system.storage import slug
 
 Config = str | os.PathLike[str] | Mapping[str, Any]
 Names = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]
@@ -33,9 +33,51 @@ def run(
     skip_missing: bool = False,
     figures: bool = True,
 ) -> Study:
-    """Run a YAML file, a shipped config or a dict. The keywords are the command's flags.
+    """Run a study, as the command `pnbench run` does.
 
-    A run that fails is a row of the summary. Bad input raises a `PnbenchError`.
+    Parameters
+    ----------
+    config : str, path-like or dict
+        A YAML file, the name of a shipped config, or the config itself. A dict's paths are
+        relative to the working folder.
+    out : str or path-like, optional
+        The results folder. By default it is results/NAME, after the config.
+    datasets : str or sequence of str, optional
+        Names or paths of data sets that replace the config's.
+    solvers : str or sequence of str, optional
+        Names or labels of the only solvers to run. One that the config lacks is added.
+    full : bool, default False
+        Whether to apply the config's section `full`.
+    threads : int, optional
+        The threads of each run, in place of the config's.
+    jobs : int, default 1
+        The number of runs at a time. More than one disturbs the timings.
+    scheduler : str, optional
+        The address of a Dask scheduler to run on.
+    force : bool, default False
+        Whether to redo the runs that are stored already.
+    skip_missing : bool, default False
+        Whether to go on if none of the data sets or solvers is on this machine.
+    figures : bool, default True
+        Whether to write the figures, the tables and the report.
+
+    Returns
+    -------
+    Study
+        The stored results. A run that fails is a row of its summary, whereas bad input raises a
+        `pnbench.errors.PnbenchError`.
+
+    Examples
+    --------
+    >>> import pnbench
+    >>> config = {
+    ...     "problem": {"type": "logistic", "l1": 0.01},
+    ...     "datasets": [{"generate": {"samples": 50, "features": 5}}],
+    ...     "solvers": ["irpn"],
+    ...     "stop": {"tolerances": [1e-6]},
+    ... }
+    >>> pnbench.run(config, "results/example", figures=False).summary.status.tolist()
+    ['converged']
     """
     _require_count("jobs", jobs)
     file, runs = plan(config, datasets, solvers, full, threads)

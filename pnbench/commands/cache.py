@@ -11,8 +11,8 @@ from filelock import FileLock, Timeout
 from rich.filesize import decimal
 
 from pnbench.datasets.fetch import download_names
-from pnbench.environment import cache_folder
-from pnbench.terminal import say, say_entry, warn
+from pnbench.system.environment import cache_folder
+from pnbench.system.terminal import say, say_entry, warn
 
 _DOWNLOADS = "downloads"
 _HASHED = r"[0-9a-f]{16,64}(-threads|\.json)?"

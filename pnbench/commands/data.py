@@ -8,11 +8,11 @@ from pnbench.datasets.fetch import as_found, find_local
 from pnbench.datasets.loading import load
 from pnbench.datasets.spec import DatasetSpec
 from pnbench.errors import InputError, unknown
+from pnbench.inputs.plugins import is_plugin
+from pnbench.inputs.validation import validated
 from pnbench.planning.dataset_choice import from_command_line, read_for
 from pnbench.planning.problem_spec import TYPES
-from pnbench.plugins import is_plugin
-from pnbench.terminal import say, say_entry
-from pnbench.validation import validated
+from pnbench.system.terminal import say, say_entry
 
 
 def show_catalogue() -> None:

@@ -5,7 +5,7 @@ import inspect
 from pnbench.errors import InputError
 from pnbench.planning.config import load_config, shipped_configs
 from pnbench.solvers.registry import solver_class, solver_names
-from pnbench.terminal import say_entry, warn
+from pnbench.system.terminal import say_entry, warn
 
 
 def show_solvers() -> None:

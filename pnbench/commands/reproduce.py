@@ -16,8 +16,8 @@ from pnbench.reproduction.campaign import Campaign, settings_for
 from pnbench.reproduction.experiment import Experiment
 from pnbench.results import papers as known
 from pnbench.runners.records import LEFT_FOR_LATER
-from pnbench.storage import write_atomically
-from pnbench.terminal import say, warn
+from pnbench.system.storage import write_atomically
+from pnbench.system.terminal import say, warn
 from pnbench.verdicts.scoreboard import OUTCOMES
 
 PAPERS = tuple(paper.folder for paper in known.PAPERS)
@@ -77,7 +77,7 @@ def _deadline(minutes: float | None, full: bool) -> float | None:
 
 
 def experiments_of(papers: Sequence[str]) -> list[str]:
-    """With no paper named, every experiment."""
+    """List the experiments of these papers, or every experiment if no paper is named."""
     wanted = [word for text in papers for word in text.lower().replace(",", " ").split()]
     for word in wanted:
         if word not in PAPERS:
@@ -86,7 +86,7 @@ def experiments_of(papers: Sequence[str]) -> list[str]:
 
 
 def _with_earlier(own: list[Rendered], out: Path) -> list[Rendered]:
-    """The index also shows what earlier commands left of the other papers."""
+    """Add the experiments of other papers that earlier commands left in the folder."""
     found = {rendered.results.manifest.name: rendered for rendered in own}
     for name in experiments():
         if name not in found and (out / name / "manifest.json").exists():

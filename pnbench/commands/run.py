@@ -10,7 +10,7 @@ from pnbench.api.running import results_root as results_root
 from pnbench.commands.stored import draw_results
 from pnbench.planning.plan import Run
 from pnbench.runners.search import search_key, searches_in
-from pnbench.terminal import say, warn
+from pnbench.system.terminal import say, warn
 
 
 @dataclass(frozen=True)

@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
-from pnbench import terminal
 from pnbench.errors import InputError
 from pnbench.results.reading import Results
 from pnbench.results.regression import find_regressions, write_baseline
-from pnbench.terminal import say, warn
+from pnbench.system import terminal
+from pnbench.system.terminal import say, warn
 
 _MOST_PRINTED_ROWS = 40
 

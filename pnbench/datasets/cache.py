@@ -11,12 +11,12 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from pnbench.arrays import Matrix
 from pnbench.datasets.dataset import Dataset
 from pnbench.datasets.formats.libsvm import stream_libsvm
 from pnbench.datasets.reading import Reading
-from pnbench.environment import cache_folder
-from pnbench.storage import (
+from pnbench.numerics.arrays import Matrix
+from pnbench.system.environment import cache_folder
+from pnbench.system.storage import (
     digest,
     file_checksum,
     file_digest,
@@ -25,7 +25,7 @@ from pnbench.storage import (
     write_json,
     writing_to_cache,
 )
-from pnbench.terminal import warn
+from pnbench.system.terminal import warn
 
 # From this share of nonzeros on, BLAS on a dense matrix beats the sparse kernels.
 DENSE_FROM = 0.3
@@ -35,7 +35,7 @@ _CHECKSUMS = "checksums.json"
 
 
 def content_hash(path: Path) -> str:
-    """A file's SHA-256, remembered until the file changes; for a folder, that of its files."""
+    """Return a file's SHA-256, remembered until it changes, or a hash of a folder's files."""
     if path.is_dir():
         # The name of a Parquet partition, such as label=1, is part of the data.
         files = [content_hash(file) for file in sorted(path.iterdir()) if file.is_file()]
@@ -49,7 +49,7 @@ def content_hash(path: Path) -> str:
 
 
 def cached(key: str, source: str, store: Callable[[Path], None]) -> Dataset:
-    """The set under `key`, which `store` first writes into a folder if it is not there intact."""
+    """Return the set under `key`, which `store` first writes if it is absent or damaged."""
     folder = cache_folder() / "parsed" / key[:32]
     if _is_intact(folder):
         return _open(folder, source)

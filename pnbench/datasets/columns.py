@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from pnbench.arrays import DenseOrSparse, Vector
+from pnbench.numerics.arrays import DenseOrSparse, Vector
 
 
 def column_of(X: DenseOrSparse, column: int) -> Vector:

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from pnbench.arrays import DenseOrSparse, Indices
 from pnbench.datasets.reading import Reading
+from pnbench.numerics.arrays import DenseOrSparse, Indices
 
 
 @dataclass(frozen=True)
 class Dataset:
-    """Samples by features with their labels; or, without labels, samples or a covariance."""
+    """A matrix of samples by features with any labels, or else a covariance matrix."""
 
     #: The file or name to quote in messages.
     source: str

@@ -15,7 +15,7 @@ from urllib3.exceptions import InvalidHeader
 from pnbench.datasets import tls
 from pnbench.datasets.limits import check_expansion
 from pnbench.errors import InputError
-from pnbench.terminal import messages
+from pnbench.system.terminal import messages
 
 ATTEMPTS = 4
 FIRST_PAUSE_SECONDS = 0.5
@@ -27,7 +27,7 @@ _GZIP = b"\x1f\x8b"
 
 
 class DownloadError(Exception):
-    """This address does not give the file."""
+    """The file could not be had from this address."""
 
 
 class TooLargeError(DownloadError):
@@ -91,7 +91,7 @@ def _asked_seconds(response: requests.Response) -> float:
 
 
 def _transfer(address: str, draft: Path, limit: int | None) -> bool:
-    """Complete the draft; return whether it kept bytes from before."""
+    """Complete a partial download, and tell whether bytes from before were kept."""
     have = _size(draft)
     headers = {"Accept-Encoding": "identity", **({"Range": f"bytes={have}-"} if have else {})}
     with tls.get(address, headers, TIMEOUT_SECONDS) as response:

@@ -4,13 +4,13 @@ import zipfile
 from contextlib import suppress
 from pathlib import Path
 
-from pnbench import environment
 from pnbench.datasets.catalogue import CATALOGUE, Remote
 from pnbench.datasets.download import DownloadError, TooLargeError, download
 from pnbench.datasets.formats.streams import COMPRESSION_SUFFIXES, is_web_page, open_bytes
 from pnbench.datasets.spec import DatasetSpec
-from pnbench.errors import InputError, MissingDataError
-from pnbench.storage import file_digest, writing_to_cache
+from pnbench.errors import ChecksumError, InputError, MissingDataError
+from pnbench.system import environment
+from pnbench.system.storage import file_digest, writing_to_cache
 
 _REBUILT = "rebuilt"
 
@@ -26,7 +26,7 @@ def download_names() -> set[str]:
 
 
 def find_local(dataset: str, remote: Remote) -> Path | None:
-    """The original wherever it is, and else a rebuilt file."""
+    """Return the path of the original file if it is here, and else of a rebuilt one."""
     names = [
         name + suffix
         for name in remote.members or [remote.name]
@@ -44,7 +44,7 @@ def find_local(dataset: str, remote: Remote) -> Path | None:
 
 
 def member_of(path: Path, remote: Remote) -> str | None:
-    """The name to read from the file; None if it is a shared archive that lacks this set."""
+    """Return the archive member to read, or None if a shared archive lacks this set."""
     if remote.members:
         # A damaged archive is reported when it is read.
         with suppress(zipfile.BadZipFile, OSError), zipfile.ZipFile(path) as archive:
@@ -59,7 +59,7 @@ def is_rebuilt(path: Path, dataset: str = "") -> bool:
 
 
 def as_found(spec: DatasetSpec) -> DatasetSpec:
-    """The description, marked as rebuilt if that is what this machine has."""
+    """Return the description, marked as rebuilt if that is the copy on this machine."""
     name = spec.name or ""
     remotes = CATALOGUE[name].files if name in CATALOGUE else ()
     paths = [Path(spec.path)] if spec.path else [find_local(name, remote) for remote in remotes]
@@ -69,7 +69,7 @@ def as_found(spec: DatasetSpec) -> DatasetSpec:
 
 
 def is_at_hand(spec: DatasetSpec) -> bool:
-    """Whether it can be loaded without a download."""
+    """Tell whether a data set can be loaded without a download."""
     if spec.path:
         return Path(spec.path).exists()
     name = spec.name or ""
@@ -125,7 +125,7 @@ def verify_checksum(remote: Remote, path: Path, name: str) -> None:
     if expected := remote.checksums.get(name):
         algorithm, _, value = expected.partition(":")
         if (found := file_digest(path, algorithm)) != value:
-            raise InputError(f"{path}: wrong checksum: {algorithm} is {found}, not {value}")
+            raise ChecksumError(path, f"wrong checksum: {algorithm} is {found}, not {value}")
 
 
 def _download_checked(remote: Remote, address: str, target: Path, limit: int | None) -> None:

@@ -26,7 +26,7 @@ _GRIDS = {
 def store_file(
     folder: Path, path: Path, spec: DatasetSpec, training: Reading | None = None
 ) -> None:
-    """A test file is read as its `training` file was."""
+    """Parse a file into a cache folder. A test file is read as its `training` file was."""
     try:
         form = file_format(path)
         if form not in ("npz", "xlsx") and path.is_file():

@@ -7,13 +7,13 @@ import numpy as np
 from numpy.random import Generator
 from scipy import sparse
 
-from pnbench.arrays import Matrix, Vector
 from pnbench.datasets.cache import store_blocks, store_dataset
 from pnbench.datasets.dataset import Dataset
 from pnbench.datasets.limits import MAX_GENERATED_ENTRIES
 from pnbench.datasets.spec import Generate
 from pnbench.errors import InputError
-from pnbench.problems.markov_field import StateSpace
+from pnbench.numerics.arrays import Matrix, Vector
+from pnbench.problems.models.markov_field import StateSpace
 
 _NOISE = 0.3
 _MODULE_SIZE = 25
@@ -34,7 +34,7 @@ def store_generated(folder: Path, recipe: Generate) -> None:
 
 
 def _correlated_blocks(recipe: Generate, rng: Generator) -> Iterator[tuple[Matrix, Vector]]:
-    """Gaussian rows of about unit norm whose neighbouring features correlate."""
+    """Yield blocks of Gaussian rows of about unit norm, whose adjacent features correlate."""
     features, correlation = recipe.features, recipe.correlation
     from scipy.signal import lfilter  # Slow to import, and a worker reads the set from the cache.
 
@@ -49,7 +49,7 @@ def _correlated_blocks(recipe: Generate, rng: Generator) -> Iterator[tuple[Matri
 
 
 def _documents(recipe: Generate, rng: Generator) -> Dataset:
-    """Sparse unit rows in which, as in text, a few features are frequent and most are rare."""
+    """Draw sparse unit rows in which, as in text, a few features are frequent and most rare."""
     samples, features = recipe.samples, recipe.features
     length = max(1, round(recipe.density * features))
     # Sorted draws plus their ranks are distinct, so every row has exactly `length` entries.
@@ -64,7 +64,7 @@ def _documents(recipe: Generate, rng: Generator) -> Dataset:
 
 
 def _modules(recipe: Generate, rng: Generator) -> Dataset:
-    """Variables of unit variance in modules that share a factor, as co-expressed genes do."""
+    """Draw variables of unit variance in modules that share a factor, as co-expressed genes do."""
     module = np.arange(recipe.features) // _MODULE_SIZE
     factors = rng.standard_normal((recipe.samples, module[-1] + 1))
     loadings = rng.uniform(recipe.correlation, 1, recipe.features)
@@ -74,7 +74,7 @@ def _modules(recipe: Generate, rng: Generator) -> Dataset:
 
 
 def _field_samples(recipe: Generate, rng: Generator) -> Dataset:
-    """Exact samples of a random graph with standard normal couplings, as in the PNOPT paper."""
+    """Sample a random graph with standard normal couplings exactly, as the PNOPT paper does."""
     space = StateSpace(recipe.features, recipe.states)
     couplings = rng.standard_normal((space.size // recipe.states**2, recipe.states**2))
     couplings[rng.random(len(couplings)) >= recipe.edge_probability] = 0

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from pnbench.arrays import Vector
 from pnbench.datasets.dataset import Dataset
 from pnbench.datasets.spec import Label, label_text
-from pnbench.errors import InputError, unknown
+from pnbench.errors import InputError, LabelError, unknown
+from pnbench.numerics.arrays import Vector
 
 #: A column of such a name is the label by default. One of the second kind only raises a doubt.
 USUAL_LABELS = ("label", "labels", "class", "target", "y")
@@ -32,7 +32,7 @@ def label_index(
     width: int,
     dropped: Collection[int] = (),
 ) -> int | None:
-    """The label column: the chosen one, else one with a usual name, else the last that is kept."""
+    """Find the label column: the chosen one, else one with a usual name, else the last kept."""
     last = next((column for column in reversed(range(width)) if column not in dropped), width - 1)
     named = [(name.casefold(), c) for c, name in enumerate(names or []) if c not in dropped]
     folded = dict(reversed(named))
@@ -47,7 +47,7 @@ def label_index(
 def column_index(
     source: str, option: str, chosen: int | str, names: list[str] | None, width: int
 ) -> int:
-    """Of a column given by its name, or by its number from 1 or from the end."""
+    """Return the index of a column given by name, or by number from 1 or from the end."""
     if isinstance(chosen, int):
         if 1 <= abs(chosen) <= width:
             return chosen - 1 if chosen > 0 else width + chosen
@@ -61,7 +61,7 @@ def column_index(
 
 
 def parse_labels(cells: Sequence[str], decimal_comma: bool = False) -> Any:
-    """Numbers if every label is one, else text."""
+    """Return the labels as numbers if every one is a number, and else as text."""
     distinct = set(cells)
     if {cell.lower() for cell in distinct} <= {"true", "false"}:
         return np.array([cell.title() for cell in cells] if len(distinct) > 2 else cells)
@@ -102,20 +102,20 @@ def _among(data: Dataset, wanted: Label | list[Label]) -> Any:
 
 def labels_of(data: Dataset) -> Any:
     if data.y is None:
-        raise InputError(f"{data.source}: this problem needs labels, and the data set has none")
+        raise LabelError(f"{data.source}: this problem needs labels, and the data set has none")
     return data.y
 
 
 def two_classes(data: Dataset) -> Any:
-    """The labels, once it is certain that they are of exactly two classes."""
+    """Return the labels, after checking that they are of exactly two classes."""
     classes, first, counts = np.unique(labels_of(data), return_index=True, return_counts=True)
     names = [label_text(label) for label in classes.tolist()]
     if len(classes) == 1:
-        raise InputError(f"{data.place(0)}: all rows have one class, {names[0]}; two are needed")
+        raise LabelError(f"{data.place(0)}: all rows have one class, {names[0]}; two are needed")
     if len(classes) > 2:
         rarest = max(range(len(classes)), key=lambda c: (-counts[c], first[c]))
         listed = ", ".join(names[:10]) + (", …" if len(names) > 10 else "")
-        raise InputError(
+        raise LabelError(
             f"{data.place(first[rarest])}: label {names[rarest]} is one of {len(names)} classes "
             f"({listed}); name two, as in classes: [{names[0]}, {names[1]}] or [{names[0]}, rest]"
         )
@@ -125,5 +125,5 @@ def two_classes(data: Dataset) -> Any:
 def real_targets(data: Dataset) -> Vector:
     if labels_of(data).dtype.kind != "f":
         row = next(i for i, label in enumerate(data.y) if parse_labels([label]).dtype.kind != "f")
-        raise InputError(f"{data.place(row)}: the target {str(data.y[row])!r} is not a number")
+        raise LabelError(f"{data.place(row)}: the target {str(data.y[row])!r} is not a number")
     return np.asarray(data.y)

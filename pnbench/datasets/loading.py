@@ -19,9 +19,16 @@ from pnbench.datasets.generators import store_generated
 from pnbench.datasets.prepare import prepare
 from pnbench.datasets.reading import Reading
 from pnbench.datasets.spec import DatasetSpec, label_text
-from pnbench.errors import InputError, MissingDataError, unknown
-from pnbench.storage import digest, file_digest
-from pnbench.terminal import warn
+from pnbench.errors import (
+    ChecksumError,
+    DamagedFileError,
+    FileError,
+    InputError,
+    MissingDataError,
+    unknown,
+)
+from pnbench.system.storage import digest, file_digest
+from pnbench.system.terminal import warn
 
 _READING_OPTIONS = {
     "features",
@@ -39,7 +46,7 @@ _READING_OPTIONS = {
 
 
 def load(spec: DatasetSpec, download_limit: int | None = None) -> tuple[Dataset, str]:
-    """The prepared data set, and a hash of the content that it was read from."""
+    """Return the prepared data set, and a hash of the content that it was read from."""
     if spec.generate is not None:
         recipe = spec.generate
         content = digest(recipe.model_dump(exclude={"redraw"}), np.__version__)
@@ -102,9 +109,9 @@ def _load_named(name: str, download_limit: int | None) -> tuple[Dataset, str]:
         data = cached(key, name, lambda folder: _store_entry(folder, entry, paths))
         if data.X.shape != entry.shape:
             cause = f"it has the shape {data.X.shape}, where {entry.shape} is expected"
-            raise InputError(f"{paths[0]}: this is not {name}: {cause}")
+            raise FileError(paths[0], f"this is not {name}: {cause}")
     except InputError as error:
-        if not (faulty := _faulty_downloads(entry, paths, str(error))):
+        if not (faulty := _faulty_downloads(entry, paths, error)):
             raise
         for path in faulty:
             path.unlink(missing_ok=True)
@@ -117,15 +124,16 @@ def _load_named(name: str, download_limit: int | None) -> tuple[Dataset, str]:
     return data, content
 
 
-def _faulty_downloads(entry: Entry, paths: list[Path], message: str) -> list[Path]:
-    """Those that the message blames, unless a checksum clears them or other sets need them."""
+def _faulty_downloads(entry: Entry, paths: list[Path], error: InputError) -> list[Path]:
+    """Return the downloads to blame, unless a checksum clears them or other sets need them."""
     faulty = []
     for remote, path in zip(entry.files, paths, strict=True):
-        cause = message.removeprefix(str(path))
-        if path.parent == download_folder() and cause != message:
-            is_shared = remote.members and zipfile.is_zipfile(path) and "damaged" not in cause
-            is_cleared = path.name in remote.checksums and "wrong checksum" not in cause
-            faulty += [] if is_shared or is_cleared else [path]
+        is_blamed = not isinstance(error, FileError) or error.path == path
+        is_shared = remote.members and zipfile.is_zipfile(path)
+        is_needed = is_shared and not isinstance(error, DamagedFileError)
+        is_cleared = path.name in remote.checksums and not isinstance(error, ChecksumError)
+        if path.parent == download_folder() and is_blamed and not (is_needed or is_cleared):
+            faulty.append(path)
     return faulty
 
 
@@ -133,7 +141,7 @@ _warn_once = cache(warn)
 
 
 def _without_fingerprints(entry: Entry) -> Entry:
-    """A rebuilt file need have only the original's shape. Pickles still need its checksum."""
+    """Relax an entry's checks to its shape, for a rebuilt file. Pickles keep theirs."""
     if entry.form == "cifar":
         return entry
     files = tuple(replace(remote, checksums={}) for remote in entry.files)

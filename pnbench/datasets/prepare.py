@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from pnbench.arrays import DenseOrSparse
 from pnbench.datasets.columns import without_columns
 from pnbench.datasets.dataset import Dataset
 from pnbench.datasets.labels import choose_classes, column_index, labels_of, real_targets
 from pnbench.datasets.reading import Reading
 from pnbench.datasets.spec import DatasetSpec, Split
 from pnbench.errors import InputError
+from pnbench.numerics.arrays import DenseOrSparse
 
 _MOST_DENSIFIED = 10**9
 
@@ -44,7 +44,7 @@ def prepare(data: Dataset, spec: DatasetSpec) -> Dataset:
 
 
 def _without_features(data: Dataset, dropped: list[int | str]) -> Dataset:
-    """For a format whose columns are all features."""
+    """Drop columns from data whose format has only features as columns."""
     width = data.X.shape[1]
     gone = sorted({column_index(data.source, "drop_columns", c, None, width) for c in dropped})
     if len(gone) == width:
@@ -57,7 +57,7 @@ def _without_features(data: Dataset, dropped: list[int | str]) -> Dataset:
 
 
 def _transposed(data: Dataset) -> Dataset:
-    """Labels that belong to the rows are lost. A reader that found them for the columns is done."""
+    """Transpose the data, unless the reader has done so. Labels of the rows are dropped."""
     if data.reading and data.reading.transposed:
         return data
     reading = data.reading and replace(data.reading, transposed=True, label_array=None)

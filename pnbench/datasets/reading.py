@@ -7,7 +7,7 @@ _MOST_NAMED = 8
 
 @dataclass(frozen=True)
 class Reading:
-    """Columns count from 0 here, and from 1 in words."""
+    """A record of how a file was read. Its columns count from 0, and in messages from 1."""
 
     form: str
     names: list[str] | None = None
@@ -26,19 +26,19 @@ class Reading:
 
     @property
     def left_out(self) -> list[int]:
-        """The columns that are not features: those that were dropped, and the label."""
+        """List the columns that are not features: those that were dropped, and the label."""
         dropped = [column for column, _ in self.dropped]
         return dropped if self.label is None else [*dropped, self.label]
 
     @property
     def features(self) -> list[int]:
-        """The columns that are features. They are not stored, as a sparse file has millions."""
+        """List the feature columns. The list is not stored, as it may have millions."""
         left_out = set(self.left_out)
         return self.reordered or [c for c in range(self.width) if c not in left_out]
 
     @property
     def used(self) -> list[int]:
-        """The features, and last the label."""
+        """List the feature columns, followed by the label's."""
         return [*self.features, *([] if self.label is None else [self.label])]
 
     def column(self, index: int) -> str:

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from pnbench.datasets.limits import MAX_FEATURES
-from pnbench.validation import Section, listed
+from pnbench.inputs.validation import Section, listed
 
 Size = Annotated[int, Field(ge=1, le=MAX_FEATURES)]
 Label = float | str
@@ -29,7 +29,7 @@ class Generate(Section):
 
 
 class Split(Section):
-    """Training rows drawn at random from each class; the other rows are the test set."""
+    """A split that draws training rows at random from each class, and tests on the rest."""
 
     per_class: Size
     seed: Annotated[int, Field(ge=0)] = 0
@@ -93,7 +93,7 @@ class DatasetSpec(Section):
         return self
 
     def redrawn_parts(self) -> dict[str, Split | Generate]:
-        """What each repetition draws anew."""
+        """Return the parts of the description that each repetition draws anew."""
         recipe = self.generate if self.generate and self.generate.redraw else None
         return {key: part for key, part in (("split", self.split), ("generate", recipe)) if part}
 
@@ -103,7 +103,7 @@ class DatasetSpec(Section):
 
     @property
     def title(self) -> str:
-        """The name in the outputs, which owns up to generated, rebuilt and sliced data."""
+        """Return the name in the outputs, which marks generated, rebuilt and sliced data."""
         if self.generate:
             size = f"{self.generate.samples}×{self.generate.features}"
             title = self.label or f"{self.generate.kind} {size}"
@@ -119,5 +119,5 @@ class DatasetSpec(Section):
 
 
 def label_text(label: object) -> str:
-    """Short, but with every digit that tells one label from another."""
+    """Write a label briefly, but with every digit that tells it from another."""
     return str(label).removesuffix(".0") if isinstance(label, float) else str(label)

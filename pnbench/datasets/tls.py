@@ -12,7 +12,7 @@ from requests.utils import DEFAULT_CA_BUNDLE_PATH
 
 
 class _Adapter(HTTPAdapter):
-    """Python 3.13 adds strict checks, which refuse public roots that have no key identifier."""
+    """An adapter without Python 3.13's strict checks, which refuse some public roots."""
 
     def init_poolmanager(self, *arguments: Any, **options: Any) -> None:
         super().init_poolmanager(*arguments, ssl_context=_context(), **options)
@@ -22,7 +22,7 @@ class _Adapter(HTTPAdapter):
 
 
 def _context() -> ssl.SSLContext:
-    """Unlike the default contexts, this one is the same in every version."""
+    """Return a TLS context that, unlike the default ones, is the same in every Python version."""
     context = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
     context.hostname_checks_common_name = False
     return context
@@ -44,7 +44,7 @@ def get(
 
 
 def error_within(error: BaseException | None) -> ssl.SSLError | None:
-    """What OpenSSL said, beneath the libraries' own errors."""
+    """Find OpenSSL's own error beneath those of the libraries that wrap it."""
     while error is not None and not isinstance(error, ssl.SSLError):
         wrapped = (part for part in error.args if isinstance(part, BaseException))
         error = next(wrapped, None) or error.__cause__ or error.__context__
@@ -52,7 +52,7 @@ def error_within(error: BaseException | None) -> ssl.SSLError | None:
 
 
 def refusal(error: BaseException) -> str | None:
-    """Why the certificate was refused, if it was. Trying again would not help."""
+    """Say why a certificate was refused, if it was. Trying again would then not help."""
     found = error_within(error)
     if not isinstance(found, ssl.SSLCertVerificationError):
         return None

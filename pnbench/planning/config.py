@@ -10,13 +10,13 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from pnbench.environment import user_path
 from pnbench.errors import InputError, unknown
+from pnbench.inputs.validation import Place, PlacedError, first_finding
 from pnbench.planning.document import Document, Origin
 from pnbench.planning.schema import Config
 from pnbench.planning.yaml_reader import read_yaml
-from pnbench.storage import slug
-from pnbench.validation import Place, PlacedError, first_finding
+from pnbench.system.environment import user_path
+from pnbench.system.storage import slug
 
 MAX_EXTENDS = 20
 
@@ -31,12 +31,12 @@ class ConfigFile:
     folder: Path
 
     def folder_of(self, *place: str | int) -> Path:
-        """What a path under this key is relative to: the folder of the file where it stands."""
+        """Return the folder of the file that sets a key, to which its paths are relative."""
         return Path(self.document.origin(place).source).resolve().parent
 
 
 def shipped_configs() -> dict[str, Path]:
-    """Those that can be run. A name that starts with an underscore is only for extending."""
+    """Return the configs that can be run. Those named with an underscore are only extended."""
     return {name: path for name, path in _shipped_files().items() if path.name[0] != "_"}
 
 
@@ -56,7 +56,7 @@ def load_config(name_or_path: str, full: bool = False) -> ConfigFile:
 
 
 def config_from_mapping(content: Mapping[str, Any], full: bool = False) -> ConfigFile:
-    """Its paths are relative to the working folder."""
+    """Make a config from a mapping, whose paths are relative to the working folder."""
     source = "the config"
     try:
         text = json.dumps(content, default=_as_plain)

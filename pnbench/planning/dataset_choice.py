@@ -5,16 +5,16 @@ from pathlib import Path
 from typing import Any
 
 from pnbench.datasets.catalogue import CATALOGUE
-from pnbench.environment import data_folders, user_path
 from pnbench.errors import InputError, unknown
 from pnbench.planning.problem_spec import UNLABELLED
 from pnbench.planning.yaml_reader import parse_yaml
+from pnbench.system.environment import data_folders, user_path
 
 Entry = dict[str, Any]
 
 
 def anchored_dataset(entry: Entry, folder: Path) -> Entry:
-    """The entry with absolute paths: relative to `folder`, or else to a PNBENCH_DATA folder."""
+    """Make an entry's paths absolute, from `folder` or else from a PNBENCH_DATA folder."""
     name = entry.get("name")
     if isinstance(name, str) and name not in CATALOGUE and _looks_like_path(name, folder):
         entry = {"path" if key == "name" else key: value for key, value in entry.items()}
@@ -27,7 +27,7 @@ def anchored_dataset(entry: Entry, folder: Path) -> Entry:
 
 
 def from_command_line(text: str) -> Entry:
-    """A name, a path, or an entry in YAML's inline form."""
+    """Parse the value of --dataset: a name, a path, or an entry in YAML's inline form."""
     entry = parse_yaml(text, "--dataset").content if text.startswith("{") else {"name": text}
     entry = anchored_dataset(entry, Path.cwd())
     if isinstance(entry.get("name"), str) and entry["name"] not in CATALOGUE:
@@ -36,13 +36,13 @@ def from_command_line(text: str) -> Entry:
 
 
 def read_for(problem_type: object, entry: Entry) -> Entry:
-    """The entry as this type of problem reads it: some take no labels."""
+    """Return the entry as this type of problem reads it, since some types take no labels."""
     is_unlabelled = "path" in entry and problem_type in UNLABELLED
     return {"label_column": "none", **entry} if is_unlabelled else entry
 
 
 def choose_datasets(entries: list[Entry], wanted: Sequence[str]) -> list[Entry]:
-    """The config's entries, or the wanted ones; those that it has keep their options."""
+    """Return the wanted entries, with any options that the config gives them, or else all."""
     chosen: list[Entry] = []
     for text in dict.fromkeys(wanted):
         chosen += [e for e in entries if is_known_as(e, text, Path.cwd())] or [

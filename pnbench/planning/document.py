@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from pnbench.errors import InputError
-from pnbench.validation import Place, PlacedError
+from pnbench.inputs.validation import Place, PlacedError
 
 
 class Origin(NamedTuple):
@@ -24,7 +24,7 @@ class Document:
     outdated: frozenset[str] = frozenset()
 
     def origin(self, place: Place) -> Origin:
-        """That of the deepest key on the way to `place`. A flag stands on no line."""
+        """Return the file and line of the deepest key on the way to `place`."""
         if place and str(place[0]).startswith("--") and place[:1] not in self.origins:
             return Origin(self.source)
         known: Place = ()
@@ -41,7 +41,7 @@ class Document:
         return Document(self.source, self.content.get(key, {}), origins)
 
     def under(self, top: "Document") -> "Document":
-        """This one with the keys of `top`. Mappings merge, null removes, and the rest replaces."""
+        """Overlay `top` on this document. Mappings merge, null removes, and the rest replaces."""
         replaced: set[Place] = set()
 
         def merge(base: dict[str, Any], overlay: dict[str, Any], place: Place) -> dict[str, Any]:

@@ -30,7 +30,7 @@ def check_formula(text: str) -> None:
 
 
 def evaluate(formula: float | str, values: Values) -> float:
-    """The formula's value; a name's own value is computed only if it is used."""
+    """Return a formula's value. The value of a name is computed only if the formula uses it."""
     if not isinstance(formula, str):
         return formula
     compiled = _compile(formula)

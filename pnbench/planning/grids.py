@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import product
 from typing import Any
 
-from pnbench.validation import Place, PlacedError
+from pnbench.inputs.validation import Place, PlacedError
 
 MAX_RUNS = 100_000
 #: Each point of a grid has a copy of the values that all points share.
@@ -29,7 +29,7 @@ def expand(mapping: dict[str, Any]) -> Iterator[tuple[dict[str, Any], dict[str, 
 
 
 class Tally:
-    """Adds up the sizes of grids without expanding them, and refuses a total beyond the limits."""
+    """A running total of the sizes of grids, which refuses too many without expanding them."""
 
     def __init__(self) -> None:
         self._runs = self._characters = 0
@@ -66,7 +66,7 @@ def _longest_point(value: Any, key: str = "") -> int:
 
 
 def merged(base: dict[str, Any], overlay: dict[str, Any]) -> dict[str, Any]:
-    """`base` with the keys of `overlay`; mappings merge, and anything else is replaced."""
+    """Overlay one mapping on another. Mappings within merge, and anything else is replaced."""
     result = dict(base)
     for key, value in overlay.items():
         both_map = isinstance(value, dict) and isinstance(base.get(key), dict)

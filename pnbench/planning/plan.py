@@ -8,21 +8,21 @@ from typing import Any
 from pnbench.datasets.fetch import as_found
 from pnbench.datasets.spec import DatasetSpec
 from pnbench.errors import unknown
+from pnbench.inputs.plugins import anchored, is_plugin
+from pnbench.inputs.validation import Place, PlacedError, placed, refuse_unknown_keys
 from pnbench.planning.config import ConfigFile
 from pnbench.planning.dataset_choice import anchored_dataset, choose_datasets, is_known_as, read_for
 from pnbench.planning.grids import MAX_RUNS, Tally, describe, expand, merged
 from pnbench.planning.problem_spec import ProblemSpec
 from pnbench.planning.schema import Config, OwnKeys, Start, Variant
 from pnbench.planning.solver_choice import Method, choose_methods, count_methods, methods_of
-from pnbench.plugins import anchored, is_plugin
 from pnbench.results.format import TRIAL
 from pnbench.solvers.registry import option_names
-from pnbench.storage import digest
+from pnbench.system.storage import digest
 from pnbench.timing.stopping import Stop
-from pnbench.validation import Place, PlacedError, placed, refuse_unknown_keys
 
 # A few units in the last place: enough to reroll every rounding, too little to move F*.
-_NUDGE = 1e-15
+_PERTURBATION = 1e-15
 
 
 @dataclass(frozen=True)
@@ -52,11 +52,11 @@ class Run:
     method: Method
     repetition: int
     #: The share by which this repetition changes the problem's weights.
-    nudge: float = 0.0
+    perturbation: float = 0.0
 
     @property
     def is_sampled(self) -> bool:
-        """Whether each row of its trace is a rerun from the start."""
+        """Tell whether each row of the run's trace is a rerun from the start."""
         return self.method.sampled or self.case.problem.path is not None
 
     @property
@@ -64,14 +64,14 @@ class Run:
         return [self.case.seed, *([0, 1] if self.repetition == TRIAL else [self.repetition])]
 
     def as_trial(self) -> "Run":
-        """For the first repetition: the same run, with a seed and a draw that no repetition has."""
+        """Return this run as a search's trial, with a seed and data that no repetition has."""
         return Run(_with_own_draw(self.case, MAX_RUNS), self.method, TRIAL)
 
 
 def plan_runs(
     file: ConfigFile, datasets: Sequence[str] = (), solvers: Sequence[str] = ()
 ) -> list[Run]:
-    """Every run of the config, with its data sets and solvers replaced by any that are given."""
+    """List every run of the config, with its data sets and solvers replaced by any given."""
     try:
         runs = list(_runs(file, datasets, solvers))
         _refuse_namesakes(runs)
@@ -124,8 +124,8 @@ def _runs(file: ConfigFile, datasets: Sequence[str], solvers: Sequence[str]) -> 
             # Taking turns keeps a drift in the machine's speed from favouring one solver.
             for repetition in range(repetitions):
                 drawn = _with_own_draw(case, repetition)
-                nudge = _NUDGE * (repetition % 100) * config.perturb
-                yield from (Run(drawn, method, repetition, nudge) for method in of_variant)
+                perturbation = _PERTURBATION * (repetition % 100) * config.perturb
+                yield from (Run(drawn, method, repetition, perturbation) for method in of_variant)
 
 
 def _grids(
@@ -139,7 +139,7 @@ def _grids(
 def _check_references(
     file: ConfigFile, entries: list[dict[str, Any]], methods: list[list[Method]]
 ) -> None:
-    """A mistyped `only` or searched option would otherwise be dropped in silence."""
+    """Refuse a mistyped `only` or searched option, which would be dropped in silence."""
     config = file.config
     for index, variant in enumerate(config.variants):
         for name in variant.only or []:
@@ -193,7 +193,7 @@ def _cases(
 
 
 def _anchored(file: ConfigFile, data: dict[str, Any], variant: Variant) -> dict[str, Any]:
-    """The data sets and the variants may stand in different files, each with its own folder."""
+    """Make the paths absolute, each from the folder of the file that gives it."""
     of_variant = {key: data[key] for key in variant.data}
     of_entry = {key: value for key, value in data.items() if key not in of_variant}
     return {

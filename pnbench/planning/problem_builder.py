@@ -7,24 +7,24 @@ from typing import Any
 import numpy as np
 
 from pnbench import problems
-from pnbench.arrays import Vector
 from pnbench.datasets.dataset import Dataset
 from pnbench.datasets.labels import labels_of, real_targets, two_classes
-from pnbench.errors import InputError
+from pnbench.errors import InputError, LabelError
+from pnbench.inputs.plugins import describe_failure, load_plugin, plugin_file
+from pnbench.numerics.arrays import Vector
 from pnbench.planning.formula import evaluate
 from pnbench.planning.plan import Case
 from pnbench.planning.problem_spec import GroupSpec, ProblemSpec
-from pnbench.plugins import describe_failure, load_plugin, plugin_file
 from pnbench.problems import Group, Problem
-from pnbench.problems.matrix import DataMatrix
+from pnbench.problems.matrices.data_matrix import DataMatrix
 
 Builder = Callable[..., Problem]
 
 
 def build_problem(
-    spec: ProblemSpec, data: Dataset, nudge: float = 0.0
+    spec: ProblemSpec, data: Dataset, perturbation: float = 0.0
 ) -> tuple[Problem, dict[str, float]]:
-    """The problem, and its weights as numbers, each changed by the share `nudge`."""
+    """Return the problem and its weights as numbers, each times 1 + `perturbation`."""
     samples, features = data.X.shape
 
     def lambda_max() -> float:
@@ -34,11 +34,13 @@ def build_problem(
     values |= {"n": values["N"], "p": values["D"]}
     try:
         build = _BUILDERS.get(spec.type, _own)(spec, data)
-        weights = {key: evaluate(w, values) * (1 + nudge) for key, w in spec.weights().items()}
+        weights = {
+            key: evaluate(w, values) * (1 + perturbation) for key, w in spec.weights().items()
+        }
         return build(**weights), weights
+    except LabelError:
+        raise
     except InputError as error:
-        if str(error).startswith(data.source):
-            raise
         raise InputError(f"{data.source}: {error}") from error
 
 

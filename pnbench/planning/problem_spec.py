@@ -5,9 +5,9 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from pnbench.errors import unknown
+from pnbench.inputs.plugins import is_plugin
+from pnbench.inputs.validation import PlacedError, Section, listed
 from pnbench.planning.formula import check_formula
-from pnbench.plugins import is_plugin
-from pnbench.validation import PlacedError, Section, listed
 
 _WEIGHTS = ("l1", "l2", "tv", "group")
 #: The keys that each type of problem takes.
@@ -51,7 +51,7 @@ class GroupSpec(Section):
 
 
 class CrossValidation(Section):
-    """Candidate weights; every pair is tried, on the training rows alone."""
+    """The candidate weights, of which every pair is tried on the training rows alone."""
 
     l1: Candidates = Field(default=[0.0], min_length=1, max_length=100)
     group: Candidates = Field(default=[0.0], min_length=1, max_length=100)
@@ -99,7 +99,7 @@ class ProblemSpec(Section):
         return self
 
     def weights(self) -> dict[str, float | str]:
-        """The weights that the config sets, as numbers or formulas."""
+        """Return the penalty weights that the config sets, as numbers or formulas."""
         given = {key: getattr(self, key) for key in _WEIGHTS if key in self.model_fields_set}
         return {key: getattr(w, "weight", w) for key, w in given.items() if w is not None}
 

@@ -4,10 +4,10 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
+from pnbench.inputs.validation import Section, listed, placed
 from pnbench.planning.grids import MAX_RUNS
 from pnbench.results.outputs import Outputs
 from pnbench.timing.stopping import Stop
-from pnbench.validation import Section, listed, placed
 
 
 def _named(given: Any) -> Any:
@@ -89,7 +89,7 @@ class Config(Outputs):
     full: dict[str, Any] = Field(default_factory=dict)
 
     def with_forms_spelled_out(self) -> "Config":
-        """With a claim for each form that a claim is about."""
+        """Return the config with one claim for each form of a solver that a claim is about."""
         entries = [*self.solvers, *(e for variant in self.variants for e in variant.solvers or [])]
         labels = {str(entry.get("label")) for entry in entries}
         claims = []

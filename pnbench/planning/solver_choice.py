@@ -6,15 +6,15 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from pnbench.environment import user_path
 from pnbench.errors import InputError
+from pnbench.inputs.plugins import anchored, is_plugin
+from pnbench.inputs.validation import Place, PlacedError, placed
 from pnbench.planning.config import ConfigFile
 from pnbench.planning.grids import Tally, describe, expand
 from pnbench.planning.schema import Config, Variant
-from pnbench.plugins import anchored, is_plugin
 from pnbench.solvers.base import traits_of
 from pnbench.solvers.registry import PROGRAM, create_solver, option_names
-from pnbench.validation import Place, PlacedError, placed
+from pnbench.system.environment import user_path
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ class Method:
 
     @property
     def portable_options(self) -> dict[str, Any]:
-        """Without the folder that a program runs in."""
+        """Return the options without the folder that a program runs in."""
         return {k: v for k, v in self.options.items() if (self.name, k) != (PROGRAM, "folder")}
 
 
@@ -85,7 +85,7 @@ def _expand_solver(
 
 
 def _taken_for_program(given: dict[str, Any], folder: Path) -> dict[str, Any]:
-    """The keys that are no grid: a command is a list already."""
+    """Remove and return a program's command and folder, which are never a grid."""
     if "command" not in given:
         raise PlacedError(("command",), "a program needs one, such as [python3, mine.py]")
     folder /= user_path(str(given.pop("folder", "")))
@@ -93,7 +93,7 @@ def _taken_for_program(given: dict[str, Any], folder: Path) -> dict[str, Any]:
 
 
 def _program_name(options: dict[str, Any]) -> str | None:
-    """That of its script, if it has one."""
+    """Return the file name of a program's script or, without one, of its executable."""
     if not options:
         return None
     program: Any = create_solver(PROGRAM, options)

@@ -9,8 +9,8 @@ import yaml
 
 from pnbench.datasets.formats.streams import decode, wide_encoding
 from pnbench.errors import InputError
+from pnbench.inputs.validation import Place
 from pnbench.planning.document import Document, Origin
-from pnbench.validation import Place
 
 MAX_BYTES = 2**20
 MAX_DEPTH = 30
@@ -54,7 +54,7 @@ def parse_yaml(text: str, source: str) -> Document:
 
 
 def _compose_with_tabs(text: str, source: str) -> Any:
-    """YAML forbids tabs, which editors write all the same; the width that parses is theirs."""
+    """Parse YAML, trying several widths for any tabs, which YAML itself forbids."""
     for width in (2, 4) if "\t" in text else ():
         with suppress(yaml.YAMLError):
             return _compose(text.expandtabs(width), source)
@@ -74,7 +74,7 @@ def _compose(text: str, source: str) -> Any:
 
 
 class _Builder:
-    """Makes values of nodes by YAML 1.2's rules, under which 1e-4 is a number and `no` is text."""
+    """A builder of values by YAML 1.2's rules, under which 1e-4 is a number and `no` is text."""
 
     def __init__(self, document: Document) -> None:
         self.document = document

@@ -8,7 +8,7 @@ from matplotlib.transforms import Affine2D
 
 from pnbench.plots.curve_data import Curve
 from pnbench.plots.curve_layout import MOST_PANELS, NEIGHBOURS, Plot, plots_of
-from pnbench.plots.style import Look, axis_name, looks_of, paler
+from pnbench.plots.style import LineStyle, axis_name, line_styles, paler
 from pnbench.results.outputs import Cost, Curves
 from pnbench.results.reading import Results
 
@@ -19,7 +19,7 @@ _PIXELS_PER_POINT = 1.4
 
 
 def chart_of(results: Results, spec: Curves) -> dict[str, Any] | None:
-    """The figure's own panels, and the same against the other axes that a reader may choose."""
+    """Return a figure's panels as a chart's data, also for the other axes on offer."""
     offered = list(dict.fromkeys([*spec.x, *_ALWAYS_OFFERED]))
     every = plots_of(results, spec.model_copy(update={"x": offered}))
     if not any(plot.x in spec.x for plot in every):
@@ -31,7 +31,7 @@ def chart_of(results: Results, spec: Curves) -> dict[str, Any] | None:
         for name, axes in views.items()
     }
     shown = sorted({index for indices in chosen.values() for index in indices})
-    lines, looks = [line for index in shown for line in every[index].lines], looks_of(results)
+    lines, styles = [line for index in shown for line in every[index].lines], line_styles(results)
     legends = {line.series: line.legend for line in lines}
     remarks = [NEIGHBOURS] * any(line.neighbours for line in lines)
     remarks += ["band: the range over repetitions"] * any(line.curve.band for line in lines)
@@ -40,7 +40,7 @@ def chart_of(results: Results, spec: Curves) -> dict[str, Any] | None:
     return {
         "views": [{"name": name, "plots": indices} for name, indices in chosen.items()],
         "plots": {index: _plot(every[index]) for index in shown},
-        "looks": [_look(series, legend, looks[series]) for series, legend in legends.items()],
+        "looks": [_style(series, legend, styles[series]) for series, legend in legends.items()],
         "remarks": "; ".join(remarks),
     }
 
@@ -83,8 +83,8 @@ def _points(curve: Curve, plot: Plot, marked: list[int]) -> dict[str, Any]:
     }
 
 
-def _look(series: str, legend: str, look: Look) -> dict[str, Any]:
-    line, marker = look.line(), MarkerStyle(look.marker)
+def _style(series: str, legend: str, style: LineStyle) -> dict[str, Any]:
+    line, marker = style.line(), MarkerStyle(style.marker)
     # Curves are flattened to whole units, so the outline is drawn large and then shrunk.
     outlines = marker.get_path().to_polygons(
         marker.get_transform() + Affine2D().scale(100, -100), closed_only=False
@@ -93,9 +93,9 @@ def _look(series: str, legend: str, look: Look) -> dict[str, Any]:
     return {
         "series": series,
         "legend": legend,
-        "colour": look.colour,
-        "pale": paler(look.colour),
-        "dashes": look.dashes,
+        "colour": style.colour,
+        "pale": paler(style.colour),
+        "dashes": style.dashes,
         "face": line["markerfacecolor"] if marker.is_filled() else "none",
         "marker": "".join(
             "M" + "L".join(f"{x:.1f} {y:.1f}" for x, y in size * np.asarray(outline))

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pnbench.arrays import Vector
+from pnbench.numerics.arrays import Vector
 from pnbench.results.reading import Series, StoredRun
 
 LOGARITHMIC = ("gap", "residual", "relative_residual")
@@ -24,7 +24,7 @@ class Curve:
 
 
 def floor_of(series: Series, y: str) -> float:
-    """The least value that means anything."""
+    """Return the least value of the measure `y` that is more than rounding error."""
     if y == "gap":
         return max(run.case.accuracy or 0 for run in series.runs)
     return _SMALLEST_RESIDUAL if y in LOGARITHMIC else -np.inf
@@ -67,7 +67,7 @@ def _run_curve(run: StoredRun, x: str, y: str, floor: float) -> Curve | None:
 
 
 def x_limit(curves: list[Curve], y: str) -> float:
-    """Far enough for the typical solver to finish, whatever a flat tail or a slow one adds."""
+    """Return where the x axis ends, so that the typical solver finishes within it."""
     if y not in LOGARITHMIC:
         return max(curve.x[-1] for curve in curves)
     # A curve that levels off early must not cut short those that go on.
@@ -82,7 +82,7 @@ def x_limit(curves: list[Curve], y: str) -> float:
 
 
 def _end_of_progress(curve: Curve) -> float:
-    """Where the curve has done all but a hundredth of its descent, plus a margin."""
+    """Return the x at which a curve has done 99% of its descent, plus a margin."""
     logs = np.log(curve.y)
     arrived = np.argmax(logs <= logs.min() + 0.01 * (logs[0] - logs.min()))
     return float(min(1.2 * curve.x[arrived], curve.x[-1]))

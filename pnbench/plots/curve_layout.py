@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pnbench.arrays import Vector
+from pnbench.numerics.arrays import Vector
 from pnbench.plots.curve_data import LOGARITHMIC, Curve, floor_of, median_curve, x_limit
 from pnbench.results.csv_files import to_csv
 from pnbench.results.outputs import Curves
@@ -53,7 +53,7 @@ def plots_of(results: Results, spec: Curves) -> list[Plot]:
 
 
 def plotted_points(plots: list[Plot]) -> str:
-    """As CSV. `low` and `high` are the band over repetitions."""
+    """Return the plotted points as CSV. `low` and `high` are the band over repetitions."""
     rows: list[list[object]] = [["case", "solver", "x_axis", "y_axis", "x", "y", "low", "high"]]
     for plot in plots:
         for line in plot.lines:
@@ -96,7 +96,7 @@ def _within_axis(curve: Curve, log_x: bool) -> Curve:
 
 
 def _marker_positions(xs: Vector, turn: int) -> list[int]:
-    """Evenly along the axis, and staggered so that curves that coincide stay apart."""
+    """Space markers evenly, and stagger them so that coinciding curves stay apart."""
     if len(xs) <= 2 * _MARKERS:
         return list(range(len(xs)))
     shares = (np.arange(_MARKERS) + 0.2 + 0.618 * turn % 0.8) / _MARKERS

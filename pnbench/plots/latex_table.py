@@ -40,7 +40,7 @@ def as_latex(sheet: Sheet) -> str:
 
 
 def _ems(text: str) -> float:
-    """Roughly, and rather too much."""
+    """Estimate the width of a text in ems, erring on the wide side."""
     if "[U+" in (plain := latex(text).replace("{[}", "[")):
         return 0.8 * len(plain)
     return sum(
@@ -61,7 +61,7 @@ def _widths(sheet: Sheet) -> list[float]:
 
 
 def _blocks(sheet: Sheet, widths: list[float], columns: list[int]) -> Iterator[tuple[str, int]]:
-    """These columns in tabulars of under a page, each with its height in lines."""
+    """Yield these columns as tabulars of under a page, each with its height in lines."""
     sides = "".join("l" if column < sheet.keys else "r" for column in columns)
 
     def line(cells: list[str], row: Sequence[Cell] = (), anchor: str = "t") -> tuple[str, int]:
@@ -89,7 +89,7 @@ def _blocks(sheet: Sheet, widths: list[float], columns: list[int]) -> Iterator[t
 
 
 def _marked(cell: Cell) -> str | None:
-    """Ours in bold if it is the best; the published value beside it is not."""
+    """Return a cell with our value in bold if it is the best, and else None."""
     rest = str(cell).removeprefix(cell.text).strip()
     return rf"\textbf{{{latex(cell.text)}}} {latex(rest)}".rstrip() if cell.is_best else None
 

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 
-from pnbench.terminal import printable
+from pnbench.system.terminal import printable
 
 _SYMBOLS = (
     "<< >> || −- ±\\pm ×\\times ∞\\infty ≤\\leq ≥\\geq ≈\\approx ·\\cdot →\\to ←\\gets "
@@ -39,7 +39,7 @@ _MARKED = re.compile(f"(.)([{''.join(_ACCENTS)}]?)", re.DOTALL)
 
 
 def latex(text: str) -> str:
-    """A character that these fonts lack is given by its code point."""
+    """Escape a text for LaTeX. A character that the fonts lack is given by its code point."""
     marked = _MARKED.findall(unicodedata.normalize("NFD", printable(text).replace("≠", "!=")))
     return "".join(_with_accent(character, mark) for character, mark in marked)
 

@@ -15,7 +15,7 @@ _MOST_ROWS, _MOST_COLUMNS = 9, 6
 
 
 def preview(rendered: Rendered) -> bytes | None:
-    """The top of the experiment's first figure, or else of its first table."""
+    """Return a picture of the top of the experiment's first figure, or else its first table."""
     main, rest = rendered.exhibits
     figures = [one for one in main + rest if not isinstance(one, Sheet)]
     if figures:
@@ -24,7 +24,7 @@ def preview(rendered: Rendered) -> bytes | None:
 
 
 def reduced(png: bytes, width: int, height: int | None = None) -> bytes:
-    """At most this wide, cut off at this height, and in few colours."""
+    """Scale a PNG down to `width`, crop it at `height`, and reduce its colours."""
     image = Image.open(io.BytesIO(png)).convert("RGB")
     image.thumbnail((width, image.height), Image.Resampling.LANCZOS)
     # What is only a little too tall is shrunk instead, which keeps its legend.

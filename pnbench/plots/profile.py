@@ -3,14 +3,14 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from pnbench.arrays import Vector
-from pnbench.plots.style import axis_name, finish, looks_of, plain
+from pnbench.numerics.arrays import Vector
+from pnbench.plots.style import axis_name, finish, line_styles, plain
 from pnbench.results.outputs import Profile
 from pnbench.results.reading import Panel, Results
 
 
 def performance_ratios(panels: list[Panel], measure: str) -> dict[str, Vector]:
-    """Each series' cost over the best one's, for each case and tolerance; infinite for a miss."""
+    """Return each series' cost over the best, by case and tolerance; a miss is infinite."""
     names = list(dict.fromkeys(one.record.series for panel in panels for one in panel.series))
     rows = []
     for panel in panels:
@@ -32,11 +32,11 @@ def draw_profile(results: Results, spec: Profile) -> Figure | None:
     every = np.concatenate([*ratios.values()])
     widest = 1.5 * every[np.isfinite(every)].max(initial=2)
     figure = Figure(figsize=(7, 3.8), layout="constrained")
-    axes, looks, legend = figure.add_subplot(), looks_of(results), {}
+    axes, styles, legend = figure.add_subplot(), line_styles(results), {}
     for name, own in ratios.items():
         steps = np.concatenate([[1], np.sort(own[np.isfinite(own)]), [widest]])
         shares = np.mean(own <= steps[:, None], axis=1)
-        legend[name] = looks[name].line()
+        legend[name] = styles[name].line()
         marked = slice(1, -1, max(1, len(steps) // 6))
         axes.plot(steps, shares, drawstyle="steps-post", markevery=marked, **legend[name])
     axes.set(xscale="log", xlim=(0.95, widest), ylim=(-0.02, 1.02))

@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 
 from pnbench.errors import InputError
 from pnbench.plots import table_data, table_text
+from pnbench.plots.coefficients import draw_weights
 from pnbench.plots.curve_layout import plots_of, plotted_points
 from pnbench.plots.curves import draw_curves
 from pnbench.plots.profile import draw_profile
@@ -21,11 +22,10 @@ from pnbench.plots.scaling import draw_scaling
 from pnbench.plots.style import RC, plain
 from pnbench.plots.table_data import Sheet
 from pnbench.plots.trajectory import draw_trajectories
-from pnbench.plots.weights import draw_weights
 from pnbench.results.outputs import Curves
 from pnbench.results.reading import Results, read_manifest
 from pnbench.results.store import lock_folder
-from pnbench.storage import slug, write_atomically
+from pnbench.system.storage import slug, write_atomically
 from pnbench.verdicts.judging import verdicts
 from pnbench.verdicts.measures import is_measured, measures_of
 
@@ -60,7 +60,7 @@ def render(folder: Path) -> Rendered:
 
 
 def drawn(folder: Path) -> Rendered:
-    """What `render` gives, without drawing anew what is up to date."""
+    """Do as `render` does, unless the folder's figures are up to date already."""
     report, results = folder / "report.html", Results(folder)
     if not report.exists() or report.stat().st_mtime < (folder / "manifest.json").stat().st_mtime:
         return render(folder)
@@ -110,7 +110,7 @@ def draw_figure(results: Results, spec: Any) -> Figure | None:
 
 
 def _stamp(figure: Figure, cautions: list[str]) -> None:
-    """A figure travels without its report, so it carries the cautions itself."""
+    """Write the cautions into a figure, which may be passed on without its report."""
     if cautions:
         width = int(13 * figure.get_figwidth())
         lines = [figure.get_suptitle(), *(plain(f"Caution: {text}", width) for text in cautions)]

@@ -8,7 +8,7 @@ from typing import Any
 from pnbench.plots.table_data import Sheet
 from pnbench.results.outputs import Curves, DatasetTable, ToleranceTable
 from pnbench.results.reading import Results
-from pnbench.storage import slug
+from pnbench.system.storage import slug
 from pnbench.verdicts.judging import Verdict
 
 DEFAULT_FIGURE = Curves(name="convergence", x=["seconds", "iterations"])
@@ -35,7 +35,7 @@ def _specs(results: Results, listed: list[Any] | None, default: Any) -> list[Any
 
 
 def _hides_runs(results: Results) -> bool:
-    """Whether the outputs were listed for other solvers or variants, and miss some of these."""
+    """Tell whether the listed figures and tables, made for other runs, miss some of these."""
     figures, tables = results.outputs.figures, results.outputs.tables
     if figures is None or tables is None:
         return False
@@ -72,7 +72,7 @@ class Rendered:
 
     @property
     def exhibits(self) -> tuple[list[Any], list[Any]]:
-        """The figures' specs and the sheets: those that the experiment is about, and the rest."""
+        """Return the figures and tables that the experiment is about, and then the rest."""
         figures = [spec for spec in figure_specs(self.results) if spec.name in self.images]
         every = [*figures, *self.sheets]
         item = _ITEM.search(self.results.outputs.title)
@@ -81,7 +81,7 @@ class Rendered:
         return main, [one for one in every if not any(one is other for other in main)]
 
     def setbacks(self, *statuses: str) -> list[tuple[str, str, str, int]]:
-        """Runs of these statuses: what, status, reason and how many."""
+        """List the runs with these statuses, as their name, status, reason and number."""
         counts = Counter(
             (
                 run.dataset + ("" if run.status == "skipped" else f": {run.label}"),

@@ -17,7 +17,7 @@ from pnbench.results.format import whole_title
 from pnbench.results.outputs import Curves
 from pnbench.results.papers import PAPERS
 from pnbench.results.reading import Results
-from pnbench.storage import slug
+from pnbench.system.storage import slug
 from pnbench.verdicts.scoreboard import OUTCOMES, SIGNS, Scoreboard, scoreboard
 from pnbench.verdicts.standings import standings
 
@@ -81,7 +81,7 @@ def board_of(experiments: list[Rendered]) -> Scoreboard:
 
 
 def tally(experiments: list[Rendered]) -> Counter[str]:
-    """The outcomes of the papers' own claims on the papers' own data. Each claim counts once."""
+    """Count the outcomes of the papers' own claims on their own data, each claim once."""
     return sum((board_of(group).tally for group in _by_paper(experiments).values()), Counter())
 
 
@@ -93,7 +93,7 @@ def _by_paper(experiments: list[Rendered]) -> dict[str, list[Rendered]]:
 
 
 def _exhibit(rendered: Rendered, shown: Any) -> dict[str, Any]:
-    """A sheet, or a figure: curves as a chart, and any other as its picture."""
+    """Return what the page needs to show a table, a chart of curves, or another picture."""
     exhibit = {"name": shown.name, "title": shown.title or shown.name}
     if isinstance(shown, Sheet):
         return exhibit | {"sheet": shown, "texts": body(shown)}
@@ -103,7 +103,7 @@ def _exhibit(rendered: Rendered, shown: Any) -> dict[str, Any]:
 
 
 def _machines(results: Results) -> list[dict[str, Any]]:
-    """Where the runs took place, which need not be where the command was given."""
+    """List the machines where the runs took place, which may differ from the command's."""
     runs = [run for run in results.manifest.runs if run.machine]
     unknown = {"cores": "?", "system": "", "blas": []}
     by_host: dict[tuple[str, str], dict[str, Any]] = {}

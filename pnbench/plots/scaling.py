@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
-from pnbench.plots.style import axis_name, finish, looks_of, panel_grid, plain
+from pnbench.plots.style import axis_name, finish, line_styles, panel_grid, plain
 from pnbench.results.outputs import Scaling
 from pnbench.results.reading import Results
 from pnbench.verdicts.fits import log_log_slope, scaling_points
@@ -19,20 +19,20 @@ def draw_scaling(results: Results, spec: Scaling) -> Figure | None:
     if not cells:
         return None
     figure, all_axes = panel_grid(len(cells), 3)
-    looks, legend = looks_of(results), {}
+    styles, legend = line_styles(results), {}
     for axes, (y, points) in zip(all_axes, cells, strict=True):
         slopes = []
         for name, (sizes, at_size) in points.items():
             values = [series.values(y, tolerance) for series in at_size]
-            medians, look = np.array([np.median(v) for v in values]), looks[name]
-            axes.plot(sizes, medians, **look.line(linestyle="none"))
-            axes.vlines(sizes, [min(v) for v in values], [max(v) for v in values], look.colour)
+            medians, style = np.array([np.median(v) for v in values]), styles[name]
+            axes.plot(sizes, medians, **style.line(linestyle="none"))
+            axes.vlines(sizes, [min(v) for v in values], [max(v) for v in values], style.colour)
             slope, _ = log_log_slope(sizes, medians)
             if np.isfinite(slope):
                 level = np.exp(np.mean(np.log(medians) - slope * np.log(sizes)))
-                axes.plot(sizes, level * sizes**slope, **look.line(marker="", linewidth=0.8))
+                axes.plot(sizes, level * sizes**slope, **style.line(marker="", linewidth=0.8))
                 slopes.append(f"{slope:.2f}")
-            legend[name] = look.line()
+            legend[name] = style.line()
         axes.set(xscale="log", yscale="log", xlabel=axis_name(spec.x), ylabel=axis_name(y))
         axes.set_title(plain(f"fitted slope {', '.join(slopes) or 'needs two sizes'}"))
         for axis, (low, high) in ((axes.xaxis, axes.get_xlim()), (axes.yaxis, axes.get_ylim())):

@@ -1,4 +1,4 @@
-"""One look for every figure: a solver keeps its colour and marker wherever it appears."""
+"""The style of every figure. A solver keeps its colour and marker wherever it appears."""
 
 import textwrap
 import zlib
@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from pnbench.results.reading import Results
-from pnbench.terminal import printable
+from pnbench.system.terminal import printable
 
 # Okabe and Ito's and Tol's colour-blind-safe hues. Markers differ too, for print in grey.
 _BLUE, _RED, _GREEN, _PINK, _ORANGE = "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00"
@@ -75,7 +75,7 @@ AXIS_NAMES = {
 
 
 @dataclass(frozen=True)
-class Look:
+class LineStyle:
     colour: str
     marker: str
     dashes: tuple[float, ...]
@@ -92,12 +92,12 @@ class Look:
         } | overrides
 
 
-def looks_of(results: Results) -> dict[str, Look]:
-    """By series. Settings of one solver share its marker; shade and line differ."""
-    looks: dict[str, Look] = {}
+def line_styles(results: Results) -> dict[str, LineStyle]:
+    """Return each series' line style. Settings of one solver differ in shade and dashes."""
+    styles: dict[str, LineStyle] = {}
     seen: dict[str, int] = {}
     for run in results.manifest.runs:
-        if run.series not in looks:
+        if run.series not in styles:
             index = seen[run.solver] = seen.get(run.solver, -1) + 1
             code = zlib.crc32(run.solver.encode())
             own = _OWN_COLOURS[code % len(_OWN_COLOURS)], "osD^v"[code // 7 % 5]
@@ -105,8 +105,10 @@ def looks_of(results: Results) -> dict[str, Look]:
             # More than three shades of one hue cannot be told apart.
             colours = colour, _darker(colour), paler(colour, 0.3), *_OWN_COLOURS
             colour = colours[index % len(colours)]
-            looks[run.series] = Look(colour, marker, _DASHES[index % len(_DASHES)], index % 2 == 0)
-    return looks
+            styles[run.series] = LineStyle(
+                colour, marker, _DASHES[index % len(_DASHES)], index % 2 == 0
+            )
+    return styles
 
 
 def paler(colour: str, white: float = 0.55) -> str:
@@ -124,7 +126,7 @@ def axis_name(measure: str) -> str:
 
 
 def plain(text: str, width: int = 48) -> str:
-    """A user's words, wrapped, and kept from being read as mathematics."""
+    """Wrap a user's text, and keep matplotlib from reading it as mathematics."""
     return textwrap.fill(printable(text), width, max_lines=4).replace("$", r"\$")
 
 

@@ -39,7 +39,7 @@ class Sheet:
     notes: list[str] = field(default_factory=list)
 
     def caption(self, mark: str = "Bold") -> str:
-        """The notes, for a format that shows the best of a row by this mark."""
+        """Return the table's notes, for a format that shows a row's best value by `mark`."""
         has_best = any(cell.is_best for row in self.rows for cell in row)
         return " ".join(self.notes + [f"{mark}: the best of its row."] * has_best)
 
@@ -123,7 +123,7 @@ def _cell(
 def _score(
     series: Series | None, measure: str, tolerance: float | None, spec: ToleranceTable
 ) -> float:
-    """Less is better, as shown. Infinite for a miss, and NaN for what cannot be ranked."""
+    """Return a cell's rank value: less is better, a miss is infinite, and NaN is unranked."""
     lower = _LESS_IS_BETTER + _LESS_IS_BETTER_AT_THE_END * (tolerance is None)
     if series is None or measure not in (*lower, "test_accuracy"):
         return math.nan
@@ -137,7 +137,7 @@ def _score(
 
 
 def _with_best(cells: list[Cell], scores: list[float]) -> list[Cell]:
-    """Ties share the mark, unless all tie."""
+    """Mark the cells with the best score, unless all scores are equal."""
     ranked = {score for score in scores if not math.isnan(score)}
     best = min(ranked) if len(ranked) > 1 else None
     return [replace(cell, is_best=score == best) for cell, score in zip(cells, scores, strict=True)]
@@ -175,7 +175,7 @@ def _notes(
 
 
 def _fewer_runs(panels: list[Panel], most: int) -> list[str]:
-    """Who had fewer runs than the most, and in which cases, unless in all."""
+    """Write a note on each solver that had fewer runs than the most, naming the cases."""
     cases: dict[tuple[int, str], list[str]] = {}
     for panel in panels:
         counts = {series.record.series: len(series.runs) for series in panel.series}

@@ -7,7 +7,7 @@ from pnbench.plots.table_data import Sheet
 
 
 def body(sheet: Sheet) -> list[list[str]]:
-    """The rows as text, with a key left blank where it repeats the row above."""
+    """Return the rows as text, with a key left blank where it repeats the row above."""
     rows = [[str(cell) for cell in row] for row in sheet.rows]
     return [
         [
@@ -19,7 +19,7 @@ def body(sheet: Sheet) -> list[list[str]]:
 
 
 def column_groups(sheet: Sheet, widths: Sequence[float], room: float) -> list[list[int]]:
-    """As few groups as fit, of like size. Each repeats the keys."""
+    """Split the columns into the fewest even groups that fit, each with the key columns."""
     keys, values = list(range(sheet.keys)), list(range(sheet.keys, len(widths)))
     for size in (math.ceil(len(values) / count) for count in range(1, len(values) + 1)):
         groups = [keys + values[start : start + size] for start in range(0, len(values), size)]

@@ -8,7 +8,7 @@ from pnbench.plots.table_data import Cell, Sheet
 from pnbench.plots.table_rows import body as body
 from pnbench.plots.terminal_table import for_terminal as for_terminal
 from pnbench.results.csv_files import to_csv
-from pnbench.terminal import printable
+from pnbench.system.terminal import printable
 
 
 def as_markdown(sheet: Sheet) -> str:
@@ -31,7 +31,7 @@ def markdown_text(text: str) -> str:
 
 
 def as_csv(sheet: Sheet) -> str:
-    """Published values get columns of their own."""
+    """Return a table as CSV, with published values in columns of their own."""
     paired = [any(row[i].published for row in sheet.rows) for i in range(len(sheet.header))]
     header = [
         name

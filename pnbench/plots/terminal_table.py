@@ -9,7 +9,7 @@ from rich.text import Text
 
 from pnbench.plots.table_data import Cell, Sheet
 from pnbench.plots.table_rows import body, column_groups
-from pnbench.terminal import printable
+from pnbench.system.terminal import printable
 
 _GAP = 2
 # Wider columns wrap less, and leave room for fewer beside them.
@@ -33,12 +33,12 @@ def terminal_blocks(sheet: Sheet, width: int) -> list[Table]:
 
 
 def for_terminal(sheet: Sheet) -> Table:
-    """In one block, however wide."""
+    """Return a table for the terminal in one block, however wide."""
     return terminal_blocks(sheet, 10**9)[0]
 
 
 def _with_case_in_title(sheet: Sheet) -> Sheet:
-    """A first column that says one thing only takes the room of a solver's."""
+    """Move the case into the title if all rows have the same one, to save a column."""
     cases = {row[0].text for row in sheet.rows}
     if sheet.header[0] != "Case" or sheet.keys < 2 or len(cases) != 1:
         return sheet
@@ -70,7 +70,7 @@ def _grid(sheet: Sheet) -> Table:
 
 
 def _shown(text: str, cell: Cell) -> Text:
-    """The star survives where bold does not, as in a log."""
+    """Mark the best cell with a star, which unlike bold type survives in a log."""
     return Text(f"*{printable(text)}", "bold") if cell.is_best else Text(printable(text))
 
 

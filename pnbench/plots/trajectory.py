@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from pnbench.plots.style import finish, looks_of, panel_grid, plain
+from pnbench.plots.style import finish, line_styles, panel_grid, plain
 from pnbench.results.outputs import Trajectory
 from pnbench.results.reading import Results
 
@@ -13,7 +13,7 @@ def draw_trajectories(results: Results, spec: Trajectory) -> Figure | None:
     if not panels:
         return None
     figure, all_axes = panel_grid(len(panels), 2)
-    looks, legend = looks_of(results), {}
+    styles, legend = line_styles(results), {}
     for axes, panel in zip(all_axes, panels, strict=True):
         ticks, heights = (
             np.array(panel.case.facts["landscape"][key]) for key in ("ticks", "heights")
@@ -24,7 +24,7 @@ def draw_trajectories(results: Results, spec: Trajectory) -> Figure | None:
         )
         for index, series in enumerate(panel.series):
             path = [(row["x1"], row["x2"]) for row in series.runs[0].trace]
-            line = looks[series.record.series].line(linewidth=2.2 - 0.5 * min(index, 3))
+            line = styles[series.record.series].line(linewidth=2.2 - 0.5 * min(index, 3))
             axes.plot(*zip(*path, strict=True), **line)
             legend[series.record.series] = line
         limits = ticks[0], ticks[-1]

@@ -1,16 +1,16 @@
 """Losses, penalties, and the problems made of them."""
 
-from pnbench.problems.inverse_covariance import covariance, sample_covariance
-from pnbench.problems.loss import Loss, Point, SampledLoss
-from pnbench.problems.markov_field import mrf
-from pnbench.problems.network import cnn
-from pnbench.problems.penalty import L1, Penalty
-from pnbench.problems.polynomials import polynomial
+from pnbench.problems.losses.base import Loss, Point, SampledLoss
+from pnbench.problems.models.inverse_covariance import covariance, sample_covariance
+from pnbench.problems.models.markov_field import mrf
+from pnbench.problems.models.multitask import multitask
+from pnbench.problems.models.network import cnn
+from pnbench.problems.models.polynomials import polynomial
+from pnbench.problems.models.regression import lambda_max, least_squares, logistic
+from pnbench.problems.penalties.base import L1, Penalty
+from pnbench.problems.penalties.structured import Group
+from pnbench.problems.penalties.terms import Term
 from pnbench.problems.problem import Problem
-from pnbench.problems.regression import lambda_max, least_squares, logistic
-from pnbench.problems.shared_features import multitask
-from pnbench.problems.structured import Group
-from pnbench.problems.terms import Term
 
 __all__ = [
     "L1",

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from pnbench.arrays import DenseOrSparse, Matrix, Vector
 from pnbench.errors import InputError
-from pnbench.problems.matrix import DataMatrix
+from pnbench.numerics.arrays import DenseOrSparse, Matrix, Vector
+from pnbench.problems.matrices.data_matrix import DataMatrix
 from pnbench.problems.perturbation import perturbed_data, perturbed_weight
 
 
@@ -56,7 +56,7 @@ def checked_labels(y: Any, samples: int) -> Any:
 
 
 def checked_signs(y: Any, samples: int) -> Vector:
-    """Two classes as −1 and +1; the one that sorts last is +1."""
+    """Return two classes as −1 and +1. The one that sorts last is +1."""
     labels = checked_labels(y, samples)
     classes = np.unique(labels)
     if len(classes) != 2:

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from pnbench.arrays import EPSILON, DenseOrSparse, Vector
-from pnbench.environment import perturbation_seed
+from pnbench.numerics.arrays import EPSILON, DenseOrSparse, Vector
+from pnbench.system.environment import perturbation_seed
 
 # Odd multipliers with well-mixed bits, by which a number's own bits choose its change.
 _MULTIPLIERS = np.uint64(0x9E3779B97F4A7C15), np.uint64(0xBF58476D1CE4E5B9)

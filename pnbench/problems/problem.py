@@ -5,15 +5,35 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pnbench.arrays import Vector
-from pnbench.problems.loss import Loss, Point
-from pnbench.problems.matrix import Layout
-from pnbench.problems.penalty import Penalty
+from pnbench.numerics.arrays import Vector
+from pnbench.problems.losses.base import Loss, Point
+from pnbench.problems.matrices.data_matrix import Layout
+from pnbench.problems.penalties.base import Penalty
 
 
 @dataclass(frozen=True)
 class Problem:
-    """Minimise F(x) = loss(x) + penalty(x)."""
+    """The problem of minimising F(x) = loss(x) + penalty(x).
+
+    Functions such as `logistic` build the usual ones.
+
+    Parameters
+    ----------
+    loss : Loss
+        The smooth part f.
+    penalty : Penalty
+        The convex, possibly nonsmooth part.
+    scores : callable, optional
+        Maps an iterate to a dict of further numbers for the trace, such as a test error.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from pnbench.problems import L1, Problem, least_squares
+    >>> problem = Problem(least_squares([[1.0]], [3]).loss, L1(2.0))
+    >>> problem.objective(np.array([2.0])), problem.residual(np.array([2.0]))
+    (5.0, 0.0)
+    """
 
     loss: Loss
     penalty: Penalty
@@ -21,22 +41,25 @@ class Problem:
     scores: Callable[[Vector], dict[str, float]] | None = None
 
     def objective(self, x: Vector) -> float:
+        """Return F(x)."""
         return self.loss.value(x) + self.penalty.value(x)
 
     def objective_at(self, point: Point) -> float:
+        """Return F at a point that the loss has made."""
         return point.value + self.penalty.value(point.x)
 
     def residual(self, x: Vector) -> float:
-        """‖x − prox(x − ∇f(x))‖, which is zero exactly at a minimiser."""
+        """Return ‖x − prox(x − ∇f(x))‖, which is zero exactly at a minimiser."""
         return self.residual_at(self.loss.at(x))
 
     def residual_at(self, point: Point) -> float:
+        """Return the residual at a point that the loss has made."""
         return float(np.linalg.norm(point.x - self.penalty.prox(point.x - point.gradient, 1.0)))
 
     def lower_bound(self, x: Vector) -> float:
-        """A proven lower bound on F*; objective(x) minus it is the duality gap at x."""
+        """Return a proven lower bound on F*. F(x) less this bound is the duality gap at x."""
         return self.loss.lower_bound(x, self.penalty)
 
     def fresh(self, layout: Layout | None = None) -> "Problem":
-        """A copy with its own counters, and its data in `layout` if one is given."""
+        """Return a copy with its own counters, and its data in `layout` if one is given."""
         return replace(self, loss=self.loss.fresh(layout), penalty=self.penalty.fresh())

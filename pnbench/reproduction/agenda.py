@@ -16,7 +16,7 @@ class Agenda:
 
 
 def draw_up(costs: dict[Piece, float], done: list[Piece], seconds: float) -> Agenda:
-    """`costs` has the expected seconds of each piece that is still to do."""
+    """Choose and order the pieces that fit into `seconds`, given each one's expected cost."""
     by_cost = sorted(costs, key=lambda piece: _rank(piece, costs))
     spent = _spent_by_paper(by_cost, costs)
     first = _openers(costs, done) | {piece for piece in costs if costs[piece] <= _TRIFLING_SECONDS}
@@ -29,7 +29,7 @@ def draw_up(costs: dict[Piece, float], done: list[Piece], seconds: float) -> Age
 
 
 def _openers(costs: dict[Piece, float], done: list[Piece]) -> set[Piece]:
-    """For each paper that has no verdict yet, the piece that costs least for each claim."""
+    """Return, for each paper without a verdict, the piece with the least cost per claim."""
     served = {piece.paper for piece in done if _claims_of(piece)}
     useful = [piece for piece in costs if piece.paper not in served and _claims_of(piece)]
     useful.sort(key=lambda piece: _rank(piece, costs)[0] / _claims_of(piece))
@@ -37,7 +37,7 @@ def _openers(costs: dict[Piece, float], done: list[Piece]) -> set[Piece]:
 
 
 def _spent_by_paper(pieces: list[Piece], costs: dict[Piece, float]) -> dict[Piece, float]:
-    """How much its paper will have had when each piece is done."""
+    """Return, for each piece, the seconds that its paper will have had once it is done."""
     totals: dict[str, float] = {}
     spent = {}
     for piece in pieces:
@@ -46,7 +46,7 @@ def _spent_by_paper(pieces: list[Piece], costs: dict[Piece, float]) -> dict[Piec
 
 
 def _rank(piece: Piece, costs: dict[Piece, float]) -> tuple[float, bool]:
-    """Its cost; but it follows any piece that has to time runs which it could then take over."""
+    """Return a piece's sort key: its cost, or that of a piece whose runs it could reuse."""
     donors = [
         costs[p] for p in costs if p is not piece and p.conditions[True] & piece.conditions[False]
     ]
@@ -54,7 +54,7 @@ def _rank(piece: Piece, costs: dict[Piece, float]) -> tuple[float, bool]:
 
 
 def _claims_of(piece: Piece) -> int:
-    """How many of the paper's own it can decide."""
+    """Count the paper's own claims that a piece can decide."""
     config = piece.experiment.file.config
     return sum(
         not claim.ours and piece.dataset in (claim.datasets or config.paper_data)

@@ -13,7 +13,7 @@ from pnbench.reproduction.experiment import Experiment, Piece
 from pnbench.runners.dispatch import Settings
 from pnbench.runners.provenance import usable_cores
 from pnbench.runners.workers.executors import LocalExecutor
-from pnbench.terminal import say
+from pnbench.system.terminal import say
 
 # More would finish sooner, and hold more data sets in memory at once.
 _MOST_COUNTING_JOBS = 4
@@ -38,7 +38,7 @@ def duration(seconds: float) -> str:
 
 
 class _Workers:
-    """They are kept from case to case, since a new one takes seconds to start."""
+    """The worker processes, which are kept from piece to piece since starting takes seconds."""
 
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
@@ -61,6 +61,8 @@ class _Workers:
 
 @dataclass
 class Campaign:
+    """The work of `pnbench reproduce`: several experiments that share one deadline."""
+
     experiments: list[Experiment]
     settings: Settings
     full: bool

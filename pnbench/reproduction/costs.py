@@ -1,6 +1,6 @@
-"""How long each case of a shipped experiment takes, as measured on two cores.
+"""The seconds that each case of a shipped experiment takes, as measured on two cores.
 
-The plan goes by these. They never limit a run, and no result shows them.
+They serve only to plan the order of work. They never limit a run, and no result shows them.
 """
 
 from functools import cache
@@ -13,7 +13,7 @@ _UNKNOWN_SECONDS = 600.0
 
 
 def expected_seconds(experiment: str, dataset: str, full: bool) -> float:
-    """An entry is one time, or two where --full asks for more."""
+    """Look up a case's time. An entry has two times where --full asks for more work."""
     entry = _measured().get(experiment, {}).get(dataset, _UNKNOWN_SECONDS)
     return float(entry[full] if isinstance(entry, list) else entry)
 

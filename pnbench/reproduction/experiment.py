@@ -7,7 +7,6 @@ from pathlib import Path
 
 from pnbench.datasets.fetch import is_at_hand
 from pnbench.datasets.loading import load
-from pnbench.environment import is_offline
 from pnbench.errors import PnbenchError
 from pnbench.planning.config import ConfigFile
 from pnbench.planning.plan import Run
@@ -16,18 +15,19 @@ from pnbench.results.format import Manifest, whole_title
 from pnbench.results.integrity import damaged_file
 from pnbench.results.reading import Results
 from pnbench.results.store import Store
+from pnbench.runners.deduplication import conditions_of, is_timed
 from pnbench.runners.dispatch import Settings
 from pnbench.runners.preflight import Survey
 from pnbench.runners.progression import Progression
 from pnbench.runners.records import LEFT_FOR_LATER, case_record, manifest_of, not_run
 from pnbench.runners.search import search_key, searches_in
-from pnbench.runners.thrift import conditions_of, is_timed
 from pnbench.runners.workers.executors import Executor
+from pnbench.system.environment import is_offline
 
 
 @dataclass(eq=False)
 class Piece:
-    """All of an experiment's runs on one data set: the least that can decide a claim."""
+    """All of an experiment's runs on one data set, which is the least that can decide a claim."""
 
     experiment: "Experiment"
     title: str
@@ -48,7 +48,7 @@ class Piece:
 
     @property
     def is_absent(self) -> bool:
-        """Whether it is known beforehand that its data cannot be had."""
+        """Tell whether it is known beforehand that the data cannot be had."""
         spec = self.runs[0].case.dataset
         return not is_at_hand(spec) and bool(spec.path or is_offline())
 
@@ -59,7 +59,7 @@ class Piece:
 
     @cached_property
     def conditions(self) -> dict[bool, set[str]]:
-        """Of its runs, by whether they are timed."""
+        """Return the hashes of its runs' settings, grouped by whether the runs are timed."""
         found: dict[bool, set[str]] = {True: set(), False: set()}
         for run in self.runs:
             found[is_timed(run, self.experiment.file.config.claims)].add(conditions_of(run))
@@ -79,7 +79,7 @@ class Experiment:
                 piece.outcome = self._kept_part(stored, piece)
 
     def run(self, piece: Piece, settings: Settings, executor: Executor, counting: Executor) -> bool:
-        """False if the deadline came first. Its finished runs then wait in the store."""
+        """Run a piece. Return False if the deadline came first; its finished runs are kept."""
         study = Progression(self.file, piece.runs, replace(settings, out=self.folder))
         with Store(self.folder) as store:
             store.claim(self._merged())
@@ -89,7 +89,7 @@ class Experiment:
         return not study.is_cut
 
     def publish(self) -> None:
-        """Write the manifest and the summary, if they have news."""
+        """Write the manifest and the summary, unless those in the folder are up to date."""
         merged, stored = self._merged(), self._stored()
         if stored and self._is_current(stored) and stored.runs == merged.runs:
             return
@@ -132,7 +132,7 @@ class Experiment:
         return any(damaged_file(self.folder, run) for run in manifest.runs_and_trials)
 
     def _kept_part(self, stored: Manifest, piece: Piece) -> Manifest | None:
-        """The manifest's part on this piece, if it is whole, intact and of the same data."""
+        """Return the manifest's part on this piece, if it is intact and of the same data."""
         cases = {k: case for k, case in stored.cases.items() if case.whole_dataset == piece.title}
         runs, trials = ([r for r in rs if r.case in cases] for rs in (stored.runs, stored.trials))
         part = stored.model_copy(update={"cases": cases, "runs": runs, "trials": trials})

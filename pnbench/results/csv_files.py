@@ -16,7 +16,7 @@ _NUMBER = re.compile(r"[-+]?[\d.]+(e[-+]?\d+)?")
 
 
 def as_text(name: str) -> str:
-    """A name that no spreadsheet takes for a formula."""
+    """Quote a name if a spreadsheet would take it for a formula."""
     is_formula = name.startswith(("=", "+", "-", "@", "\t", "\r")) and not _NUMBER.fullmatch(name)
     return f"'{name}" if is_formula else name
 
@@ -39,7 +39,7 @@ def records_to_csv(records: Sequence[Row], leading: Sequence[str]) -> str:
 
 
 def read_records(path: Path, required: Sequence[str], numeric: Sequence[str] | None) -> list[Row]:
-    """The rows of a file; the `numeric` columns, or all, become floats, with NaN for a blank."""
+    """Read a CSV file. The `numeric` columns, or all, become floats, with NaN for a blank."""
     try:
         reader = csv.DictReader(io.StringIO(path.read_bytes().decode("utf-8-sig"), newline=""))
     except (OSError, UnicodeDecodeError) as error:

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias
 
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, Field, model_validator
 
 FORMAT_VERSION = 1
 #: The repetition of a search's trials, which have a seed and a draw of the data of their own.
@@ -26,7 +26,7 @@ BOUND_ROUNDING = 1e-12
 
 @dataclass(frozen=True)
 class Reference:
-    """lower_bound ≤ F* ≤ value: a dual bound and the objective at a point."""
+    """Bounds on the optimum, lower_bound ≤ F* ≤ value, from a dual and a primal point."""
 
     value: float
     lower_bound: float
@@ -35,7 +35,7 @@ class Reference:
 
     @property
     def accuracy(self) -> float:
-        """The relative duality gap, below which a measured gap means nothing."""
+        """Return the relative duality gap, below which a measured gap means nothing."""
         if not self.value or not math.isfinite(self.value - self.lower_bound):
             return math.inf
         gap = (self.value - self.lower_bound) / abs(self.value)
@@ -52,7 +52,7 @@ def meets(row: Row, metric: str, tolerance: float, accuracy: float | None) -> bo
 
 
 def whole_title(dataset: str) -> str:
-    """A data set's name without the part that says which slice of it this is."""
+    """Return a data set's title without the part that says which slice of it was taken."""
     return dataset.partition(" [first")[0]
 
 
@@ -80,7 +80,7 @@ class CaseRecord(BaseModel):
 
     @property
     def redrawn(self) -> bool:
-        """Whether each repetition has data or a start of its own."""
+        """Tell whether each repetition has data or a start of its own."""
         recipes = self.data.get("generate", {}), self.start
         return "split" in self.data or any(recipe.get("redraw") for recipe in recipes)
 
@@ -90,7 +90,7 @@ class CaseRecord(BaseModel):
 
     @property
     def levels(self) -> list[float | None]:
-        """The tolerances, or None, which stands for the end of the run, if there are none."""
+        """Return the tolerances or, without any, None, which stands for the end of the run."""
         return [*self.tolerances] or [None]
 
     @property
@@ -121,6 +121,8 @@ class RunRecord(BaseModel):
     disturbed: bool = False
     #: The time taken from it on the way to each tolerance that it met, and last to its end.
     lost_seconds: list[float] = Field(default_factory=list)
+    #: It was ended by `max_seconds`, so where it ended depends on the machine.
+    out_of_time: bool = False
     #: It drew random numbers, so its counts are one draw among many.
     random: bool | None = None
     #: What a reader should know before trusting its status.
@@ -134,9 +136,17 @@ class RunRecord(BaseModel):
     solution: str | None = None
     solution_hash: str | None = None
 
+    @model_validator(mode="before")
+    @classmethod
+    def _from_earlier_release(cls, stored: Any) -> Any:
+        """Derive `out_of_time`, which releases before 0.3.0 stored only within `reason`."""
+        if isinstance(stored, dict) and "out_of_time" not in stored:
+            return {**stored, "out_of_time": "max_seconds" in str(stored.get("reason"))}
+        return stored
+
     @property
     def is_random(self) -> bool:
-        """Version 0.1.0 did not record it, but its solvers' options mostly tell."""
+        """Tell whether the run drew random numbers. For 0.1.0, guess it from the options."""
         if self.random is not None:
             return self.random
         return "batch_size" in self.options or self.options.get("order", "cyclic") != "cyclic"

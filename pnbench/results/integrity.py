@@ -7,7 +7,7 @@ from pnbench.results.format import RunRecord
 
 
 def damaged_file(folder: Path, record: RunRecord) -> Path | None:
-    """The first of them that is absent or has changed."""
+    """Return the first of a run's files that is absent or has changed, if any."""
     for name, expected in (
         (record.trace, record.trace_hash),
         (record.solution, record.solution_hash),

@@ -6,9 +6,9 @@ from typing import Annotated, Literal
 from pydantic import BeforeValidator, Field
 
 from pnbench.errors import unknown
+from pnbench.inputs.validation import Place, PlacedError, Section, listed
 from pnbench.results.format import TRACE_COLUMNS
-from pnbench.storage import slug
-from pnbench.validation import Place, PlacedError, Section, listed
+from pnbench.system.storage import slug
 from pnbench.verdicts.claims import Claim, Names
 
 Cost = Literal["iterations", "inner_iterations", "evaluations", "passes", "seconds"]
@@ -26,7 +26,7 @@ _NAMING_KEYS = {
 
 
 class Selection(Section):
-    """Empty lists select everything. A solver is named by its label or by its name."""
+    """A choice of solvers, by label or name, and of variants. An empty list selects all."""
 
     solvers: Names = []
     variants: Names = []

@@ -13,7 +13,7 @@ class Paper:
 
     @property
     def folder(self) -> str:
-        """That of its shipped configs."""
+        """Return the name of the folder that holds the paper's shipped configs."""
         return self.name.lower()
 
     @property

@@ -11,14 +11,14 @@ from typing import Any
 import numpy as np
 from pydantic import ValidationError
 
-from pnbench.arrays import Vector
 from pnbench.errors import InputError
+from pnbench.inputs.validation import first_finding
+from pnbench.numerics.arrays import Vector
 from pnbench.results.csv_files import read_trace
 from pnbench.results.format import FORMAT_VERSION, CaseRecord, Manifest, Row, RunRecord
 from pnbench.results.integrity import damaged_file
 from pnbench.results.outputs import Outputs, Selection
 from pnbench.results.summary import summarise, summarise_at
-from pnbench.validation import first_finding
 
 #: Measures that accumulate, so that a run which missed a tolerance has only a lower bound.
 COSTS = ("iterations", "inner_iterations", "outer", "inner", "evaluations", "passes", "seconds")
@@ -31,7 +31,7 @@ class StoredRun:
     trace: list[Row]
 
     def at(self, tolerance: float | None) -> Row:
-        """The summary row, with the measures that derive from it."""
+        """Return the summary row at a tolerance, with the measures that derive from it."""
         row = summarise_at(self.record, self.case, self.trace, tolerance)
         # The IRPN paper lists the iterations of a method without an inner loop as inner ones.
         is_nested = bool(self.trace) and self.trace[-1]["inner_iterations"] > 0
@@ -60,7 +60,7 @@ class Series:
         return bool({self.record.label, self.record.series, self.record.solver} & set(names))
 
     def values(self, measure: str, tolerance: float | None) -> Vector:
-        """The measure in each repetition; infinite where the tolerance was not met."""
+        """Return the measure in each repetition, or infinity where the tolerance was not met."""
         rows = [run.at(tolerance) for run in self.runs]
         missed = [tolerance is not None and row["status"] != "converged" for row in rows]
         values = np.array([row.get(measure) for row in rows], dtype=np.float64)
@@ -125,7 +125,7 @@ class Results:
         return StoredRun(record, self.manifest.cases[record.case], trace)
 
     def damage(self) -> str | None:
-        """What to say of the first stored file that is not as it was written."""
+        """Return a message on the first stored file that is not as it was written, if any."""
         for record in self.manifest.runs_and_trials:
             for stored in filter(None, [record.trace, record.solution]):
                 self.path(stored)
@@ -152,7 +152,7 @@ class Results:
         return [row for run in self.runs for row in summarise(run.record, run.case, run.trace)]
 
     def cautions(self, shows_times: bool = True) -> list[str]:
-        """What a reader should know before trusting the results, or their counts alone."""
+        """List what a reader should know before trusting the results, or only their counts."""
         runs = self.manifest.runs
         machines = sorted({f"{r.machine['host']} ({r.machine['cpu']})" for r in runs if r.machine})
         cautions = []
@@ -173,7 +173,7 @@ class Results:
         return cautions
 
     def panels(self, selection: Selection | None = None) -> list[Panel]:
-        """The selected runs that left a trace. Of a search, only the best value is a series."""
+        """Group the selected runs that left a trace by case. A search keeps its best value."""
         solvers, variants = (selection.solvers, selection.variants) if selection else ([], [])
         grouped: dict[tuple[str, str], dict[str, list[StoredRun]]] = {}
         for run in self.runs:
@@ -188,7 +188,7 @@ class Results:
         return panels
 
     def _searched(self, series: list[Series]) -> Panel:
-        """Version 0.1.0 stored no trials: it ran every value in every repetition."""
+        """Pick each search's best value, also from 0.1.0, which ran every value in full."""
         grids: dict[str, list[Series]] = {}
         for one in series:
             grids.setdefault(one.record.series, []).append(one)
@@ -206,7 +206,7 @@ class Results:
         return Panel(chosen, neighbours, tried)
 
     def published(self, series: Series, measure: str, tolerance: float | None) -> float | None:
-        """The paper's value, if this series ran on the paper's data."""
+        """Return the paper's value of a measure, if this series ran on the paper's data."""
         # "FISTA (as printed)" and "FISTA (as published)" both compare with the paper's "FISTA".
         names = series.record.series, series.record.series.partition(" (")[0]
         for table in self.outputs.published:
@@ -227,7 +227,7 @@ def _unreadable_line(path: Path) -> str:
 
 
 def _without_implied_floors(outputs: Outputs) -> Outputs:
-    """Version 0.1.0, which had no key `perturb`, stored "at most" as "between zero and"."""
+    """Migrate the claims of 0.1.0, which stored "at most" with a lower limit of zero."""
     stored = outputs.model_dump()
     for check in (claim["check"] for claim in stored["claims"]):
         if check.get("at_least") == 0 and check["at_most"] is not None:
@@ -236,7 +236,7 @@ def _without_implied_floors(outputs: Outputs) -> Outputs:
 
 
 def search_rank(series: Series, cost: str) -> tuple[float, ...]:
-    """Least median cost to the tightest tolerance; failing that, the lowest final objective."""
+    """Return a trial's sort key: its cost to the tightest tolerance, then its last objective."""
     tightest = min(series.case.tolerances, default=None)
     spent = math.inf if tightest is None else series.median(cost, tightest)
     # A measure that the solver does not have ranks last.

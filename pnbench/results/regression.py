@@ -8,7 +8,7 @@ from pnbench.errors import InputError
 from pnbench.results.csv_files import as_text, read_records, records_to_csv
 from pnbench.results.format import FORMAT_VERSION, Row
 from pnbench.results.reading import Results, read_manifest
-from pnbench.storage import write_atomically, write_json
+from pnbench.system.storage import write_atomically, write_json
 
 _NAMES = ("dataset", "variant", "label")
 _NUMBERS = ("repetition", "tolerance", "iterations", "evaluations", "objective")
@@ -20,7 +20,7 @@ _OBJECTIVE_SLACK = 1e-9
 
 
 def find_regressions(results: Results, baseline: Path, slack: float) -> tuple[list[str], int]:
-    """What got worse, in words, and the number of baseline rows."""
+    """Return a sentence for each thing that got worse, and the number of baseline rows."""
     read_manifest(baseline)
     expected = read_records(baseline / "summary.csv", _COLUMNS, _NUMBERS)
     expected = [row for row in expected if row["status"] not in ("skipped", "failed")]
@@ -41,7 +41,7 @@ def find_regressions(results: Results, baseline: Path, slack: float) -> tuple[li
 
 
 def _with_todays_values(expected: list[Row], results: Results) -> list[Row]:
-    """A search may choose another value than the baseline's; the choices are then compared."""
+    """Relabel the baseline's tuned runs, so that they are compared with today's choices."""
     option = (results.manifest.config.get("search") or {}).get("option")
     runs = results.manifest.runs if results.manifest.trials else []
     chosen = {

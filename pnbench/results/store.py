@@ -10,14 +10,14 @@ from pathlib import Path
 import numpy as np
 from filelock import FileLock, Timeout
 
-from pnbench.arrays import Vector
 from pnbench.errors import InputError
+from pnbench.numerics.arrays import Vector
 from pnbench.results.csv_files import read_trace, records_to_csv
 from pnbench.results.format import FORMAT_VERSION, TRACE_COLUMNS, Manifest, Row, RunRecord
 from pnbench.results.integrity import damaged_file
 from pnbench.results.summary import SUMMARY_COLUMNS, summarise
-from pnbench.storage import write_atomically
-from pnbench.terminal import warn
+from pnbench.system.storage import write_atomically
+from pnbench.system.terminal import warn
 
 
 def lock_folder(folder: Path) -> FileLock:
@@ -60,6 +60,7 @@ class Store:
         write_atomically(path, manifest.model_dump_json(indent=1))
 
     def reusable(self, stem: str) -> tuple[RunRecord, list[Row]] | None:
+        """Return the record and trace that are stored under this name, if they are intact."""
         path = self.folder / ".runs" / f"{stem}.json"
         record = self._record(path) or self._published.get(f"traces/{stem}.csv")
         if record is None or record.trace is None or damaged_file(self.folder, record):
@@ -70,7 +71,7 @@ class Store:
 
     @cached_property
     def _published(self) -> dict[str | None, RunRecord]:
-        """The manifest vouches for its runs too, in a copy that lacks the hidden files."""
+        """Return the manifest's records by trace, for a folder copied without hidden files."""
         with suppress(OSError, ValueError):
             manifest = Manifest.model_validate_json((self.folder / "manifest.json").read_bytes())
             return {record.trace: record for record in manifest.runs_and_trials}
@@ -79,7 +80,7 @@ class Store:
     def save(
         self, stem: str, record: RunRecord, rows: list[Row], solution: Vector | None
     ) -> RunRecord:
-        """The record goes last and holds the trace's hash, so it vouches for the whole run."""
+        """Store a run. Its record is written last, with the hashes of its other files."""
         # A forced rerun that fails must not replace the run that finished.
         stem += "-failed" if record.status == "failed" else ""
         text = records_to_csv(rows, TRACE_COLUMNS).encode()

@@ -18,7 +18,7 @@ def summarise(run: RunRecord, case: CaseRecord, trace: list[Row]) -> list[Row]:
 def summarise_at(
     run: RunRecord, case: CaseRecord, trace: list[Row], tolerance: float | None
 ) -> Row:
-    """Without a tolerance, the row describes the end of the run."""
+    """Return a run's summary row at a tolerance or, without one, at its end."""
     meeting = (row for row in trace if meets(row, case.metric, tolerance or 0, case.accuracy))
     met = None if tolerance is None or not run.has_minimiser else next(meeting, None)
     stopped_sooner = tolerance is not None and run.status == "converged"

@@ -7,10 +7,10 @@ from typing import TypeVar
 
 from pnbench.results.format import Row, RunRecord
 from pnbench.results.store import Store
+from pnbench.runners.deduplication import SharedRuns, is_timed
 from pnbench.runners.progress import StudyProgress
 from pnbench.runners.records import settled, stem
 from pnbench.runners.tasks.timed_run import RunTask
-from pnbench.runners.thrift import SharedRuns, is_timed
 from pnbench.runners.workers.executors import Executor
 from pnbench.verdicts.claims import Claim
 
@@ -19,6 +19,8 @@ Key = TypeVar("Key")
 
 @dataclass(frozen=True)
 class Settings:
+    """The options of a study that come from the command line, and not from its config."""
+
     out: Path
     jobs: int = 1
     scheduler: str | None = None
@@ -34,6 +36,8 @@ class Settings:
 
 
 class Dispatcher:
+    """This class decides for each run whether a stored one is reused or a worker runs it."""
+
     def __init__(
         self,
         executor: Executor,
@@ -49,7 +53,7 @@ class Dispatcher:
     def outcomes(
         self, tasks: dict[Key, RunTask]
     ) -> Iterator[tuple[Key, RunRecord, list[Row], bool]]:
-        """Each task's key, record and trace, and whether they were stored already."""
+        """Yield each task's key, record and trace, and whether they were stored already."""
         settings = self._settings
         pending: list[tuple[Key, str, RunTask]] = []
         for key, task in tasks.items():

@@ -9,19 +9,21 @@ from pnbench.datasets.dataset import Dataset
 from pnbench.datasets.description import describe
 from pnbench.datasets.loading import load
 from pnbench.errors import InputError, MissingDataError
+from pnbench.inputs.validation import PlacedError
 from pnbench.planning.config import ConfigFile
 from pnbench.planning.plan import Case, Run
 from pnbench.planning.problem_builder import build_problem, starting_point
 from pnbench.problems import Problem
-from pnbench.problems.network import require_jax
-from pnbench.problems.structured import SumOfNorms
+from pnbench.problems.models.network import require_jax
+from pnbench.problems.penalties.structured import SumOfNorms
 from pnbench.solvers.registry import create_solver, require_fit
 from pnbench.timing.path_run import path_weights
-from pnbench.validation import PlacedError
 
 
 @dataclass(frozen=True)
 class Survey:
+    """What loading a case has shown: the hash and sizes of its data, or that they are missing."""
+
     #: The hash of the data, or None with the reason in `missing`.
     content: str | None = None
     missing: str = ""
@@ -31,6 +33,7 @@ class Survey:
 def survey_cases(
     file: ConfigFile, runs: list[Run], download_limit: int | None
 ) -> dict[str, Survey]:
+    """Load and check each case of the runs, and return the surveys by the cases' keys."""
     by_case: dict[str, list[Run]] = {}
     for run in runs:
         by_case.setdefault(run.case.key, []).append(run)
@@ -95,7 +98,7 @@ def _check_path(case: Case, problem: Problem) -> None:
 
 
 def _landscape(case: Case, problem: Problem) -> dict[str, Any]:
-    """A polynomial's objective around its start, since plots read stored results alone."""
+    """Sample a polynomial's objective around its start, since plots read stored results alone."""
     if case.problem.type != "polynomial":
         return {}
     reach = 1.1 * float(np.abs(starting_point(case, problem)).max()) or 1.0

@@ -3,7 +3,7 @@
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 
 from pnbench.results.format import TRIAL, Row, RunRecord
-from pnbench.terminal import messages, printable
+from pnbench.system.terminal import messages, printable
 
 
 class StudyProgress:

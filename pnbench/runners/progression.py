@@ -8,10 +8,11 @@ from pnbench.errors import MissingDataError
 from pnbench.planning.config import ConfigFile
 from pnbench.planning.plan import Case, Run
 from pnbench.planning.solver_choice import Method
-from pnbench.problems.separation import NO_MINIMISER
+from pnbench.problems.optimality.separation import NO_MINIMISER
 from pnbench.results.format import CaseRecord, Manifest, Row, RunRecord, Status
 from pnbench.results.reading import StoredRun
 from pnbench.results.store import Store
+from pnbench.runners.deduplication import counts_alone, is_needless
 from pnbench.runners.dispatch import Dispatcher, Settings
 from pnbench.runners.preflight import Survey, survey_cases
 from pnbench.runners.progress import StudyProgress
@@ -20,10 +21,9 @@ from pnbench.runners.reuse import sources_of
 from pnbench.runners.search import SearchKey, Trial, search_key, searches_in, tune_together
 from pnbench.runners.tasks.prepare_case import Prepared, PrepareTask
 from pnbench.runners.tasks.timed_run import RunTask
-from pnbench.runners.thrift import counts_alone, is_needless
 from pnbench.runners.workers.executors import Executor, TimeSpentError
 from pnbench.solvers.registry import create_solver, require_package
-from pnbench.terminal import warn
+from pnbench.system.terminal import warn
 from pnbench.verdicts.measures import is_measured
 
 _CERTIFIED_TOO_LATE = (
@@ -32,8 +32,10 @@ _CERTIFIED_TOO_LATE = (
 
 
 class Progression:
+    """The state of one study: its cases, its searches, and the runs that have finished."""
+
     def __init__(self, file: ConfigFile, planned: list[Run], settings: Settings) -> None:
-        """Loads each case, and refuses what cannot work."""
+        """Load each case, and refuse a config that cannot work before anything is run."""
         self.file, self.settings = file, settings
         self._counts_alone = counts_alone(file.config)
         self.runs, self.trials = searches_in(planned)
@@ -53,7 +55,11 @@ class Progression:
         self.progress = StudyProgress(len(self.runs))
 
     def run(self, executor: Executor, store: Store, counting: Executor | None = None) -> None:
-        """`counting` takes the runs and trials that may share the machine."""
+        """Prepare the cases, tune any searched option, and then do the runs.
+
+        If `counting` is given, it executes the work whose time does not matter, several tasks at
+        once.
+        """
         for position, absence in enumerate(self.absences):
             if absence:
                 self._give_up(position, "skipped", absence)
@@ -73,6 +79,7 @@ class Progression:
                 self._give_up(position, "skipped", LEFT_FOR_LATER)
 
     def _tasks(self, executor: Executor, dispatcher: Dispatcher) -> dict[int, RunTask]:
+        """Prepare the cases and run the searches, and return the runs' tasks by position."""
         present = {i: run for i, run in enumerate(self.runs) if not self.absences[i]}
         searched = {search_key(run) for run in present.values()}
         trials = [trial for key, trial in self.trials.items() if key in searched]
@@ -90,10 +97,10 @@ class Progression:
         return tasks
 
     def _dispatch(self, dispatcher: Dispatcher, tasks: dict[int, RunTask]) -> None:
-        """To spare repetitions, they go one after another; otherwise all may share the jobs."""
-        is_thrifty = self.settings.shared is not None
+        """Run the tasks. With deduplication, each repetition waits for the one before."""
+        deduplicates = self.settings.shared is not None
         earlier: dict[SearchKey, list[StoredRun]] = {}
-        for _, turn in groupby(tasks, lambda at: is_thrifty and self.runs[at].repetition):
+        for _, turn in groupby(tasks, lambda at: deduplicates and self.runs[at].repetition):
             wanted = {}
             for position in turn:
                 run = self.runs[position]
@@ -105,12 +112,12 @@ class Progression:
             for position, record, rows, reused in dispatcher.outcomes(wanted):
                 self.reused += reused
                 self._finish(position, record, rows, reused)
-                if is_thrifty:
+                if deduplicates:
                     stored = StoredRun(record, self._case_record(record.case), rows)
                     earlier.setdefault(search_key(self.runs[position]), []).append(stored)
 
     def _search(self, dispatcher: Dispatcher, trials: list[Run]) -> dict[SearchKey, Method]:
-        """The best method of each search that ends in time."""
+        """Return the best method of each search that ends in time."""
         if not (search := self.file.config.search):
             return {}
 
@@ -123,12 +130,12 @@ class Progression:
 
         return tune_together(trials, search, try_out)
 
-    def _task(self, run: Run, hopeless_at: tuple[str, float] | None = None) -> RunTask:
+    def _task(self, run: Run, prune_at: tuple[str, float] | None = None) -> RunTask:
         content = str(self.surveys[run.case.key].content)
         keeps_solution, sources = self.file.config.needs_solutions, self.sources[_code_of(run)]
         prepared = self.prepared[run.case.key]
-        needs_time = is_measured(hopeless_at[0]) if hopeless_at else not self._counts_alone
-        return RunTask(run, content, prepared, keeps_solution, sources, hopeless_at, needs_time)
+        needs_time = is_measured(prune_at[0]) if prune_at else not self._counts_alone
+        return RunTask(run, content, prepared, keeps_solution, sources, prune_at, needs_time)
 
     def _give_up(self, position: int, status: Status, reason: str) -> None:
         self._finish(position, not_run(self.runs[position], status, reason), [])
@@ -188,7 +195,7 @@ def _code_of(run: Run) -> tuple[str, str]:
 
 
 def _absence(run: Run, survey: Survey) -> str:
-    """Why the run cannot take place on this machine, if it cannot."""
+    """Return why the run cannot take place on this machine, or an empty string if it can."""
     try:
         require_package(run.method.name, create_solver(run.method.name, run.method.options))
     except MissingDataError as error:

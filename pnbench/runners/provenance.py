@@ -11,7 +11,7 @@ from typing import Any
 
 from threadpoolctl import threadpool_info
 
-from pnbench.storage import digest, file_digest
+from pnbench.system.storage import digest, file_digest
 
 _PACKAGE = Path(__file__).parents[1]
 _NUMERICAL_PACKAGES = (
@@ -21,9 +21,10 @@ _NUMERICAL_PACKAGES = (
 
 
 @cache
-def code_digest(*folders: str) -> str:
-    """A hash of the source in these folders, of the top-level modules, and of the libraries."""
-    files = [*_PACKAGE.glob("*.py"), *(f for d in folders for f in (_PACKAGE / d).rglob("*.py"))]
+def code_digest(*parts: str) -> str:
+    """Return a hash of the libraries' versions, and of these folders and files of the package."""
+    paths = [_PACKAGE / part for part in parts]
+    files = {file for path in paths for file in (path.rglob("*.py") if path.is_dir() else [path])}
     return digest([file_digest(file) for file in sorted(files)], package_versions())
 
 
@@ -36,7 +37,7 @@ def package_versions() -> dict[str, str]:
 
 
 def commit() -> str | None:
-    """The commit of a checkout, marked if its files have changed since."""
+    """Return the commit of a git checkout, marked if its files have changed since."""
     if not (_PACKAGE.parent / ".git").exists():
         return None
     command = ["git", "describe", "--always", "--dirty", "--abbrev=40", "--exclude=*"]

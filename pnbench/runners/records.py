@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 import pnbench
-from pnbench.environment import perturbation_seed
 from pnbench.planning.config import ConfigFile
 from pnbench.planning.plan import Case, Run
 from pnbench.planning.problem_spec import ProblemSpec
@@ -18,17 +17,19 @@ from pnbench.runners.reuse import CODE_FOLDERS
 from pnbench.runners.tasks.prepare_case import Prepared
 from pnbench.runners.tasks.timed_run import RunTask
 from pnbench.runners.workers.supervisor import Report
-from pnbench.storage import digest, slug
+from pnbench.system.environment import perturbation_seed
+from pnbench.system.storage import digest, slug
 from pnbench.timing.stopping import cut_short
 
 LEFT_FOR_LATER = "the time allowed was spent; repeat the command to go on"
 
 
 def stem(task: RunTask) -> str:
-    """`words-settings.content`: a stored run is reused only under the very same name.
+    """Return a run's file name, `words-settings.content`, which is also its key for reuse.
 
-    A rerun replaces it only if the settings are the same, so other budgets or data cost nothing.
-    No folder's name enters, so a project can move.
+    `settings` hashes the config's choices and the data, and `content` hashes the code and the
+    optimum. A stored run is reused only if both match, and is replaced by a rerun only if
+    `settings` matches. No folder's name enters either hash, so a project can be moved.
     """
     run, case, method = task.run, task.run.case, task.run.method
     settings = digest(
@@ -43,8 +44,8 @@ def stem(task: RunTask) -> str:
         task.sources,
         replace(task.prepared, problem=_portable_problem(task.prepared.problem)),
         task.keeps_solution,
-        task.hopeless_at,
-        run.nudge,
+        task.prune_at,
+        run.perturbation,
         code_digest(*CODE_FOLDERS),
     )
     words = "_".join(slug(n)[:50] for n in (case.dataset.title, case.variant, method.label) if n)
@@ -53,6 +54,7 @@ def stem(task: RunTask) -> str:
 
 
 def _portable(case: Case) -> Case:
+    """Return the case with its paths reduced to file names."""
     paths = case.dataset.model_dump(include={"path", "test"}, exclude_none=True)
     dataset = case.dataset.model_copy(update={key: Path(path).name for key, path in paths.items()})
     return replace(case, dataset=dataset, problem=_portable_problem(case.problem))
@@ -82,20 +84,24 @@ def run_record(run: Run, status: Status, reason: str, **measured: Any) -> RunRec
 
 
 def not_run(run: Run, status: Status, reason: str) -> RunRecord:
-    """The record of a run that did not take place, and so has no searched value either."""
+    """Return the record of a run that did not take place, and so has no tuned option."""
     untuned = replace(run.method, label=run.method.series, searched=None)
     return run_record(replace(run, method=untuned), status, reason)
 
 
 def settled(run: Run, report: Report, jobs: int) -> RunRecord:
-    """The record of a run that a worker finished, failed at, or was ended in."""
+    """Return the record of a run that a worker finished, failed at, or was killed in."""
     status: Status = "failed"
     reason, peak = str(report.error), report.peak_memory_mb
     if report.timed_out:
         status, reason = "budget", cut_short(run.case.stop)
     elif report.value:
         status, reason, peak = report.value.status, report.value.reason, report.value.peak_memory_mb
-    measured = {"peak_memory_mb": peak, **(report.value.measured if report.value else {})}
+    measured = {
+        "peak_memory_mb": peak,
+        "out_of_time": report.timed_out,
+        **(report.value.measured if report.value else {}),
+    }
     return run_record(
         run,
         status,

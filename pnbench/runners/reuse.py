@@ -1,25 +1,35 @@
 """Hashes of all that a result depends on, by which stored runs and optima are found again."""
 
-from pnbench.environment import perturbation_seed
+from pnbench.inputs.plugins import is_plugin, plugin_file
 from pnbench.planning.plan import Case, Run
-from pnbench.plugins import is_plugin, plugin_file
 from pnbench.runners.provenance import code_digest
 from pnbench.solvers.registry import source_digest
-from pnbench.storage import digest, file_digest
+from pnbench.system.environment import perturbation_seed
+from pnbench.system.storage import digest, file_digest
 
-#: An edit in one of these can change a trace.
-CODE_FOLDERS = ("datasets", "problems", "solvers", "timing", "planning", "runners")
+#: An edit in one of these can change a problem, and so its optimum or its chosen weights.
+PROBLEM_CODE = (
+    *("datasets", "numerics", "problems", "results/format.py"),
+    *("planning/formula.py", "planning/problem_builder.py", "planning/problem_spec.py"),
+    "runners/tasks/cross_validation.py",
+)
+#: An edit in one of these can change a run's trace or its record. No other makes runs stale.
+CODE_FOLDERS = (
+    *PROBLEM_CODE,
+    *("solvers", "timing", "planning", "runners", "system/memory.py"),
+)
 
 
 def problem_digest(case: Case, content: str) -> str:
-    """Identifies the objective: the data, their preparation, the problem and its code."""
+    """Return a hash of the objective: the data, their preparation, the problem and its code."""
     data = case.dataset.model_dump(exclude={"name", "path", "test", "label"})
     own = file_digest(plugin_file(case.problem.type)) if is_plugin(case.problem.type) else None
     problem = case.problem.model_dump(exclude={"type"} if own else set())
     kind = case.problem.type.rpartition(":")[2]
-    code = code_digest("datasets", "problems")
+    code = code_digest(*PROBLEM_CODE)
     return digest(content, data, problem, kind, own, code, perturbation_seed())
 
 
 def sources_of(run: Run, content: str) -> tuple[str, str | None]:
+    """Return the hashes of a run's problem and, if it is not shipped, of its solver's files."""
     return problem_digest(run.case, content), source_digest(run.method.name, run.method.options)

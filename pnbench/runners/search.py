@@ -21,7 +21,7 @@ _MOST_EXTENSIONS = 6
 # Refining ends once the best value's neighbours are this close; a tenfold grid takes three rounds.
 _CLOSE_RATIO, _MOST_REFINEMENTS = 1.5, 4
 # A trial that has spent more than the best cannot win. The margin lets figures show its course.
-_HOPELESS_FACTOR = 1.25
+_PRUNING_FACTOR = 1.25
 
 
 def search_key(run: Run) -> SearchKey:
@@ -29,7 +29,7 @@ def search_key(run: Run) -> SearchKey:
 
 
 def searches_in(runs: list[Run]) -> tuple[list[Run], dict[SearchKey, Run]]:
-    """The runs with one of each grid standing for the value to be found, and a trial for each."""
+    """Return the runs with each searched grid reduced to one run, and a trial for each search."""
     kept: dict[tuple[SearchKey, int], Run] = {}
     for run in runs:
         kept.setdefault((search_key(run), run.repetition), run)
@@ -40,7 +40,7 @@ def searches_in(runs: list[Run]) -> tuple[list[Run], dict[SearchKey, Run]]:
 
 
 def tune_together(trials: list[Run], search: Search, try_out: TryOut) -> dict[SearchKey, Method]:
-    """The best method of each search. They advance in step, so that their trials can share jobs."""
+    """Return each search's best method. The searches advance in step, to share the workers."""
     tunings = {search_key(trial): tune(trial, search) for trial in trials}
     wanted = {key: next(tuning) for key, tuning in tunings.items()}
     tuned = {}
@@ -70,7 +70,7 @@ def tune(trial: Run, search: Search) -> Generator[Trial, StoredRun, Method]:
             return False
         if value in ranks:
             return False
-        limit = _HOPELESS_FACTOR * ranks[best()][0] if ranks else math.inf
+        limit = _PRUNING_FACTOR * ranks[best()][0] if ranks else math.inf
         outcome = yield replace(trial, method=method), limit
         ranks[value] = search_rank(Series([outcome]), search.cost)
         return True
@@ -102,7 +102,7 @@ def _neighbours(values: list[float], value: float) -> list[float]:
 
 
 def _along(first: float, second: float, share: float) -> float:
-    """From the first value towards the second and beyond, by ratios where both are positive."""
+    """Interpolate or extrapolate from `first` to `second`, geometrically if both are positive."""
     if min(first, second) > 0:
         return float(first * (second / first) ** share)
     return first + share * (second - first)

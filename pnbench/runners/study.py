@@ -11,14 +11,16 @@ from pnbench.runners import provenance
 from pnbench.runners.dispatch import Settings
 from pnbench.runners.preflight import Survey
 from pnbench.runners.progression import Progression
-from pnbench.runners.tasks.parcel import plugin_sources
+from pnbench.runners.tasks.file_bundle import plugin_sources
 from pnbench.runners.workers.cluster import DaskExecutor, SchedulerLostError
 from pnbench.runners.workers.executors import Executor, LocalExecutor
-from pnbench.terminal import inform, warn
+from pnbench.system.terminal import inform, warn
 
 
 @dataclass(frozen=True)
 class Tally:
+    """The numbers of runs of a study, by what became of them."""
+
     ran: int
     reused: int
     failed: int
@@ -26,6 +28,7 @@ class Tally:
 
 
 def run_study(file: ConfigFile, runs: list[Run], settings: Settings) -> Tally:
+    """Run the planned runs, or reuse stored ones, and write the results folder."""
     study = Progression(file, runs, settings)
     reasons = list(dict.fromkeys(filter(None, study.absences)))
     if all(study.absences) and not settings.skip_missing:

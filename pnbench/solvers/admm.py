@@ -10,10 +10,10 @@ from numpy.linalg import norm
 from numpy.random import Generator
 from pydantic import Field
 
-from pnbench.arrays import Vector
+from pnbench.numerics.arrays import Vector
 from pnbench.problems import Problem
-from pnbench.problems.norms import project_dual
-from pnbench.problems.structured import stack_of
+from pnbench.problems.penalties.norms import project_dual
+from pnbench.problems.penalties.structured import stack_of
 from pnbench.solvers.base import Count, Fraction, Memory, Positive, Step, Traits
 from pnbench.solvers.needs import NORMS
 from pnbench.solvers.parts.smooth_subproblem import WarmMinimiser
@@ -51,10 +51,10 @@ class Admm:
             slope = transposed @ (z + rho * (stack.offset - u))
             steps = inner.minimise(slope, times, self.inner_reduction, self.max_inner)
             image = stack.image(inner.point.x)
-            pulled = z + rho * (self.relaxation * image + (1 - self.relaxation) * u)
-            z = pulled.copy()
+            unprojected = z + rho * (self.relaxation * image + (1 - self.relaxation) * u)
+            z = unprojected.copy()
             project_dual(stack.segments, z, 1.0)
-            previous, u = u, (pulled - z) / rho
+            previous, u = u, (unprojected - z) / rho
             yield Step(inner.point.x, steps)
             # Ever rarer changes, since ADMM is known to converge once the penalty settles.
             if self.adaptive and k >= adapt_at:

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 from numpy.random import Generator
 
-from pnbench.arrays import Vector
+from pnbench.numerics.arrays import Vector
 from pnbench.problems import Problem
-from pnbench.problems.acceleration import averaged, next_theta
+from pnbench.problems.penalties.acceleration import averaged, next_theta
 from pnbench.solvers.base import Fraction, Growth, Positive, Step
 from pnbench.solvers.parts.line_search import normalised_step, shrinking, under_quadratic
 

@@ -7,9 +7,9 @@ from typing import Annotated, Protocol
 from numpy.random import Generator
 from pydantic import Field
 
-from pnbench.arrays import Vector
+from pnbench.numerics.arrays import Vector
 from pnbench.problems import Problem
-from pnbench.problems.matrix import Layout
+from pnbench.problems.matrices.data_matrix import Layout
 from pnbench.solvers.needs import PROX, Need
 
 Positive = Annotated[float, Field(gt=0, allow_inf_nan=False)]
@@ -22,16 +22,49 @@ Count = Annotated[int, Field(ge=1, le=10**9)]
 
 @dataclass(frozen=True)
 class Step:
-    """An iterate. The driver scores it at once, so the solver may reuse the array."""
+    """An iterate, as a solver yields it.
+
+    Parameters
+    ----------
+    x : numpy.ndarray
+        The iterate. It is scored at once, so the solver may reuse the array.
+    inner_iterations : int, default 0
+        The iterations of the subproblem solver since the previous step.
+    interim : bool, default False
+        Whether this is a point on the way to the next iterate, to be recorded under that
+        iterate's number.
+
+    Examples
+    --------
+    >>> import numpy as np, pnbench
+    >>> pnbench.solvers.Step(np.zeros(2), inner_iterations=3)
+    Step(x=array([0., 0.]), inner_iterations=3, interim=False)
+    """
 
     x: Vector
-    #: Iterations of the subproblem solver since the previous step.
     inner_iterations: int = 0
-    #: A point on the way to the next iterate, recorded under that iterate's number.
     interim: bool = False
 
 
 class Solver(Protocol):
+    """What a solver is: any object with the method `iterate`. Its options are its attributes.
+
+    It knows nothing of clocks or tolerances: the caller times it, scores its iterates and stops
+    it.
+
+    Examples
+    --------
+    >>> import pnbench
+    >>> class Ista:
+    ...     def iterate(self, problem, x, rng):
+    ...         step = 1 / problem.loss.lipschitz()
+    ...         while True:
+    ...             x = problem.penalty.prox(x - step * problem.loss.gradient(x), step)
+    ...             yield pnbench.solvers.Step(x)
+    >>> pnbench.solve(pnbench.problems.least_squares([[1.0]], [3], l1=2), Ista()).x.round(6)
+    array([2.])
+    """
+
     def iterate(self, problem: Problem, x: Vector, rng: Generator) -> Iterator[Step]:
         """Yield iterates without end. Returning says that no more progress is possible."""
         ...
@@ -39,24 +72,45 @@ class Solver(Protocol):
 
 @dataclass(frozen=True)
 class Traits:
-    """A solver's optional `traits` attribute."""
+    """What a solver needs, as its optional attribute `traits`.
+
+    Parameters
+    ----------
+    needs : tuple of Need
+        The properties of the problems that it takes, from `pnbench.solvers.needs`. By default
+        it needs an exact proximal operator.
+    layout : {"any", "rows", "columns", "as given"}, default "any"
+        How the data matrix should be stored. Converting it is off the clock.
+    sampled : bool, default False
+        Whether each step is a rerun from the start, which is timed on its own.
+    requires : str, optional
+        The optional package that it imports.
+    convert : callable, optional
+        Maps a problem to one with its data in a library's own format, off the clock.
+    unit_free : bool, default False
+        Whether it copes with data in any units, so that they are never rescaled for it.
+    uninterruptible : bool, default False
+        Whether a step stays in compiled code, where no signal can end it. It may then be run in
+        a child process.
+
+    Examples
+    --------
+    >>> from pnbench.solvers import Traits, needs
+    >>> Traits((needs.LOGISTIC, needs.L1_PENALTY), layout="columns").needs[0].wording
+    'a logistic loss'
+    """
 
     needs: tuple[Need, ...] = (PROX,)
     layout: Layout = "any"
-    #: Each step is a rerun from the start, timed on its own.
     sampled: bool = False
-    #: The optional package that it imports.
     requires: str | None = None
-    #: Puts the data in a library's own format, off the clock.
     convert: Callable[[Problem], Problem] | None = None
-    #: It copes with data in any units, so they are never rescaled for it.
     unit_free: bool = False
-    #: A step stays in compiled code, where no signal can end it, and may be run in a fork.
     uninterruptible: bool = False
 
 
 def with_design(problem: Problem) -> Problem:
-    """A `convert` for solvers that read `loss.design`, whose column of ones is layout too."""
+    """Build `loss.design` off the clock, as the `convert` of a solver that reads it."""
     getattr(problem.loss, "design", None)
     return problem
 
@@ -66,5 +120,5 @@ def traits_of(solver: Solver) -> Traits:
 
 
 def unmet_need(solver: Solver, problem: Problem) -> str | None:
-    """What the solver needs and the problem lacks, in words."""
+    """Return in words what the solver needs and the problem lacks, or None."""
     return next((need.wording for need in traits_of(solver).needs if not need.met(problem)), None)

@@ -6,13 +6,18 @@ from typing import ClassVar, cast
 
 from numpy.random import Generator
 
-from pnbench.arrays import Indices, Vector
-from pnbench.compiled import kernel, prefetch
+from pnbench.numerics.arrays import Indices, Vector
+from pnbench.numerics.compiled import kernel, prefetch
 from pnbench.problems import L1, Problem
-from pnbench.problems.linear import LinearLoss
-from pnbench.problems.lines import LOOKAHEAD, Lines, entry, prefetch_lines, span
-from pnbench.problems.penalty import growth, shrink, weight_at
-from pnbench.problems.sample_losses import change_at, curvature_at, slope_at, slopes_at
+from pnbench.problems.losses.linear import LinearLoss
+from pnbench.problems.losses.sample_losses import (
+    change_at,
+    curvature_at,
+    derivative_at,
+    derivatives_at,
+)
+from pnbench.problems.matrices.lines import LOOKAHEAD, Lines, entry, prefetch_lines, span
+from pnbench.problems.penalties.base import growth, soft_threshold, weight_at
 from pnbench.solvers.base import Count, Fraction, Positive, Step, Traits, with_design
 from pnbench.solvers.needs import AFFINE_MODEL, L1_PENALTY
 from pnbench.solvers.parts.ordering import Order, sweep_order
@@ -40,7 +45,7 @@ class Cgd:
         l1 = cast(L1, problem.penalty).weights(loss.size)
         x = x.copy()
         predictions = loss.predict(x)
-        slopes = slopes_at(int(loss.kind), predictions, loss.targets)
+        loss_derivatives = derivatives_at(int(loss.kind), predictions, loss.targets)
         while True:
             touched = _sweep(
                 (int(loss.kind), loss.design.lines, loss.targets, loss.ridges, l1),
@@ -55,7 +60,7 @@ class Cgd:
                 sweep_order(self.order, loss.size, rng),
                 x,
                 predictions,
-                slopes,
+                loss_derivatives,
             )
             loss.work.evaluations += 1
             loss.work.passes += touched / max(2 * loss.design.entries, 1)
@@ -69,9 +74,9 @@ def _sweep(
     order: Indices,
     x: Vector,
     predictions: Vector,
-    slopes: Vector,
+    loss_derivatives: Vector,
 ) -> float:
-    """Update x, predictions and slopes in place; return how many entries were read."""
+    """Update x, predictions and derivatives in place; return how many entries were read."""
     kind, columns, targets, ridges, l1 = problem
     nu, beta, sigma, max_backtracks, printed, searches = options
     samples = len(targets)
@@ -88,12 +93,12 @@ def _sweep(
         first = second = 0.0
         for position in range(start, stop):
             i, value = entry(columns, j, position)
-            first += value * slopes[i]
-            second += value * value * curvature_at(kind, slopes[i])
+            first += value * loss_derivatives[i]
+            second += value * value * curvature_at(kind, loss_derivatives[i])
         touched += stop - start
         gradient = first / samples + 2 * ridge * x[j]
         curvature = second / samples + 2 * ridge + nu
-        direction = shrink(x[j] - gradient / curvature, l1[j] / curvature) - x[j]
+        direction = soft_threshold(x[j] - gradient / curvature, l1[j] / curvature) - x[j]
         full_penalty_change = l1[j] * growth(x[j], x[j] + direction)
         step = 1.0
         for _ in range(max_backtracks):
@@ -105,7 +110,9 @@ def _sweep(
             if searches:
                 for position in range(start, stop):
                     i, value = entry(columns, j, position)
-                    change += change_at(kind, predictions[i], slopes[i], targets[i], move * value)
+                    change += change_at(
+                        kind, predictions[i], loss_derivatives[i], targets[i], move * value
+                    )
                 touched += stop - start
             penalty_change = l1[j] * growth(x[j], moved)
             change = change / samples + ridge * move * (moved + x[j]) + penalty_change
@@ -114,7 +121,7 @@ def _sweep(
                 for position in range(start, stop):
                     i, value = entry(columns, j, position)
                     predictions[i] += move * value
-                    slopes[i] = slope_at(kind, predictions[i], targets[i])
+                    loss_derivatives[i] = derivative_at(kind, predictions[i], targets[i])
                 touched += stop - start
                 x[j] = moved
                 break

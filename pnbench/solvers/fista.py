@@ -7,7 +7,7 @@ from typing import Literal
 
 from numpy.random import Generator
 
-from pnbench.arrays import Vector
+from pnbench.numerics.arrays import Vector
 from pnbench.problems import Point, Problem
 from pnbench.solvers.base import Fraction, Growth, Positive, Step, Traits
 from pnbench.solvers.needs import LIPSCHITZ, PROX
@@ -50,7 +50,7 @@ class Fista:
             y = x + weight * move
 
     def points(self, problem: Problem, point: Point) -> Iterator[Point]:
-        """The backtracking form, whose evaluated iterates a calling solver can reuse."""
+        """Yield the evaluated iterates of the backtracking form, for a calling solver."""
         y, t, step = point, 1.0, self.step_scale
         step *= normalised_step(point) if self.normalise_first_step else 1
         while True:
@@ -70,7 +70,7 @@ class Fista:
             step *= self.growth
 
     def _momentum(self, t: float, uphill: Vector, move: Vector) -> tuple[float, float]:
-        """The weight of the last move in the next extrapolation, and the next t."""
+        """Return the weight of the last move in the next extrapolation, and the next t."""
         if self.restart and uphill @ move > 0:
             return 0.0, 1.0
         following = (1 + math.sqrt(1 + 4 * t * t)) / 2

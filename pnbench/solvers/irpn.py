@@ -8,7 +8,7 @@ from typing import Annotated, ClassVar, Literal
 from numpy.random import Generator
 from pydantic import Field
 
-from pnbench.arrays import Vector
+from pnbench.numerics.arrays import Vector
 from pnbench.problems import Problem
 from pnbench.solvers.base import Count, Fraction, Positive, Step, Traits, with_design
 from pnbench.solvers.needs import AFFINE_MODEL, L1_PENALTY
@@ -60,7 +60,7 @@ class Irpn:
     def _printed_sweeps(
         self, model: NewtonModel, tolerance: float, rng: Generator
     ) -> Steps[Step, None, int]:
-        """Returns the sweeps that no yielded step has counted."""
+        """Sweep until the inner test holds, and return the sweeps not yet reported."""
         for sweep in range(1, self.max_sweeps + 1):
             model.sweep(sweep_order(self.order, len(model.u), rng))
             if sweep == self.max_sweeps or self._is_accurate(model, tolerance):
@@ -70,7 +70,7 @@ class Irpn:
         return 1 if self.report_inner else sweep
 
     def _is_accurate(self, model: NewtonModel, tolerance: float) -> bool:
-        """Conditions (6a) and (6b). Only rounding makes `linear` nonnegative once (6a) holds."""
+        """Test (6a) and (6b). Only rounding makes `linear` nonnegative once (6a) holds."""
         if not model.is_within(tolerance):
             return False
         quadratic, linear = model.changes()

@@ -8,11 +8,11 @@ from typing import ClassVar, Literal, cast
 import numpy as np
 from numpy.random import Generator
 
-from pnbench.arrays import Indices, Matrix, Vector
-from pnbench.compiled import kernel
+from pnbench.numerics.arrays import Indices, Matrix, Vector
+from pnbench.numerics.compiled import kernel
 from pnbench.problems import L1, Point, Problem
-from pnbench.problems.lines import add_line, dot
-from pnbench.problems.penalty import shrink
+from pnbench.problems.matrices.lines import add_line, dot
+from pnbench.problems.penalties.base import soft_threshold
 from pnbench.solvers.base import Count, Fraction, Memory, Positive, Step, Traits
 from pnbench.solvers.needs import COVARIANCE, L1_PENALTY
 from pnbench.solvers.parts.line_search import armijo, linear_change, shrinking, try_step
@@ -69,8 +69,8 @@ class Lhac:
             accepted = armijo(problem, point, target, self.sigma, self.beta)  # (7.4)
             return accepted.point if accepted else None
         for share in shrinking(1.0, self.beta):
-            target, bend = model.minimise(1 / share, sweeps, self.order, rng)
-            predicted = linear_change(problem, point, target) + bend / 2
+            target, curvature = model.minimise(1 / share, sweeps, self.order, rng)
+            predicted = linear_change(problem, point, target) + curvature / 2
             if not predicted < 0:
                 break
             trial, change = try_step(problem, point, target)
@@ -101,7 +101,7 @@ class _WorkingModel:
     def minimise(
         self, inflation: float, sweeps: int, order: Order, rng: Generator
     ) -> tuple[Vector, float]:
-        """The point after these sweeps with γI inflated, and dᵀHd for the step d to it."""
+        """Return the point after these sweeps with γI inflated, and dᵀHd for the step d."""
         gamma, start = inflation * self._gamma, self._linear[0]
         u, image = start.copy(), np.zeros(self._q.shape[1])
         model = gamma, self._q, self._q_hat, gamma + self._low_rank_diagonal
@@ -117,7 +117,7 @@ class _WorkingModel:
 
 @kernel
 def _columns_as_rows(matrix: Matrix, columns: Indices) -> Matrix:
-    """In one pass, where NumPy takes two."""
+    """Copy some columns into rows in one pass, where NumPy takes two."""
     rows = np.empty((len(columns), len(matrix)))
     for at, column in enumerate(columns):
         for row in range(len(matrix)):
@@ -133,12 +133,12 @@ def _sweep(
     u: Vector,
     image: Vector,
 ) -> None:
-    """Each step costs O(m), because `image` holds Q̂·d."""
+    """Do one sweep of coordinate descent. A step costs O(m), because `image` holds Q̂·d."""
     gamma, q, q_hat, diagonal = model
     x, gradient, l1 = linear
     for j in order:
         derivative = gradient[j] + gamma * (u[j] - x[j]) + dot(q, j, image)
-        moved = shrink(u[j] - derivative / diagonal[j], l1[j] / diagonal[j])
+        moved = soft_threshold(u[j] - derivative / diagonal[j], l1[j] / diagonal[j])
         if moved != u[j] and diagonal[j] > 0:
             add_line(q_hat, j, moved - u[j], image)
             u[j] = moved

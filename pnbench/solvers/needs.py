@@ -4,15 +4,15 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import cast
 
-from pnbench.arrays import Vector
 from pnbench.errors import InputError
+from pnbench.numerics.arrays import Vector
 from pnbench.problems import L1, Loss, Problem, SampledLoss
-from pnbench.problems.intercept import is_linear_model
-from pnbench.problems.inverse_covariance import CovarianceLoss
-from pnbench.problems.linear import LinearLoss
-from pnbench.problems.penalty import L1BesideIntercept
-from pnbench.problems.sample_losses import SampleLoss
-from pnbench.problems.structured import SumOfNorms
+from pnbench.problems.losses.intercept import is_linear_model
+from pnbench.problems.losses.linear import LinearLoss
+from pnbench.problems.losses.sample_losses import SampleLoss
+from pnbench.problems.models.inverse_covariance import CovarianceLoss
+from pnbench.problems.penalties.base import L1BesideIntercept
+from pnbench.problems.penalties.structured import SumOfNorms
 
 
 @dataclass(frozen=True)
@@ -22,13 +22,13 @@ class Need:
 
 
 def l1_weight(problem: Problem) -> float:
-    """For a problem that meets ONE_L1 or UNIFORM_L1."""
+    """Return the l1 weight of a problem that meets ONE_L1 or UNIFORM_L1."""
     penalty = cast(L1, problem.penalty)
     return penalty.shared if isinstance(penalty, L1BesideIntercept) else float(penalty.weight)
 
 
 def with_l1(problem: Problem, weight: float) -> Problem:
-    """The problem at another l1 weight."""
+    """Return the problem at another l1 weight."""
     if not ONE_L1.met(problem):
         if problem.penalty.at_l1 is None:
             raise InputError("a path needs a problem with one l1 weight")
@@ -37,12 +37,12 @@ def with_l1(problem: Problem, weight: float) -> Problem:
 
 
 def l1_penalty(loss: Loss, weight: float) -> L1:
-    """One weight for every variable but an intercept."""
+    """Return the l1 penalty that gives one weight to every variable but an intercept."""
     return L1BesideIntercept(weight, loss.size) if loss.has_intercept else L1(weight)
 
 
 def l1_weights(problem: Problem) -> float | Vector:
-    """One number for all variables where that will do, for `weight_at` in a kernel."""
+    """Return the l1 weights for `weight_at` in a kernel, as one number if all are equal."""
     penalty = cast(L1, problem.penalty)
     return float(penalty.weight) if penalty.is_uniform else penalty.weights(problem.loss.size)
 

@@ -6,7 +6,7 @@ from typing import ClassVar, Literal
 
 from numpy.random import Generator
 
-from pnbench.arrays import Vector
+from pnbench.numerics.arrays import Vector
 from pnbench.problems import Problem
 from pnbench.solvers.base import Count, Fraction, Positive, Step, Traits, with_design
 from pnbench.solvers.needs import AFFINE_MODEL, L1_PENALTY

@@ -7,13 +7,13 @@ from typing import Literal, cast
 import numpy as np
 from numpy.random import Generator
 
-from pnbench.arrays import Indices, Matrix, Vector
-from pnbench.compiled import kernel
+from pnbench.numerics.arrays import Indices, Matrix, Vector
+from pnbench.numerics.compiled import kernel
 from pnbench.problems import Problem
-from pnbench.problems.linear import LinearLoss
-from pnbench.problems.lines import add_line, dot
-from pnbench.problems.penalty import weight_at
-from pnbench.problems.sample_losses import curvature_at, slope_at
+from pnbench.problems.losses.linear import LinearLoss
+from pnbench.problems.losses.sample_losses import curvature_at, derivative_at
+from pnbench.problems.matrices.lines import add_line, dot
+from pnbench.problems.penalties.base import weight_at
 from pnbench.solvers.base import Memory, NonNegative, Positive, Step, Traits
 from pnbench.solvers.needs import AFFINE_MODEL, ONE_L1, l1_weights
 from pnbench.solvers.parts.block_lbfgs import conjugate, inverse_times
@@ -185,7 +185,7 @@ def _sketch_hessian(
             image[row, j] = (2 * weight_at(ridge, j) + damping) * sketch[row, j]
     for position in range(len(batch)):
         i = sample_at(model, targets, batch, position)
-        weight = curvature_at(kind, slope_at(kind, dot(rows, i, x), targets[i])) / len(batch)
+        weight = curvature_at(kind, derivative_at(kind, dot(rows, i, x), targets[i])) / len(batch)
         for row in range(len(sketch)):
             add_line(rows, i, weight * dot(rows, i, sketch[row]), image[row])
     along = squares = 0.0

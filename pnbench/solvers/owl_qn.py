@@ -7,7 +7,7 @@ from typing import ClassVar
 import numpy as np
 from numpy.random import Generator
 
-from pnbench.arrays import Vector
+from pnbench.numerics.arrays import Vector
 from pnbench.problems import Problem
 from pnbench.solvers.base import Fraction, Memory, Step, Traits
 from pnbench.solvers.needs import ONE_L1, l1_weights

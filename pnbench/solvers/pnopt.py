@@ -8,7 +8,7 @@ import numpy as np
 from numpy.random import Generator
 from pydantic import Field
 
-from pnbench.arrays import EPSILON, Vector
+from pnbench.numerics.arrays import EPSILON, Vector
 from pnbench.problems import Point, Problem
 from pnbench.solvers.base import Count, Fraction, Memory, Step, Traits
 from pnbench.solvers.fista import Fista
@@ -65,7 +65,7 @@ class Pnopt:
     def _minimise(
         self, model: Problem, x: Vector, tolerance: float, first_step: float
     ) -> tuple[Vector, int]:
-        """A point that lowers the model, with a residual within the tolerance if time allows."""
+        """Find a point that lowers the model, to the tolerance if `max_inner` allows."""
         method = (
             Fista(step_scale=first_step)
             if self.subproblem == "fista"

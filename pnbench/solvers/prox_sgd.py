@@ -7,9 +7,9 @@ from typing import cast
 
 from numpy.random import Generator
 
-from pnbench.arrays import Vector
+from pnbench.numerics.arrays import Vector
 from pnbench.problems import Problem
-from pnbench.problems.loss import SampledLoss
+from pnbench.problems.losses.base import SampledLoss
 from pnbench.solvers.base import NonNegative, Step
 from pnbench.solvers.needs import l1_weights
 from pnbench.solvers.parts.mini_batches import MiniBatches

@@ -9,12 +9,12 @@ from typing import ClassVar, Literal, cast
 import numpy as np
 from numpy.random import Generator
 
-from pnbench.arrays import Indices, Matrix, Vector
-from pnbench.compiled import inlined, kernel
+from pnbench.numerics.arrays import Indices, Matrix, Vector
+from pnbench.numerics.compiled import inlined, kernel
 from pnbench.problems import L1, Problem
-from pnbench.problems.inverse_covariance import CovariancePoint
-from pnbench.problems.lines import add_line, dot
-from pnbench.problems.penalty import shrink
+from pnbench.problems.matrices.lines import add_line, dot
+from pnbench.problems.models.inverse_covariance import CovariancePoint
+from pnbench.problems.penalties.base import soft_threshold
 from pnbench.solvers.base import Count, Fraction, Step, Traits
 from pnbench.solvers.needs import COVARIANCE, L1_PENALTY
 from pnbench.solvers.parts.line_search import armijo
@@ -86,7 +86,7 @@ class Quic:
 
 
 def _shuffled(size: int, side: int, rng: Generator) -> Indices:
-    """A random order, sorted within each run of `side` entries.
+    """Return a random order that is sorted within each run of `side` entries.
 
     Neighbours then read adjacent columns, which halves the time on large matrices. Longer runs
     would approach the cyclic order, and cost iterations.
@@ -113,16 +113,16 @@ def _sweeps_by_rows(
 
 @inlined
 def _update(
-    model: Model, at: int, i: int, j: int, bend: float, u: Vector, product: Matrix
+    model: Model, at: int, i: int, j: int, hessian_times_step: float, u: Vector, product: Matrix
 ) -> tuple[float, float]:
     """Minimise over one entry at O(p), given (W·D·W)[i, j]. Returns its change and its residual."""
     W, gradient, l1, is_diagonal = model
     # An off-diagonal variable is √2 times its entry.
     unit = 1.0 if i == j else _HALF_ROOT
     curvature = W[i, i] * W[j, j] + (0.0 if i == j else W[i, j] * W[i, j])
-    derivative = gradient[at] + bend / unit
-    residual = u[at] - shrink(u[at] - derivative, l1[at])
-    moved = shrink(u[at] - derivative / curvature, l1[at] / curvature)
+    derivative = gradient[at] + hessian_times_step / unit
+    residual = u[at] - soft_threshold(u[at] - derivative, l1[at])
+    moved = soft_threshold(u[at] - derivative / curvature, l1[at] / curvature)
     change = unit * (moved - u[at])
     u[at] = moved
     if change != 0 and not is_diagonal:
@@ -141,7 +141,7 @@ def _sweep_rows(
     u: Vector,
     product: Matrix,
 ) -> float:
-    """Returns the model's residual as met on the way.
+    """Sweep row by row, and return the model's residual as met on the way.
 
     One gathered column of `product` serves a whole row, so that every O(p) operation is on
     contiguous memory.
@@ -153,8 +153,8 @@ def _sweep_rows(
         column = product[:, i].copy()
         for position in range(row_bounds[i], row_bounds[i + 1]):
             j = columns[position]
-            bend = 0.0 if is_diagonal else dot(W, j, column)
-            change, residual = _update(model, free[position], i, j, bend, u, product)
+            hessian_times_step = 0.0 if is_diagonal else dot(W, j, column)
+            change, residual = _update(model, free[position], i, j, hessian_times_step, u, product)
             squares += residual * residual
             column[i] += change * W[j, i]
             if i != j:
@@ -166,13 +166,13 @@ def _sweep_rows(
 def _sweep_entries(
     model: Model, entries: Entries, order: Indices, u: Vector, product: Matrix
 ) -> float:
-    """Returns the sum of the moves. In this order each entry must read a column of its own."""
+    """Sweep in any order, reading a column for each entry, and return the sum of the moves."""
     W, is_diagonal = model[0], model[3]
     free, rows, columns = entries
     moves = 0.0
     for position in order:
-        i, j, bend = rows[position], columns[position], 0.0
+        i, j, hessian_times_step = rows[position], columns[position], 0.0
         for k in range(0 if is_diagonal else len(W)):
-            bend += W[j, k] * product[k, i]
-        moves += abs(_update(model, free[position], i, j, bend, u, product)[0])
+            hessian_times_step += W[j, k] * product[k, i]
+        moves += abs(_update(model, free[position], i, j, hessian_times_step, u, product)[0])
     return moves

@@ -12,13 +12,13 @@ from typing import ClassVar, cast
 import numpy as np
 from numpy.random import Generator
 
-from pnbench.arrays import Indices, Matrix, Vector
-from pnbench.compiled import inlined, kernel
+from pnbench.numerics.arrays import Indices, Matrix, Vector
+from pnbench.numerics.compiled import inlined, kernel
 from pnbench.problems import Problem
-from pnbench.problems.linear import LinearPoint
-from pnbench.problems.lines import Lines, add_weighted_line, dot, weighted_squares
-from pnbench.problems.penalty import shrink
-from pnbench.problems.shared_features import MultitaskLoss, MultitaskProblem
+from pnbench.problems.losses.linear import LinearPoint
+from pnbench.problems.matrices.lines import Lines, add_weighted_line, dot, weighted_squares
+from pnbench.problems.models.multitask import MultitaskLoss, MultitaskProblem
+from pnbench.problems.penalties.base import soft_threshold
 from pnbench.solvers.base import Count, Fraction, Positive, Step, Traits
 from pnbench.solvers.needs import Need
 from pnbench.solvers.parts.line_search import armijo
@@ -49,14 +49,16 @@ class QuicDirty:
         columns, (samples, features) = loss.matrix.lines, loss.matrix.shape
         point = loss.at(x)
         while True:
-            weights = np.ascontiguousarray(point.hessian().weights.reshape(samples, -1).T)
-            diagonal = np.array([weighted_squares(columns, w, features) for w in weights]) + self.nu
+            curvatures = np.ascontiguousarray(point.hessian().curvatures.reshape(samples, -1).T)
+            diagonal = (
+                np.array([weighted_squares(columns, w, features) for w in curvatures]) + self.nu
+            )
             gradient = point.gradient.reshape(loss.parts, features, -1)[0]
             parts = point.x.reshape(loss.parts, features, -1).copy()
             stepped = problem.penalty.prox(point.x - point.gradient, 1.0).reshape(parts.shape)
             free = np.flatnonzero(parts.any(axis=(0, 2)) | stepped.any(axis=(0, 2)))
-            model = columns, weights, diagonal, gradient, l1, group
-            image = np.zeros_like(weights)
+            model = columns, curvatures, diagonal, gradient, l1, group
+            image = np.zeros_like(curvatures)
             moves: list[float] = []
             while len(moves) < self.max_sweeps and not (moves and moves[-1] <= self.eta * moves[0]):
                 moves.append(_sweep(model, rng.permutation(free), parts, image))
@@ -75,8 +77,8 @@ def _sweep(
     parts: Matrix,
     image: Matrix,
 ) -> float:
-    columns, weights, diagonal, gradient, l1, group = model
-    tasks, is_dirty = len(weights), len(parts) == 2
+    columns, curvatures, diagonal, gradient, l1, group = model
+    tasks, is_dirty = len(curvatures), len(parts) == 2
     before, wanted, curvature = np.empty(tasks), np.empty(tasks), np.empty(tasks)
     squares = 0.0
     for j in order:
@@ -92,7 +94,7 @@ def _sweep(
         for k in range(tasks):
             move = parts[0, j, k] + (parts[1, j, k] if is_dirty else 0.0) - before[k]
             if move != 0:
-                add_weighted_line(columns, j, move, weights[k], image[k])
+                add_weighted_line(columns, j, move, curvatures[k], image[k])
                 squares += (move * curvature[k]) ** 2
     return math.sqrt(squares)
 
@@ -112,14 +114,14 @@ def _split_row(
 @kernel
 def _shrink_row(wanted: Vector, curvature: Vector, l1: float, group: float, row: Vector) -> None:
     """Minimise over a row of the one matrix, by Newton's method on the row's norm."""
-    pull = 0.0
+    squared_norm = 0.0
     for k in range(len(row)):
-        row[k] = shrink(curvature[k] * wanted[k], l1)
-        pull += row[k] * row[k]
-    if pull <= group * group:
+        row[k] = soft_threshold(curvature[k] * wanted[k], l1)
+        squared_norm += row[k] * row[k]
+    if squared_norm <= group * group:
         row[:] = 0.0
         return
-    norm = (math.sqrt(pull) - group) / curvature.max()
+    norm = (math.sqrt(squared_norm) - group) / curvature.max()
     for _ in range(_MOST_NEWTON_STEPS):
         squares = slope = 0.0
         for k in range(len(row)):
@@ -144,7 +146,7 @@ def _demand(wanted: Vector, curvature: Vector, l1: float, level: float) -> float
 
 @kernel
 def _shared_level(wanted: Vector, curvature: Vector, l1: float, group: float) -> float:
-    """‖B's row‖∞: where the tasks' piecewise linear demand for it falls to its price."""
+    """Find ‖B's row‖∞, at which the tasks' piecewise linear derivative equals `group`."""
     low, low_demand = 0.0, _demand(wanted, curvature, l1, 0.0)
     if low_demand <= group:
         return 0.0

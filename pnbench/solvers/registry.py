@@ -12,12 +12,12 @@ from typing import Any, cast
 from pydantic import PydanticUserError, TypeAdapter, ValidationError
 
 from pnbench.errors import InputError, MissingDataError, unknown
-from pnbench.plugins import describe_failure, is_plugin, load_plugin, plugin_file
+from pnbench.inputs.plugins import describe_failure, is_plugin, load_plugin, plugin_file
+from pnbench.inputs.validation import first_finding, refuse_unknown_keys
 from pnbench.problems import Problem
 from pnbench.solvers.base import Solver, traits_of, unmet_need
-from pnbench.solvers.outside import Outside
-from pnbench.storage import file_digest
-from pnbench.validation import first_finding, refuse_unknown_keys
+from pnbench.solvers.external import ExternalSolver
+from pnbench.system.storage import file_digest
 
 ENTRY_POINT_GROUP = "pnbench.solvers"
 
@@ -85,7 +85,7 @@ def option_names(name: str) -> list[str]:
 
 
 def create_solver(name: str, options: dict[str, Any]) -> Solver:
-    """The solver, its options checked against the annotations of its fields."""
+    """Create a solver, checking its options against the annotations of its fields."""
     if name == PROGRAM and isinstance(given := options.get("options", {}), dict):
         own = {key: value for key, value in options.items() if key in option_names(name)}
         options = own | {"options": given | {k: v for k, v in options.items() if k not in own}}
@@ -110,7 +110,7 @@ def require_fit(name: str, solver: Solver, problem: Problem) -> None:
 
 
 def require_package(name: str, solver: Solver) -> None:
-    if isinstance(solver, Outside) and (absence := solver.absence()):
+    if isinstance(solver, ExternalSolver) and (absence := solver.absence()):
         raise MissingDataError(f"solver {name} {absence}")
     package = traits_of(solver).requires
     if package and find_spec(package) is None:
@@ -121,10 +121,10 @@ def require_package(name: str, solver: Solver) -> None:
 
 
 def source_digest(name: str, options: dict[str, Any] | None = None) -> str | None:
-    """A hash of the files that define a solver from outside pnbench."""
+    """Return a hash of the files that define a solver from outside pnbench."""
     # A plug-in is hashed unread, since it may be in the middle of an edit.
-    if name in (*SHIPPED, PROGRAM) and issubclass(solver_class(name), Outside):
-        return cast(Outside, create_solver(name, options or {})).source_digest()
+    if name in (*SHIPPED, PROGRAM) and issubclass(solver_class(name), ExternalSolver):
+        return cast(ExternalSolver, create_solver(name, options or {})).source_digest()
     if name in SHIPPED:
         return None
     path = plugin_file(name) if is_plugin(name) else Path(inspect.getfile(solver_class(name)))
@@ -133,7 +133,7 @@ def source_digest(name: str, options: dict[str, Any] | None = None) -> str | Non
 
 @cache
 def _with_defaults(name: str) -> Solver:
-    """Shipped solvers are frozen, and making one costs as much as a small solve."""
+    """Return a shipped solver with its defaults, cached since making one takes time."""
     return solver_class(name)()
 
 

@@ -7,12 +7,12 @@ from typing import ClassVar
 import numpy as np
 from numpy.random import Generator
 
-from pnbench.arrays import Vector
+from pnbench.numerics.arrays import Vector
 from pnbench.problems import Problem
-from pnbench.problems.acceleration import averaged, next_theta
-from pnbench.problems.norms import project_dual, total_norm
-from pnbench.problems.structured import stack_of
-from pnbench.problems.terms import Stack
+from pnbench.problems.penalties.acceleration import averaged, next_theta
+from pnbench.problems.penalties.norms import project_dual, total_norm
+from pnbench.problems.penalties.structured import stack_of
+from pnbench.problems.penalties.terms import Stack
 from pnbench.solvers.base import Count, Fraction, Memory, Positive, Step, Traits
 from pnbench.solvers.needs import NORMS
 from pnbench.solvers.parts.smooth_subproblem import WarmMinimiser
@@ -51,7 +51,7 @@ class Scd:
     def _ascend(
         self, stack: Stack, inner: WarmMinimiser, centre: Vector, mu: float, step: float, v: Vector
     ) -> tuple[Vector, int]:
-        """Auslender and Teboulle's method. Each dual gradient takes a minimisation of the loss."""
+        """Run Auslender and Teboulle's method. Each dual gradient minimises the loss once."""
         z, theta = v, 1.0
         for steps in range(1, self.max_dual + 1):  # noqa: B007
             y = averaged(v, z, theta)
@@ -71,7 +71,7 @@ class Scd:
 
 
 def _squared_norm(stack: Stack, rng: Generator) -> float:
-    """‖W‖², by power iteration with a margin for what that leaves."""
+    """Estimate ‖W‖² by power iteration, with a margin for that method's error."""
     vector = rng.standard_normal(stack.operator.shape[1])
     for _ in range(_POWER_ITERATIONS):
         vector = stack.transposed @ (stack.operator @ (vector / (np.linalg.norm(vector) or 1)))

@@ -8,10 +8,10 @@ import numpy as np
 from numpy.random import Generator
 from pydantic import Field
 
-from pnbench.arrays import Vector
+from pnbench.numerics.arrays import Vector
 from pnbench.problems import Problem
-from pnbench.problems.conic_dual import solve_dual
-from pnbench.problems.structured import stack_of
+from pnbench.problems.penalties.conic_dual import solve_dual
+from pnbench.problems.penalties.structured import stack_of
 from pnbench.solvers.base import Count, Fraction, Memory, Step, Traits
 from pnbench.solvers.needs import NORMS
 from pnbench.solvers.parts.line_search import armijo

@@ -8,7 +8,7 @@ from typing import Literal
 
 from numpy.random import Generator
 
-from pnbench.arrays import Vector
+from pnbench.numerics.arrays import Vector
 from pnbench.problems import Point, Problem
 from pnbench.solvers.base import Count, Fraction, Positive, Step
 from pnbench.solvers.parts.line_search import normalised_step, shrinking, try_step

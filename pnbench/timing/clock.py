@@ -8,7 +8,7 @@ _THIS_THREAD = getattr(resource, "RUSAGE_THREAD", resource.RUSAGE_SELF)
 
 
 class Clock:
-    """Times a block each time it is entered. Garbage collection waits: little is the solver's."""
+    """A context manager that times a block, with garbage collection put off meanwhile."""
 
     def __init__(self) -> None:
         #: Of the latest block: its time, and how much of that was taken from it.
@@ -35,7 +35,7 @@ class Clock:
             gc.enable()
 
     def record(self, seconds: float) -> None:
-        """A block that ran in another process."""
+        """Count the seconds of a block that ran in another process."""
         self.seconds, self.lost_seconds = seconds, 0.0
         self.wall_seconds += seconds
 

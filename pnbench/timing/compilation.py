@@ -14,7 +14,7 @@ _MOST_ATTEMPTS = 3
 
 
 class CompileWatch(event.Listener):
-    """Notices numba compiling a kernel, or loading one from its cache."""
+    """A listener that notices numba compiling a kernel, or loading one from its cache."""
 
     def __init__(self, notify: Callable[[bool], None] = lambda is_compiling: None) -> None:
         self.has_compiled = False
@@ -26,7 +26,7 @@ class CompileWatch(event.Listener):
         return event.install_listener("numba:compiler_lock", self)
 
     def excused_seconds(self) -> float:
-        """Spent on compiling so far; infinite in the midst of it."""
+        """Return the seconds spent on compiling so far, or infinity while compiling."""
         return math.inf if self._depth else self.seconds
 
     def forget(self) -> None:

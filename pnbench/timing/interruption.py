@@ -10,7 +10,7 @@ _RETRY_SECONDS = 0.2
 
 
 class OutOfTime(BaseException):
-    """Not an Exception, so that a library's own handlers let it pass."""
+    """The budget is spent. This is no `Exception`, so that a library's handlers let it pass."""
 
 
 @contextmanager

@@ -6,18 +6,22 @@ import warnings
 from collections.abc import Callable
 from multiprocessing.connection import Connection
 
-from pnbench.timing.driver import Observer, Result
+from pnbench.timing.loop import Observer
+from pnbench.timing.result import Result
 
 Run = Callable[[Observer], Result]
 
 
 def can_isolate() -> bool:
-    """Only a fork shares the problem for free, and only on Linux is one safe after BLAS calls."""
+    """Tell whether we can fork, which after BLAS calls is safe on Linux alone."""
     return sys.platform == "linux" and not multiprocessing.current_process().daemon
 
 
 def isolated(run: Run, step_seconds: float, reason: str) -> Result:
-    """The run's result, or what it had reached when one step took over `step_seconds`."""
+    """Run in a child process, which is ended if one step takes over `step_seconds`.
+
+    The result then holds the trace that the child had reached.
+    """
     context = multiprocessing.get_context("fork")
     receiver, sender = context.Pipe(duplex=False)
     child = context.Process(target=_report, args=(run, sender), daemon=True)
@@ -31,7 +35,7 @@ def isolated(run: Run, step_seconds: float, reason: str) -> Result:
             row, x = message
             rows.append(row)
             if not receiver.poll(min(step_seconds, 1e6)):
-                return Result(x, "budget", reason, rows)
+                return Result(x, "budget", reason, rows, is_out_of_time=True)
             message = receiver.recv()
     except EOFError:
         raise RuntimeError("the solver's library crashed") from None

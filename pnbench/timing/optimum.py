@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pnbench.arrays import Vector
+from pnbench.numerics.arrays import Vector
 from pnbench.problems import Problem
 from pnbench.results.format import BOUND_ROUNDING, Reference, Row
 from pnbench.solvers.base import unmet_need
@@ -17,7 +17,7 @@ from pnbench.solvers.wspn.solver import Wspn
 from pnbench.timing.compilation import CompileWatch
 from pnbench.timing.driver import arrange, drive
 from pnbench.timing.self_measured import SelfMeasured
-from pnbench.timing.stopping import Stop, Verdict
+from pnbench.timing.stopping import Stop, Termination
 
 
 class _Turn(NamedTuple):
@@ -39,25 +39,27 @@ _ROUNDING_LEVEL, _FEW_ITERATIONS = 1e-13, 20
 
 
 def certify_path(
-    problem: Problem, weights: Vector, max_seconds: float, needed: float = 1e-10
+    problem: Problem, l1_weights: Vector, max_seconds: float, needed: float = 1e-10
 ) -> list[Reference | None]:
-    """A certificate for each of a linear model's falling l1 weights."""
+    """Certify the optimum of a linear model at each of its decreasing l1 weights."""
     problem = problem.fresh("any")
-    problems, found = [with_l1(problem, weight) for weight in weights], []
+    problems, found = [with_l1(problem, weight) for weight in l1_weights], []
     # The dual bound falls short by about the residual over the weight.
-    stop = Stop(tolerances=[needed * weights[-1] / 10], max_seconds=max_seconds, max_iterations=50)
+    stop = Stop(
+        tolerances=[needed * l1_weights[-1] / 10], max_seconds=max_seconds, max_iterations=50
+    )
     solver = SelfMeasured(Wspn(), stop, math.inf, np.random.default_rng(0))
     for one, fit in zip(problems, solver.solve(problems, None), strict=True):
         reference = Reference(one.objective(fit.x), one.lower_bound(fit.x), "wspn")
         is_sharp = reference.accuracy <= needed
-        found.append(reference if is_sharp else certify(one, max_seconds / len(weights), needed))
+        found.append(reference if is_sharp else certify(one, max_seconds / len(l1_weights), needed))
     return found
 
 
 def certify(problem: Problem, max_seconds: float, needed: float = 1e-10) -> Reference | None:
-    """A certificate of relative accuracy `needed`, or the best found in the time.
+    """Bound F* to the relative accuracy `needed`, or as well as the time allows.
 
-    None means that no relative gap can be proven, as when F* is zero.
+    Return None if no relative gap can be proven, as when F* is zero.
     """
     if not problem.loss.has_lower_bound:
         return None
@@ -92,13 +94,13 @@ class _Search:
         self.best = Reference(math.inf, -math.inf, "")
 
     def spent(self) -> float:
-        """Seconds so far, without compiling, so that a first run gets the same optimum."""
+        """Return the seconds so far without compiling, so that a first run is no worse off."""
         return time.monotonic() - self._began - self.watch.seconds
 
     def begin(self, solver: str, until: float) -> None:
         self._solver, self._until = solver, until
 
-    def observe(self, row: Row, x: Vector) -> Verdict | None:
+    def observe(self, row: Row, x: Vector) -> Termination | None:
         # A bound costs as much as an iteration, and improves mostly as the residual does.
         if row["residual"] <= self._checked_at / 2 or row["iterations"] % 50 == 0:
             self._checked_at = row["residual"]

@@ -7,24 +7,25 @@ from dataclasses import replace
 import numpy as np
 from numpy.random import Generator
 
-from pnbench.arrays import Vector
 from pnbench.errors import InputError
+from pnbench.numerics.arrays import Vector
 from pnbench.problems import Problem, lambda_max
-from pnbench.results.format import Reference, Row, Status
+from pnbench.results.format import Reference, Row
 from pnbench.solvers.base import Solver, traits_of
 from pnbench.solvers.needs import l1_weight, with_l1
-from pnbench.solvers.outside import GaveOut
 from pnbench.timing.clock import Clock
-from pnbench.timing.driver import Observer, Result
+from pnbench.timing.driver import timed_result
+from pnbench.timing.loop import Iterates, Observer, run_until_stopped
+from pnbench.timing.result import Result
 from pnbench.timing.scoring import Scorer
-from pnbench.timing.stopping import NO_PROGRESS, Referee, Stop
+from pnbench.timing.stopping import Stop, StoppingRule
 from pnbench.timing.whole_calls import tolerances_of, whole_calls
 
 _WORST_OF = ("residual", "relative_residual", "gap")
 
 
 def path_weights(problem: Problem, count: int) -> Vector:
-    """From λmax down to the problem's own weight, in equal ratios."""
+    """Return l1 weights in equal ratios, from λmax down to the problem's own."""
     largest, least = lambda_max(problem), l1_weight(problem)
     if not 0 < least < largest:
         raise InputError(
@@ -35,7 +36,7 @@ def path_weights(problem: Problem, count: int) -> Vector:
 
 
 def weakest(references: Sequence[Reference | None]) -> Reference | None:
-    """The last weight's optimum, claiming no more accuracy than every weight has."""
+    """Return the last weight's optimum, with the worst accuracy of any weight's."""
     known = [reference for reference in references if reference]
     if len(known) < len(references):
         return None
@@ -47,59 +48,63 @@ def weakest(references: Sequence[Reference | None]) -> Reference | None:
 def drive_path(
     arranged: Problem,
     solver: Solver,
-    weights: Vector,
+    l1_weights: Vector,
     stop: Stop,
     rng: Generator,
     references: Sequence[Reference | None] = (),
     observe: Observer | None = None,
 ) -> Result:
     """Call the solver ever tighter, until one call holds every weight to the tolerance."""
-    references = references or [None] * len(weights)
+    references = references or [None] * len(l1_weights)
     scorers = [
         Scorer(with_l1(arranged.fresh(), weight), stop, reference, math.inf)
-        for weight, reference in zip(weights, references, strict=True)
+        for weight, reference in zip(l1_weights, references, strict=True)
     ]
-    reference = weakest(references)
-    referee = Referee(stop, reference.accuracy if reference else None, False)
-    clock, ladder = Clock(), _ladder(solver, weights, stop)
-    rows: list[Row] = []
-    lost: list[float] = []
-
-    def result(status: Status, reason: str, has_given_out: bool = False) -> Result:
-        caution = next(filter(None, (scorer.caution for scorer in scorers)), "")
-        times = clock.wall_seconds, clock.cpu_seconds, lost
-        return Result(x, status, reason, rows, *times, caution, None, has_given_out)
-
-    solutions: Iterable[Vector] = [arranged.loss.start()] * len(weights)
-    with np.errstate(all="ignore"), whole_calls(arranged, solver, weights, rng, clock) as call:
-        while True:
-            scores, x = _worst(scorers, solutions)
-            uncounted = math.nan if rows else 0
-            counts = {"inner_iterations": 0, "evaluations": uncounted, "passes": uncounted}
-            rows.append(
-                row := {"iterations": len(rows), **counts, "seconds": clock.seconds} | scores
-            )
-            lost.append(min(clock.lost_seconds, clock.seconds))
-            observed = observe(row, x) if observe else None
-            if verdict := referee.judge(row, float(np.linalg.norm(x))) or observed:
-                return result(*verdict)
-            if (tolerance := next(ladder, None)) is None:
-                return result(*NO_PROGRESS)
-            try:
-                solutions = call(tolerance, stop.max_seconds)
-            except GaveOut as error:
-                return result("budget" if error.is_late else "failed", str(error), True)
+    reference, clock = weakest(references), Clock()
+    rule = StoppingRule(stop, reference.accuracy if reference else None, False)
+    with whole_calls(arranged, solver, l1_weights, rng, clock) as call:
+        calls = (
+            call(tolerance, stop.max_seconds) for tolerance in _ladder(solver, l1_weights, stop)
+        )
+        iterates = _PathCalls([arranged.loss.start()] * len(l1_weights), calls, scorers, clock)
+        ending = run_until_stopped(iterates, rule, observe)
+    return timed_result(ending, iterates.x, clock, any(s.is_far_from_optimum for s in scorers))
 
 
-def _ladder(solver: Solver, weights: Vector, stop: Stop) -> Iterator[float]:
-    """A solver that stops by the config's own measure needs no search for its tolerance."""
+class _PathCalls(Iterates):
+    """A source of iterates in which each is one call for all weights, ever more accurate."""
+
+    def __init__(
+        self,
+        starts: list[Vector],
+        calls: Iterator[Iterable[Vector]],
+        scorers: list[Scorer],
+        clock: Clock,
+    ) -> None:
+        self._solutions: Iterable[Vector] | None = starts
+        self._calls, self._scorers, self._clock, self._count = calls, scorers, clock, 0
+
+    def record(self) -> tuple[Row, float, float]:
+        scores, self.x = _worst(self._scorers, self._solutions or ())
+        clock, unknown = self._clock, math.nan if self._count else 0
+        counts = {"inner_iterations": 0, "evaluations": unknown, "passes": unknown}
+        row = {"iterations": self._count, **counts, "seconds": clock.seconds} | scores
+        return row, float(np.linalg.norm(self.x)), min(clock.lost_seconds, clock.seconds)
+
+    def advance(self) -> bool:
+        self._solutions, self._count = next(self._calls, None), self._count + 1
+        return self._solutions is not None
+
+
+def _ladder(solver: Solver, l1_weights: Vector, stop: Stop) -> Iterator[float]:
+    """Return the tolerances to call the solver with: the config's, if both mean the residual."""
     if stop.metric == "residual" and stop.tolerances and not traits_of(solver).sampled:
         return iter(stop.tolerances)
-    return tolerances_of(solver, weights)
+    return tolerances_of(solver, l1_weights)
 
 
 def _worst(scorers: list[Scorer], solutions: Iterable[Vector]) -> tuple[Row, Vector]:
-    """The last weight's scores, with the largest errors of any weight; and its solution."""
+    """Return the last weight's scores and solution, with the largest errors of any weight."""
     rows = []
     for scorer, solution in zip(scorers, solutions, strict=True):
         rows.append(scorer.score(x := np.array(solution, dtype=np.float64)))

@@ -6,16 +6,22 @@ from typing import Any
 
 from numpy.random import Generator
 
-from pnbench.arrays import Vector
+from pnbench.numerics.arrays import Vector
 from pnbench.problems import Problem
-from pnbench.problems.units import covariance_in_natural_units, regression_in_natural_units
+from pnbench.problems.optimality.units import (
+    covariance_in_natural_units,
+    regression_in_natural_units,
+)
 from pnbench.solvers.base import Solver, Step, traits_of
 
 
 def steps_of(
     solver: Solver, problem: Problem, x: Vector, rng: Generator, ignores_units: bool
 ) -> Iterator[Step]:
-    """The steps, in the problem's own units. Regression is rescaled only if `ignores_units`."""
+    """Start a solver, and return its steps in the problem's own units.
+
+    A regression problem is rescaled only if `ignores_units` is set.
+    """
     natural: tuple[Problem, Any] | None = None
     if _may_be_rescaled(solver):
         natural = covariance_in_natural_units(problem)
@@ -27,7 +33,7 @@ def steps_of(
 
 
 def _may_be_rescaled(solver: Solver) -> bool:
-    """Not a user's solver or an outside library, nor one with a step in the data's units."""
+    """Tell whether the solver is ours, depends on units, and has no step size set by hand."""
     traits = traits_of(solver)
     is_ours = type(solver).__module__.startswith("pnbench.") and not traits.sampled
     return is_ours and not traits.unit_free and not getattr(solver, "step", None)

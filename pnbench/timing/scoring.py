@@ -2,9 +2,9 @@
 
 import math
 
-from pnbench.arrays import Vector
+from pnbench.numerics.arrays import Vector
 from pnbench.problems import Point, Problem
-from pnbench.problems.units import RelativeResidual
+from pnbench.problems.optimality.units import RelativeResidual
 from pnbench.results.format import Reference, Row
 from pnbench.timing.stopping import Stop
 
@@ -33,7 +33,7 @@ def score(
 
 
 class Scorer:
-    """For one run. It adds the relative residual where that matters, and keeps any caution."""
+    """The scorer of one run. It adds the relative residual if needed, and keeps any caution."""
 
     def __init__(
         self, problem: Problem, stop: Stop, reference: Reference | None, relative_limit: float
@@ -42,7 +42,7 @@ class Scorer:
         self._relative = RelativeResidual(problem)
         self._has_limit = relative_limit < math.inf
         self._unmet = list(stop.tolerances) if stop.metric == "residual" else []
-        self.caution = ""
+        self.is_far_from_optimum = False
 
     def score(self, x: Vector) -> Row:
         point = self._problem.loss.at(x)
@@ -53,7 +53,7 @@ class Scorer:
             row["relative_residual"] = self._relative.at(point) if is_finite else math.nan
         elif met:
             del self._unmet[: len(met)]
-            self.caution = FAR_FROM_OPTIMUM if self._is_far(row, point, met[-1]) else self.caution
+            self.is_far_from_optimum |= bool(self._is_far(row, point, met[-1]))
         return row
 
     def _is_far(self, row: Row, point: Point, tolerance: float) -> bool:
@@ -63,5 +63,5 @@ class Scorer:
 
 
 def far_from(tolerance: float) -> float:
-    """The relative residual above which meeting this tolerance draws a caution."""
+    """Return the relative residual above which meeting this tolerance draws a caution."""
     return max(_FAR_RELATIVE_RESIDUAL, _FAR_FACTOR * tolerance)

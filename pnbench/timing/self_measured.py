@@ -1,4 +1,4 @@
-"""Running wspn for its answer: it stops by its own gradient, and its trace is scored on demand."""
+"""Running a solver that measures its own residual. Its trace is scored only if it is read."""
 
 import math
 import time
@@ -9,121 +9,129 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from pnbench.arrays import Vector
+from pnbench.numerics.arrays import Vector
 from pnbench.problems import Problem
-from pnbench.problems.loss import Work
+from pnbench.problems.losses.base import Work
+from pnbench.problems.optimality.units import RelativeResidual
 from pnbench.results.format import Row
-from pnbench.solvers.needs import l1_weight
-from pnbench.solvers.wspn.iteration import Iteration
-from pnbench.solvers.wspn.solver import Wspn
-from pnbench.solvers.wspn.state import Iterate, State
-from pnbench.threads import Team
+from pnbench.solvers.needs import ONE_L1, l1_weight
+from pnbench.solvers.self_measuring import SelfMeasuringSolver, SolverState, SparseVector
 from pnbench.timing.compilation import CompileWatch
-from pnbench.timing.driver import Result
+from pnbench.timing.loop import Iterates, run_until_stopped
+from pnbench.timing.result import Result
 from pnbench.timing.scoring import FAR_FROM_OPTIMUM, far_from, score
-from pnbench.timing.stopping import NO_PROGRESS, Referee, Stop
+from pnbench.timing.stopping import Stop, StoppingRule
 
 # A residual that meets the tolerance by less than so many rounding errors is computed afresh.
 _ROUNDING_MARGIN = 30
 
 
 class SelfMeasured:
-    """Solves problems that differ in the l1 weight alone, each from where the last one ended."""
+    """A runner of a self-measuring solver, to a tolerance and a relative residual."""
 
     def __init__(
-        self, solver: Wspn, stop: Stop, relative_limit: float, rng: Generator | int
+        self, solver: SelfMeasuringSolver, stop: Stop, relative_limit: float, rng: Generator | int
     ) -> None:
-        """`rng` may be a seed, since making a generator is dear beside a small solve."""
+        """Keep the arguments. `rng` may be a seed, since making a generator takes time."""
         self._solver, self._stop, self._limit, self._rng = solver, stop, relative_limit, rng
-        self._watch = CompileWatch()
-        self._began = self._cpu_began = 0.0
-        self._state: State
 
     def solve(self, problems: Sequence[Problem], start: Vector | None) -> list[Result]:
+        """Solve each problem, warm-started from the last. Their l1 weights must not increase."""
         results: list[Result] = []
-        self._loss = problems[0].loss.fresh()
-        work = self._loss.work
-        with np.errstate(all="ignore"), self._watch.installed(), Team():
-            for problem in problems:
-                self._began = time.perf_counter() - self._watch.seconds
-                self._cpu_began, work.evaluations, work.passes = time.process_time(), 0, 0.0
-                if results:
-                    self._state.retarget(l1_weight(problem))
-                else:
-                    counted = Problem(self._loss, problem.penalty)
-                    shortcut = self._solver.shortcut(counted, start, len(problems))
-                    self._state = shortcut or self._begin(problem, start)
-                results.append(self._run(problem, work))
+        loss, watch, state = problems[0].loss.fresh(), CompileWatch(), None
+        with np.errstate(all="ignore"), watch.installed(), self._solver.threads():
+            for k, problem in enumerate(problems):
+                iterates = _MeasuredIterates(problem, loss.work, self._stop, self._limit, watch)
+                if not (state and ONE_L1.met(problem) and state.set_l1_weight(l1_weight(problem))):
+                    counted = Problem(loss, problem.penalty.fresh())
+                    x = results[-1].x.copy() if results else start
+                    state = self._solver.start(counted, x, self._rng, len(problems) - k)
+                results.append(iterates.run(state))
         return results
 
-    def _begin(self, problem: Problem, x: Vector | None) -> Iteration:
-        counted = Problem(self._loss, problem.penalty)
-        return self._solver.begin(counted, x, np.random.default_rng(self._rng))
 
-    def _advance(self, problem: Problem, goal: float, is_stale: bool) -> int | None:
-        """`is_stale` says that rounding errors have hidden a residual that is too large."""
-        state = self._state
-        if not is_stale:
-            sweeps = state.advance(goal)
-            if sweeps is not None or isinstance(state, Iteration):
-                return sweeps
-        if isinstance(state, Iteration):
-            state.refresh()
-        else:
-            self._state = state = self._begin(problem, state.iterate().spread())
-        state.measure(self._stop.tolerances[0])
-        return state.advance(goal)
+class _MeasuredIterates(Iterates):
+    """The iterates for one weight. The clock runs from its creation, except while compiling."""
+
+    def __init__(
+        self, problem: Problem, work: Work, stop: Stop, relative_limit: float, watch: CompileWatch
+    ) -> None:
+        self._problem, self._work, self._stop, self._watch = problem, work, stop, watch
+        (self._tolerance,), self._limit = stop.tolerances, relative_limit
+        self._began, self._cpu_began = time.perf_counter() - watch.seconds, time.process_time()
+        work.evaluations, work.passes = 0, 0.0
+        self._iterations = self._inner_iterations = 0
+
+    def run(self, state: SolverState) -> Result:
+        self._state = state
+        ending = run_until_stopped(self, StoppingRule(self._stop, None, False, self._limit))
+        (status, reason), rows, x = ending.termination, ending.rows, ending.notes[-1].to_dense()
+        if status != "converged":
+            rows[-1] |= score(self._problem.fresh(), x, None)
+        times = self._seconds(), time.process_time() - self._cpu_began, [0.0] * len(rows)
+        far = far_from(self._tolerance)
+        is_far = status == "converged" and self._relative_residual(ending.notes[-1], far) > far
+        trace, caution = DeferredRows(self._problem, rows, ending.notes), FAR_FROM_OPTIMUM * is_far
+        return Result(
+            *(x, status, reason, trace, *times, caution),
+            is_out_of_time=ending.is_out_of_time,
+            is_far_from_optimum=is_far,
+        )
+
+    def record(self) -> tuple[Row, float, SparseVector]:
+        state, tolerance, is_start = self._state, self._tolerance, not self._iterations
+        objective, residual = state.measure(tolerance)
+        current = _as_sparse(state.current())
+        row: Row = {
+            "iterations": self._iterations,
+            "inner_iterations": self._inner_iterations,
+            "evaluations": 0 if is_start else self._work.evaluations,
+            "passes": 0.0 if is_start else self._work.passes,
+            "seconds": 0.0 if is_start else self._seconds(),
+            "objective": objective,
+            "residual": residual,
+            "gap": math.nan,
+            "nonzeros": len(current.values),
+        }
+        self._claims_tolerance = residual <= tolerance
+        if self._claims_tolerance:
+            if residual + _ROUNDING_MARGIN * state.residual_error(current.norm) > tolerance:
+                row |= score(self._problem.fresh(), current.to_dense(), None)
+            if self._limit < math.inf:
+                row["relative_residual"] = self._relative_residual(current)
+        self._is_refuted = self._claims_tolerance and row["residual"] > tolerance
+        return row, current.norm, current
+
+    def advance(self) -> bool:
+        if self._is_refuted:
+            self._state.refresh()
+            self._state.measure(self._tolerance)
+        # Once the tolerance has proved too little, it says nothing of how far to go.
+        inner_iterations = self._state.advance(0.0 if self._claims_tolerance else self._tolerance)
+        self._iterations += 1
+        self._inner_iterations += inner_iterations or 0
+        return inner_iterations is not None
+
+    def _relative_residual(self, current: SparseVector, enough: float = 0.0) -> float:
+        if (own := self._state.relative_residual(enough)) is not None:
+            return float(own)
+        return RelativeResidual(self._problem).at(self._problem.loss.fresh().at(current.to_dense()))
 
     def _seconds(self) -> float:
         return max(time.perf_counter() - self._watch.seconds - self._began, 0.0)
 
-    def _run(self, problem: Problem, work: Work) -> Result:
-        referee, (tolerance,) = Referee(self._stop, None, False, self._limit), self._stop.tolerances
-        rows: list[Row] = []
-        iterates, inner = [], 0
-        while True:
-            objective, residual = (state := self._state).measure(tolerance)
-            iterates.append(iterate := state.iterate())
-            row: Row = {
-                "iterations": len(rows),
-                "inner_iterations": inner,
-                "evaluations": work.evaluations if rows else 0,
-                "passes": work.passes if rows else 0.0,
-                "seconds": self._seconds() if rows else 0.0,
-                "objective": objective,
-                "residual": residual,
-                "gap": math.nan,
-                "nonzeros": len(iterate.values),
-            }
-            rows.append(row)
-            if residual <= tolerance:
-                if residual + _ROUNDING_MARGIN * state.rounding(iterate.norm) > tolerance:
-                    row |= score(problem.fresh(), iterate.spread(), None)
-                if self._limit < math.inf:
-                    row["relative_residual"] = state.relative_residual()
-            if verdict := referee.judge(row, iterate.norm):
-                break
-            # Once the tolerance has proved too little, it says nothing of how far to go.
-            goal = tolerance if residual > tolerance else 0.0
-            sweeps = self._advance(problem, goal, row["residual"] > tolerance >= residual)
-            if sweeps is None:
-                break
-            inner += sweeps
-        (status, reason), x = verdict or NO_PROGRESS, iterate.spread()
-        if status != "converged":
-            row |= score(problem.fresh(), x, None)
-        times = self._seconds(), time.process_time() - self._cpu_began
-        far = far_from(tolerance)
-        is_far = status == "converged" and state.relative_residual(far) > far
-        caution = FAR_FROM_OPTIMUM if is_far else ""
-        trace = DeferredRows(problem, rows, iterates)
-        return Result(x, status, reason, trace, *times, [0.0] * len(rows), caution)
+
+def _as_sparse(x: Vector | SparseVector) -> SparseVector:
+    if isinstance(x, SparseVector):
+        return x
+    variables = np.flatnonzero(x)
+    return SparseVector(len(x), variables, x[variables], float(np.linalg.norm(x)))
 
 
 class DeferredRows(Sequence[Row]):
     """A trace whose earlier residuals, known only on some variables, are completed when read."""
 
-    def __init__(self, problem: Problem, rows: list[Row], iterates: list[Iterate]) -> None:
+    def __init__(self, problem: Problem, rows: list[Row], iterates: list[SparseVector]) -> None:
         self._problem, self._rows, self._iterates = problem, rows, iterates
 
     def __len__(self) -> int:
@@ -148,7 +156,7 @@ class DeferredRows(Sequence[Row]):
     def _complete(self) -> list[Row]:
         problem = self._problem.fresh()
         with np.errstate(all="ignore"):
-            scores = [score(problem, iterate.spread(), None) for iterate in self._iterates]
+            scores = [score(problem, iterate.to_dense(), None) for iterate in self._iterates]
         is_same = math.isclose(scores[-1]["objective"], self._rows[-1]["objective"], rel_tol=1e-6)
         for row, scored in zip(self._rows[:-1], scores, strict=False):
             # The caller may have changed the data in place since.

@@ -10,28 +10,29 @@ from typing import Any
 
 import numpy as np
 
-from pnbench.arrays import Vector
 from pnbench.errors import InputError
+from pnbench.inputs.validation import validated
+from pnbench.numerics.arrays import Vector
 from pnbench.problems import Problem
 from pnbench.problems.checks import checked_weight
-from pnbench.problems.separation import is_separable, separates
+from pnbench.problems.optimality.separation import is_separable, separates
 from pnbench.solvers.base import Solver, traits_of
+from pnbench.solvers.external import ExternalSolver
 from pnbench.solvers.needs import with_l1
-from pnbench.solvers.outside import Outside
 from pnbench.solvers.registry import create_solver, require_fit, require_package
-from pnbench.solvers.wspn.solver import Wspn
+from pnbench.solvers.self_measuring import measures_itself
 from pnbench.timing.compilation import CompileWatch, without_compiling
-from pnbench.timing.driver import Observer, Result, arrange, drive
+from pnbench.timing.driver import arrange, drive
 from pnbench.timing.interruption import time_limit
 from pnbench.timing.isolation import can_isolate, isolated
-from pnbench.timing.scoring import FAR_FROM_OPTIMUM
+from pnbench.timing.loop import Observer
+from pnbench.timing.result import Result
 from pnbench.timing.self_measured import SelfMeasured
 from pnbench.timing.stopping import Stop, cut_short
-from pnbench.validation import validated
 
 
 class _Default(float):
-    """A tolerance that the caller has not chosen."""
+    """The type of a tolerance that the caller has not chosen."""
 
 
 _DEFAULT_TOLERANCE = _Default(1e-8)
@@ -53,9 +54,42 @@ def solve(
     seed: int = 0,
     **options: Any,
 ) -> Result:
-    """Minimise until the residual is at most `tol`. Other keywords are the solver's options.
+    """Minimise a problem with one solver.
 
-    Without a `tol`, the relative residual, which does not depend on units, must be small too.
+    Parameters
+    ----------
+    problem : Problem
+        The problem, such as one that `pnbench.problems.logistic` has built.
+    solver : str or Solver
+        A name from `pnbench list solvers`, "file.py:Class", or an object with the method
+        `iterate`.
+    tol : float, optional
+        The tolerance on the residual ‖x − prox(x − ∇f(x))‖. By default it is 1e-8, and the
+        relative residual, which does not depend on units, must reach 1e-7 as well.
+    x0 : array_like, optional
+        The starting point. By default it is the problem's own, which is mostly zero.
+    max_seconds : float, default 600
+        The budget of the solver's own time.
+    max_iterations, max_passes : optional
+        Budgets of iterations, and of passes over the data, where one gradient is one pass.
+    seed : int, default 0
+        The seed of any random choices.
+    **options
+        The options of a solver that is given by name.
+
+    Returns
+    -------
+    Result
+        Its attributes include `x`, `status`, `reason`, `objective`, `residual` and `trace`.
+        Running out of a budget raises no error, so look at `status`.
+
+    Examples
+    --------
+    >>> import pnbench
+    >>> problem = pnbench.problems.logistic([[1.0], [-1.0]], [1, 0], l1=0.1)
+    >>> result = pnbench.solve(problem, "irpn", tol=1e-10, rho=0.5)
+    >>> result.status, result.x.round(4)
+    ('converged', array([2.1972]))
     """
     call = _Call(solver, options, tol, max_seconds, max_iterations, max_passes, seed)
     return call.solve([problem], x0)[0]
@@ -74,9 +108,33 @@ def solve_path(
     seed: int = 0,
     **options: Any,
 ) -> list[Result]:
-    """A result for each weight, which replaces the problem's own. The budgets are for each.
+    """Minimise a problem for each of several l1 weights, which is a regularisation path.
 
     The weights are solved from the largest down, each from the solution before it.
+
+    Parameters
+    ----------
+    problem : Problem
+        The problem, whose own l1 weight is replaced.
+    solver : str or Solver
+        A name from `pnbench list solvers`, "file.py:Class", or an object with the method
+        `iterate`.
+    l1_weights : iterable of float
+        The weights, in any order.
+    tol, x0, max_seconds, max_iterations, max_passes, seed, **options
+        These are as for `solve`. The budgets are for each weight, and `x0` is for the largest.
+
+    Returns
+    -------
+    list of Result
+        A result for each weight, in the order given.
+
+    Examples
+    --------
+    >>> import pnbench
+    >>> problem = pnbench.problems.least_squares([[1, 0], [0, 1]], [3, 2])
+    >>> [fit.x.round(6).tolist() for fit in pnbench.solve_path(problem, "wspn", [2.5, 1])]
+    [[0.5, 0.0], [2.0, 1.0]]
     """
     if not isinstance(l1_weights, Iterable) or getattr(l1_weights, "ndim", 1) != 1:
         raise InputError(f"l1_weights must be a list of numbers, not {l1_weights!r:.60}")
@@ -97,7 +155,7 @@ _known_stop = lru_cache(maxsize=16, typed=True)(_stop)
 
 
 class _Call:
-    """What a caller has asked for, checked."""
+    """The checked arguments of `solve` or `solve_path`."""
 
     def __init__(
         self,
@@ -123,15 +181,19 @@ class _Call:
         self._relative_limit = DEFAULT_RELATIVE if is_default else math.inf
 
     def solve(self, problems: list[Problem], x0: Any) -> list[Result]:
-        """Of problems that differ in the l1 weight alone, which falls."""
+        """Solve each problem, warm-started from the last. Their l1 weights must not increase."""
         method, size = self._method, problems[0].loss.size
         require_fit(self._name, method, problems[-1])
         start = None if x0 is None else np.array(x0, dtype=np.float64)
         if start is not None and (start.shape != (size,) or not np.isfinite(start).all()):
             raise InputError(f"x0 should be {size} finite numbers")
-        if type(method) is Wspn and not problems[0].scores:
-            lean = SelfMeasured(method, self._stop, self._relative_limit, self._seed)
-            results = lean.solve(problems, start)
+        if measures_itself(method) and not problems[0].scores:
+            measured = SelfMeasured(method, self._stop, self._relative_limit, self._seed)
+            # Arranging the data is off the clock, as in a study.
+            if (traits := traits_of(method)).layout != "as given" or traits.convert:
+                arranged = arrange(problems[0], method)
+                problems = [replace(arranged, penalty=problem.penalty) for problem in problems]
+            results = measured.solve(problems, start)
         else:
             results = list(self._driven(problems, start))
         # Only the last weights can be zero.
@@ -139,7 +201,7 @@ class _Call:
             if not (separates(problems[k], results[k].x) or is_separable(problems[k])):
                 break
             results[k] = results[k].without_minimiser()
-        if any(result.caution == FAR_FROM_OPTIMUM for result in results):
+        if any(result.is_far_from_optimum for result in results):
             advice = "leave tol out to stop by a measure that does not depend on units"
             message = f"tol was met far from the optimum; {advice}"
             warnings.warn(message, RuntimeWarning, stacklevel=3)
@@ -170,7 +232,7 @@ class _Call:
             rng = np.random.default_rng(self._seed)
             return drive(arranged, method, start, until, rng, observe=observe, **settings)
 
-        if isinstance(method, Outside):
+        if isinstance(method, ExternalSolver):
             return run()
         if traits.uninterruptible and can_isolate():
             # What the child would otherwise load on the clock, and anew at every call.

@@ -6,10 +6,10 @@ from contextlib import AbstractContextManager, contextmanager
 
 from numpy.random import Generator
 
-from pnbench.arrays import Vector
+from pnbench.numerics.arrays import Vector
 from pnbench.problems import Problem
 from pnbench.solvers.base import Solver, Step
-from pnbench.solvers.outside import GaveOut, Outside, Session
+from pnbench.solvers.external import ExternalSolver, ProgramError, Session
 from pnbench.timing.clock import Clock
 from pnbench.timing.rescaling import steps_of
 
@@ -23,7 +23,7 @@ _LONGEST_HANDOVER_SECONDS = 2e-3
 _BURST_SECONDS, _BURST_NUMBERS = 0.1, 2**22
 
 
-class InProcess:
+class InProcessStepper:
     def __init__(self, begin: Callable[[], Iterator[Step]], guard: Guard) -> None:
         self._begin, self._guard = begin, guard
         self._steps: Iterator[Step] | None = None
@@ -37,17 +37,17 @@ class InProcess:
         return None
 
 
-class Elsewhere:
-    """Quick steps are taken in bursts, without a pause, and scored afterwards.
+class ExternalStepper:
+    """A stepper for a program, which takes quick steps in bursts and scores them afterwards.
 
-    A program that slept through the scoring of each would find its processor and caches cold.
+    A program that slept through the scoring of each step would find its processor and caches cold.
     """
 
     def __init__(self, session: Session) -> None:
         self._session, self._clock = session, Clock()
         self._burst = 1
         #: Each with its seconds.
-        self._taken: deque[tuple[Step | GaveOut | None, float]] = deque()
+        self._taken: deque[tuple[Step | ProgramError | None, float]] = deque()
         self.peak_megabytes = session.peak_megabytes
 
     def step(self, clock: Clock, seconds_left: float) -> Step | None:
@@ -59,7 +59,7 @@ class Elsewhere:
             self.peak_megabytes()
         step, seconds = self._taken.popleft()
         clock.record(seconds)
-        if isinstance(step, GaveOut):
+        if isinstance(step, ProgramError):
             raise step
         return step
 
@@ -80,16 +80,16 @@ class Elsewhere:
                 by_time = _BURST_SECONDS / max(seconds, 1e-4)
                 fitting = min(by_time, _BURST_NUMBERS / max(len(step.x), 1), 4 * count)
                 self._burst = 1 if own is None else max(int(fitting), 1)
-        except GaveOut as error:
+        except ProgramError as error:
             self._taken.append((error, 0.0))
 
 
 @contextmanager
 def stepper(
     solver: Solver, problem: Problem, x: Vector, rng: Generator, ignores_units: bool, guard: Guard
-) -> Iterator[InProcess | Elsewhere]:
-    if isinstance(solver, Outside):
+) -> Iterator[InProcessStepper | ExternalStepper]:
+    if isinstance(solver, ExternalSolver):
         with solver.session(problem, x, rng) as session:
-            yield Elsewhere(session)
+            yield ExternalStepper(session)
     else:
-        yield InProcess(lambda: steps_of(solver, problem, x, rng, ignores_units), guard)
+        yield InProcessStepper(lambda: steps_of(solver, problem, x, rng, ignores_units), guard)

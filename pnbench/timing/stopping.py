@@ -5,9 +5,9 @@ from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field, field_validator
 
-from pnbench.arrays import EPSILON
+from pnbench.inputs.validation import Section, listed
+from pnbench.numerics.arrays import EPSILON
 from pnbench.results.format import Row, Status, meets
-from pnbench.validation import Section, listed
 
 # Without a new best value for this many iterations, or half of those so far, a run has stalled.
 _PATIENCE = 100
@@ -15,8 +15,8 @@ _PATIENCE_AT_ROUNDING = 5
 _PATIENCE_OF_TRIALS = 5
 _BLOW_UP = 1e12
 
-Verdict = tuple[Status, str]
-NO_PROGRESS: Verdict = "stalled", "the solver can make no more progress"
+Termination = tuple[Status, str]
+NO_PROGRESS: Termination = "stalled", "the solver can make no more progress"
 
 
 class Stop(Section):
@@ -34,25 +34,27 @@ class Stop(Section):
         return sorted(set(tolerances), reverse=True)
 
 
-class Referee:
-    """Judges the rows of one trace in turn."""
+class StoppingRule:
+    """The test that decides, row by row of a trace, whether a run ends."""
 
     def __init__(
         self, stop: Stop, accuracy: float | None, has_step: bool, relative: float = math.inf
     ) -> None:
-        """`relative` is a limit on the relative residual, to be met besides the tolerance."""
+        """Start a run's test. `relative` is a further limit, on the relative residual."""
         self._relative = relative
         self._best_relative = math.inf
-        self._stop = stop
+        self.stop = stop
         self._accuracy = accuracy
         # Overflow is the known price of a step size that the user chose, and a fault otherwise.
         self._has_step = has_step
         self._first = self._best_objective = self._best_residual = math.inf
         self._improved_at = 0
+        #: Whether it was `max_seconds` that ended the run.
+        self.is_out_of_time = False
 
-    def judge(self, row: Row, norm: float) -> Verdict | None:
-        """The reason to stop at this row, if any; `norm` is that of its iterate."""
-        stop, objective = self._stop, row["objective"]
+    def judge(self, row: Row, norm: float) -> Termination | None:
+        """Return the reason to stop at this row, if any. `norm` is the norm of its iterate."""
+        stop, objective = self.stop, row["objective"]
         if row["iterations"] == 0:
             self._first = objective
         if math.isnan(objective) or math.isnan(norm):
@@ -62,19 +64,20 @@ class Referee:
         is_met = stop.tolerances and meets(row, stop.metric, stop.tolerances[-1], self._accuracy)
         if is_met and row.get("relative_residual", 0) <= self._relative:
             return "converged", ""
-        verdict = self._budget(row) or self._stall(row, norm)
-        if verdict and self._has_step and objective > self._first + abs(self._first):
+        termination = self._budget(row) or self._stall(row, norm)
+        if termination and self._has_step and objective > self._first + abs(self._first):
             return "diverged", "the objective ended far above its start"
-        return verdict
+        return termination
 
-    def _budget(self, row: Row) -> Verdict | None:
+    def _budget(self, row: Row) -> Termination | None:
         for column in ("seconds", "iterations", "passes"):
-            limit = getattr(self._stop, f"max_{column}")
+            limit = getattr(self.stop, f"max_{column}")
             if limit is not None and row[column] >= limit:
+                self.is_out_of_time = column == "seconds"
                 return "budget", f"max_{column} = {limit:g}"
         return None
 
-    def _stall(self, row: Row, norm: float) -> Verdict | None:
+    def _stall(self, row: Row, norm: float) -> Termination | None:
         objective, residual, iteration = row["objective"], row["residual"], row["iterations"]
         if objective + 8 * EPSILON * abs(objective) < self._best_objective:
             self._best_objective, self._improved_at = objective, iteration
@@ -96,14 +99,14 @@ class Referee:
         return None
 
 
-class Hopeless:
-    """Gives up a search's trial that can no longer be the best."""
+class TrialPruner:
+    """The test that ends a search's trial once it can no longer be the best."""
 
     def __init__(self, cost: str, limit: float) -> None:
         self._cost, self._limit = cost, limit
         self._first = self._lowest = math.inf
 
-    def judge(self, row: Row) -> Verdict | None:
+    def judge(self, row: Row) -> Termination | None:
         if row["iterations"] == 0:
             self._first = row["objective"]
         else:

@@ -1,7 +1,9 @@
 """Thinning the trace of a long run, so that it grows with the logarithm of the run's length."""
 
+import math
 from bisect import bisect_left
 from collections import deque
+from typing import Any
 
 from pnbench.results.format import Row
 from pnbench.timing.stopping import Stop
@@ -27,18 +29,19 @@ class Thinning:
     """
 
     def __init__(self, stop: Stop) -> None:
-        self._metric, self._count = stop.metric, 0
-        self._unmet = sorted([*_ROUND_TOLERANCES, *stop.tolerances])
+        self._metric, self._tolerances = stop.metric, stop.tolerances
+        self._count, self._least = 0, math.inf
 
     def keeps(self, row: Row) -> bool:
         """Say whether the next row of the run is kept, even if many more follow it."""
-        index, self._count = self._count, self._count + 1
-        if self._unmet and row[self._metric] <= self._unmet[-1]:
-            del self._unmet[bisect_left(self._unmet, row[self._metric]) :]
-            return True
+        index, error, least = self._count, row[self._metric], self._least
+        self._count, self._least = index + 1, min(least, error)
         # The strides are powers of two, so the rows at the last stride span the whole run evenly.
-        return (
-            index < FIRST_ROWS or index % (2 ** (index.bit_length() - 1) // ROWS_PER_DOUBLING) == 0
+        if index < FIRST_ROWS or index % (2 ** (index.bit_length() - 1) // ROWS_PER_DOUBLING) == 0:
+            return True
+        return error < least and (
+            bisect_left(_ROUND_TOLERANCES, error) < bisect_left(_ROUND_TOLERANCES, least)
+            or any(error <= tolerance < least for tolerance in self._tolerances)
         )
 
 
@@ -53,19 +56,16 @@ class ThinnedTrace:
 
     def __init__(self, stop: Stop) -> None:
         self._thinning = Thinning(stop)
-        self._earlier: list[tuple[Row, float, bool]] = []
-        self._latest: deque[tuple[Row, float, bool]] = deque()
+        self._earlier: list[tuple[Row, Any, bool]] = []
+        self._latest: deque[tuple[Row, Any, bool]] = deque()
 
-    def __bool__(self) -> bool:
-        return bool(self._latest)
-
-    def add(self, row: Row, lost_seconds: float) -> None:
-        """Add the next row, with the part of its time that the processor spent elsewhere."""
-        self._latest.append((row, lost_seconds, self._thinning.keeps(row)))
+    def add(self, row: Row, note: Any) -> None:
+        """Add the next row, with a note that is kept or dropped together with it."""
+        self._latest.append((row, note, self._thinning.keeps(row)))
         if len(self._latest) > LAST_ROWS and (oldest := self._latest.popleft())[2]:
             self._earlier.append(oldest)
 
-    def finished(self) -> tuple[list[Row], list[float]]:
-        """Return the rows, and the lost time of each."""
+    def finished(self) -> tuple[list[Row], list[Any]]:
+        """Return the rows, and the note of each."""
         kept = [*self._earlier, *self._latest]
-        return [row for row, _, _ in kept], [lost for _, lost, _ in kept]
+        return [row for row, _, _ in kept], [note for _, note, _ in kept]

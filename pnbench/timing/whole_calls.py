@@ -8,33 +8,35 @@ from contextlib import contextmanager
 import numpy as np
 from numpy.random import Generator
 
-from pnbench.arrays import Vector
+from pnbench.numerics.arrays import Vector
 from pnbench.problems import Problem
 from pnbench.solvers.base import Solver
 from pnbench.solvers.peers.reruns import Reruns, ladder
 from pnbench.solvers.programs.r_packages import Glmnet
-from pnbench.solvers.wspn.solver import Wspn
+from pnbench.solvers.self_measuring import measures_itself
 from pnbench.timing.clock import Clock
 from pnbench.timing.solving import solve_path
-from pnbench.timing.stepping import Elsewhere
+from pnbench.timing.stepping import ExternalStepper
 
 #: Given a tolerance and the seconds that it may take, a solution for each weight.
 Call = Callable[[float, float], Iterable[Vector]]
 
 
-def tolerances_of(solver: Solver, weights: Vector) -> Iterator[float]:
-    """A library's own ladder. Ours bound the residual, which is large or small beside l1."""
-    first = getattr(solver, "first_tolerance", None) or 10.0 ** math.ceil(math.log10(weights[-1]))
+def tolerances_of(solver: Solver, l1_weights: Vector) -> Iterator[float]:
+    """Return a solver's decreasing tolerances: a library's own, or ours scaled to l1."""
+    first = getattr(solver, "first_tolerance", None) or 10.0 ** math.ceil(
+        math.log10(l1_weights[-1])
+    )
     return ladder(first, getattr(solver, "per_decade", 2))
 
 
 @contextmanager
 def whole_calls(
-    arranged: Problem, solver: Solver, weights: Vector, rng: Generator, clock: Clock
+    arranged: Problem, solver: Solver, l1_weights: Vector, rng: Generator, clock: Clock
 ) -> Iterator[Call]:
-    """For falling weights. Each call leaves its time in `clock`."""
+    """Provide a function that solves the whole path once, and leaves its time in `clock`."""
     if isinstance(solver, Glmnet):
-        with _program_calls(arranged, solver, weights, rng, clock) as call_program:
+        with _program_calls(arranged, solver, l1_weights, rng, clock) as call_program:
             yield call_program
         return
     seed = int(rng.integers(2**31 - 1))
@@ -42,10 +44,12 @@ def whole_calls(
     def call(tolerance: float, seconds: float) -> Iterable[Vector]:
         with warnings.catch_warnings(action="ignore"), clock:
             if isinstance(solver, Reruns):
-                return map(np.ravel, solver.fit_path(arranged, weights, tolerance, seed))
-            fits = solve_path(arranged, solver, weights, tolerance, max_seconds=seconds, seed=seed)
-        # wspn pays for its whole call. The others have no stop of their own, so scoring is free.
-        if type(solver) is not Wspn:
+                return map(np.ravel, solver.fit_path(arranged, l1_weights, tolerance, seed))
+            fits = solve_path(
+                arranged, solver, l1_weights, tolerance, max_seconds=seconds, seed=seed
+            )
+        # A solver that stops itself pays for its whole call. For the others, scoring is free.
+        if not measures_itself(solver):
             clock.seconds = sum(fit.rows[-1]["seconds"] for fit in fits)
         return [fit.x for fit in fits]
 
@@ -54,18 +58,18 @@ def whole_calls(
 
 @contextmanager
 def _program_calls(
-    problem: Problem, solver: Glmnet, weights: Vector, rng: Generator, clock: Clock
+    problem: Problem, solver: Glmnet, l1_weights: Vector, rng: Generator, clock: Clock
 ) -> Iterator[Call]:
     asked: list[float] = []
-    path = {"weights": weights, "tolerances": iter(asked.pop, None)}
-    with solver.session(problem, problem.loss.start(), rng, **path) as session:
-        steps = Elsewhere(session)
+    of_path = {"weights": l1_weights, "tolerances": iter(asked.pop, None)}
+    with solver.session(problem, problem.loss.start(), rng, **of_path) as session:
+        steps = ExternalStepper(session)
 
         def call(tolerance: float, seconds: float) -> Iterator[Vector]:
             asked.append(tolerance)
             step = steps.step(clock, seconds)
             triples = (np.zeros(0) if step is None else step.x).reshape(-1, 3)
-            return (_spread(triples, k, problem.loss.size) for k in range(len(weights)))
+            return (_spread(triples, k, problem.loss.size) for k in range(len(l1_weights)))
 
         yield call
 

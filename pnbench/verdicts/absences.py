@@ -7,7 +7,7 @@ from pnbench.verdicts.findings import Finding, called
 
 
 def absences(results: Results, claim: Claim, keys: set[str], panels: list[Panel]) -> list[Finding]:
-    """Among the cases with these keys, of which `panels` ran."""
+    """List the comparisons that are lacking in the cases with these keys, of which `panels` ran."""
     check, manifest = claim.check, results.manifest
     names = [*check.solvers, *getattr(check, "rivals", [])]
     ran_on = {panel.case.source or panel.case.whole_dataset for panel in panels}

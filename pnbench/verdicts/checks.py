@@ -48,7 +48,7 @@ class _Lead:
         return Finding(self.panel.title, numbers, holds)
 
     def _other_ratios(self, results: Results) -> str:
-        """What tells a slow method from a slow implementation."""
+        """Word the ratios of counts, which tell a slow method from a slow implementation."""
         pair = self.one, self.rival
         own, other = (results.published(series, self.measure, self.level) for series in pair)
         words = f", published ratio {other / own:.3g}" if own and other else ""
@@ -70,7 +70,7 @@ def _ratio_text(ratios: Sample) -> str:
 
 
 def _leads(check: Any, panels: list[Panel]) -> tuple[list[_Lead], list[Finding]]:
-    """The comparisons that can be made, and a finding for each solver without the measure."""
+    """Return the comparisons that can be made, and a finding for each solver without the measure."""
     leads, gaps = [], []
     for panel in panels:
         pairs = product(called(panel, check.solvers), called(panel, check.rivals))
@@ -139,7 +139,7 @@ def _published(
 def _agrees(
     results: Results, check: claims.NearPublished, series: Series, own: Sample, published: float
 ) -> tuple[bool | None, str]:
-    """The published value is itself one draw, so only what no draw would give refutes it."""
+    """Compare with a published value. It is one draw, so it fails only if no draw would give it."""
     allowed = max(check.within * published, check.slack)
     band, count = (published - allowed, published + allowed), len(own.repetitions)
     if own.is_too_few:

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, ConfigDict, Field
 
-from pnbench.validation import PlacedError, Section, listed
+from pnbench.inputs.validation import PlacedError, Section, listed
 
 Names = Annotated[list[str], BeforeValidator(listed)]
 Required = Annotated[Names, Field(min_length=1)]
@@ -16,7 +16,7 @@ class Check(Section):
 
 
 class Measured(Check):
-    """Less of the measure is better."""
+    """A check of a measure of which less is better."""
 
     measure: str = "seconds"
     #: By default the tightest; "end" is the last iterate, whatever it met.
@@ -24,7 +24,7 @@ class Measured(Check):
 
 
 class Beats(Measured):
-    """Every solver needs less than every rival divided by `factor`."""
+    """The check that every solver needs less than every rival divided by `factor`."""
 
     kind: Literal["beats"]
     rivals: Required
@@ -47,7 +47,7 @@ class Widens(Measured):
 
 
 class NearPublished(Measured):
-    """Within a share of the published value, or within an absolute slack of it."""
+    """The check that a value is within a share of the published one, or within a slack."""
 
     kind: Literal["published"]
     within: Annotated[float, Field(ge=0)] = 0
@@ -59,7 +59,7 @@ class Reaches(Measured):
 
 
 class Rate(Check):
-    """How the stopping metric converges; any of several rates may do."""
+    """The check that the stopping metric converges at one of the given rates."""
 
     model_config = ConfigDict(serialize_by_alias=True)
 
@@ -77,7 +77,7 @@ class Bounded(Check):
 
     @property
     def limits(self) -> tuple[float | None, float | None]:
-        """With neither, zero is the least."""
+        """Return the lower and upper limits. If neither is set, the lower one is zero."""
         return 0 if self.at_least is None and self.at_most is None else self.at_least, self.at_most
 
 

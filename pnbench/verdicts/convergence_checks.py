@@ -6,7 +6,7 @@ from itertools import product
 
 import numpy as np
 
-from pnbench.arrays import Vector
+from pnbench.numerics.arrays import Vector
 from pnbench.results.reading import Panel, Results, Series
 from pnbench.verdicts import claims
 from pnbench.verdicts.findings import Finding, called, lacking_measure, levels, spelled, too_few
@@ -28,8 +28,8 @@ def check_reaches(
             if not (spent := sample_of(series, measure, level)):
                 continue
             count, stuck = len(series.runs), int(np.sum(spent.lows == math.inf))
-            is_hopeless = 2 * stuck > count and (spent.highs == math.inf).all()
-            holds = True if spent.is_exact else False if is_hopeless else None
+            never_reaches = 2 * stuck > count and (spent.highs == math.inf).all()
+            holds = True if spent.is_exact else False if never_reaches else None
             numbers = f"{spelled(measure, level)}: {series.record.series} {spent.seen()}"
             if stuck:
                 final = np.median([run.trace[-1][run.case.metric] for run in series.runs])
@@ -61,7 +61,7 @@ def check_rate(results: Results, check: claims.Rate, panels: list[Panel]) -> Ite
 
 
 def _mean_errors(series: Series) -> Vector:
-    """The repetitions' geometric mean, for as long as all are clear of rounding."""
+    """Return the repetitions' geometric mean error, while all are above rounding level."""
     curves = []
     for run in series.runs:
         errors = outer_errors(run)

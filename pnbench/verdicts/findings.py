@@ -33,7 +33,7 @@ def too_few(count: int) -> str:
 
 
 def lacking_measure(panel: Panel, series: Series, measure: str) -> list[Finding]:
-    """Nothing for a run that failed, which is named among the absences."""
+    """Report that a series lacks a measure, unless it failed, which is reported elsewhere."""
     if any(run.record.status == "failed" for run in series.runs):
         return []
     cause = f"{series.record.series} does not report {measure.replace('_', ' ')}"

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from pnbench.arrays import Vector
+from pnbench.numerics.arrays import Vector
 from pnbench.results.reading import Panel, Series
 
 _ORDER_STEPS = 3
@@ -13,7 +13,7 @@ _ORDER_STEPS = 3
 def scaling_points(
     panels: list[Panel], x: str, y: str, tolerance: float | None
 ) -> dict[str, tuple[Vector, list[Series]]]:
-    """By series: the sizes at which the tolerance was met, ascending, and the runs at each."""
+    """Return for each series the sizes at which it met the tolerance, and its runs at each."""
     found: dict[str, list[tuple[float, Series]]] = {}
     for panel in panels:
         for series in panel.series:
@@ -30,7 +30,7 @@ def scaling_points(
 
 
 def log_log_slope(sizes: Vector, values: Vector) -> tuple[float, float]:
-    """The least-squares slope and its standard error; NaN where too few points fix them."""
+    """Return the least-squares slope and its standard error, or NaN for too few points."""
     if len(set(sizes)) < 2:
         return math.nan, math.nan
     u, v = (logs - logs.mean() for logs in (np.log(sizes), np.log(values)))
@@ -40,6 +40,6 @@ def log_log_slope(sizes: Vector, values: Vector) -> tuple[float, float]:
 
 
 def convergence_order(errors: Vector) -> float:
-    """q in e[k+1] ≈ C·e[k]^q, fitted over the last half of the iterations, or the last three."""
+    """Fit q in e[k+1] ≈ C·e[k]^q, over the last half of the iterations or the last three."""
     tail = errors[-1 - max(_ORDER_STEPS, len(errors) // 2) :]
     return log_log_slope(tail[:-1], tail[1:])[0] if len(tail) > _ORDER_STEPS else math.nan

@@ -27,7 +27,7 @@ class Verdict:
 
     @property
     def rests_on(self) -> str:
-        """What kind of evidence it is, which says how far it carries."""
+        """Name the kind of evidence behind the verdict, which says how far it carries."""
         check = self.claim.check
         measure = (
             "iterations" if check.kind == "reaches" else getattr(check, "measure", "iterations")
@@ -46,7 +46,7 @@ class Verdict:
 
 
 def verdicts(results: Results) -> list[Verdict]:
-    """One for each claim on the paper's data, and one more where other data were run."""
+    """Judge each claim on the paper's data, and once more if other data were run."""
     found = []
     paper_data = results.outputs.paper_data
     for claim in results.outputs.claims:
@@ -62,7 +62,7 @@ def verdicts(results: Results) -> list[Verdict]:
 
 
 def verdicts_by_dataset(results: Results, claim: Claim) -> dict[str, Verdict]:
-    """By the name of each of the paper's sets that it is about, and by "other: TITLE"."""
+    """Judge a claim on each data set. Those not in the paper have keys "other: TITLE"."""
     paper_data, cases = results.outputs.paper_data, results.manifest.cases
     names = {key: _paper_name(case, claim) for key, case in cases.items()}
     found = {
@@ -80,12 +80,12 @@ def verdicts_by_dataset(results: Results, claim: Claim) -> dict[str, Verdict]:
 
 
 def _is_general(claim: Claim) -> bool:
-    """A claim about particular sets says nothing of others, unless it is about scaling."""
+    """Tell whether a claim extends to other data: it names no set, or is about scaling."""
     return not claim.datasets or claim.check.kind == "slope"
 
 
 def _paper_name(case: CaseRecord, claim: Claim) -> str | None:
-    """The name under which `paper_data` could list this case's data."""
+    """Return the name under which `paper_data` could list this case's data."""
     if case.generated or "values" in case.data:
         return case.data.get("label")
     # Only a study of scaling is about slices of a set.
@@ -93,7 +93,7 @@ def _paper_name(case: CaseRecord, claim: Claim) -> str | None:
 
 
 def _judge(results: Results, claim: Claim, cases: set[str], wanted: list[str] | None) -> Verdict:
-    """On the cases with these keys; `wanted` names the paper's sets, if they are those."""
+    """Judge a claim on the cases with these keys. `wanted` names the paper's sets, if any."""
     every = results.panels(Selection(variants=claim.check.variants))
     panels = [panel for panel in every if panel.series[0].record.case in cases]
     ran_on = {_paper_name(panel.case, claim) for panel in panels}
@@ -122,7 +122,7 @@ def _all(findings: list[Finding]) -> bool | None:
 
 
 def _most(findings: list[Finding], absent: int) -> bool | None:
-    """A majority of all the cases, so the absent ones can leave it open."""
+    """Tell whether a majority of all cases holds. Absent cases can leave that open."""
     cases = {finding.case for finding in findings}
     answers = [_all([finding for finding in findings if finding.case == case]) for case in cases]
     total = len(answers) + absent

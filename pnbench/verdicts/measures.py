@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from pnbench.arrays import Vector
+from pnbench.inputs.validation import listed
+from pnbench.numerics.arrays import Vector
 from pnbench.results.reading import COSTS, Series, StoredRun
-from pnbench.validation import listed
 from pnbench.verdicts.rates import has_levelled_off
 from pnbench.verdicts.statistics import Range, Sample
 
@@ -19,12 +19,12 @@ def is_time(measure: str) -> bool:
 
 
 def is_measured(measure: str) -> bool:
-    """Whether the machine has a say in it."""
+    """Tell whether a measure depends on the machine, as time and memory do."""
     return is_time(measure) or measure == "peak_memory_mb"
 
 
 def measures_of(described: object) -> list[str]:
-    """What a figure, a table or a check is about."""
+    """List the measures that a figure, a table or a check uses."""
     if getattr(described, "kind", "") == "speed":
         return ["seconds"]
     keys = ("x", "y", "measure", "measures")
@@ -32,12 +32,12 @@ def measures_of(described: object) -> list[str]:
 
 
 def sample_of(series: Series, measure: str, tolerance: float | None) -> Sample | None:
-    """None if a run failed, or the solver has no such measure."""
+    """Return a measure's sample, or None if a run failed or the solver has no such measure."""
     runs = series.runs
     lows, highs = np.array([_bounds(run, measure, tolerance) for run in runs], dtype=float).T
     if np.isnan(lows).any():
         return None
-    is_cut_by_clock = tolerance is None and any("max_seconds" in r.record.reason for r in runs)
+    is_cut_by_clock = tolerance is None and any(run.record.out_of_time for run in runs)
     varies = is_measured(measure) or is_cut_by_clock or is_drawn(series) or lows.max() > highs.min()
     resolution = _TIMING_RESOLUTION if is_time(measure) else 1.0
     return Sample([run.record.repetition for run in runs], lows, highs, bool(varies), resolution)
@@ -49,7 +49,7 @@ def measure_range(series: Series, measure: str, tolerance: float | None) -> Rang
 
 
 def is_drawn(series: Series) -> bool:
-    """Whether the solver or the data depend on the repetition's seed."""
+    """Tell whether the solver or the data depend on the repetition's seed."""
     return any(run.record.is_random or run.case.redrawn for run in series.runs)
 
 
@@ -94,7 +94,7 @@ def _bounds(run: StoredRun, measure: str, tolerance: float | None) -> tuple[floa
 
 
 def _kept_share(run: StoredRun, tolerance: float | None, seconds: float) -> float:
-    """Of the time to this tolerance. On an idle machine it would have taken at least so much."""
+    """Return the share of the time to this tolerance in which the run had the processor."""
     if not run.record.lost_seconds or not seconds:
         return 1.0
     passed = sum(tolerance is None or level > tolerance for level in run.case.tolerances)

@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 from scipy import stats
 
-from pnbench.arrays import Vector
+from pnbench.numerics.arrays import Vector
 
 Rate = Literal["superlinear", "linear", "at least linear", "sublinear", "none"]
 
@@ -33,9 +33,10 @@ class Trend:
 
 
 def trend_of(errors: Vector, stride: int = 1) -> Trend:
-    """Ratios that fall towards 0 are superlinear, rising to 1 sublinear, and steady ones linear.
+    """Classify a rate of convergence by the ratios of successive errors.
 
-    If only every `stride`-th error was measured, the noise is estimated from those.
+    Ratios that fall towards 0 are superlinear, those that rise to 1 sublinear, and steady ones
+    linear. If only every `stride`-th error was measured, the noise is estimated from those.
     """
     gains = -np.diff(np.log(errors))
     if len(gains) < _LEAST_RATIOS:
@@ -54,7 +55,7 @@ def trend_of(errors: Vector, stride: int = 1) -> Trend:
 
 
 def _rate(early: float, middle: float, late: float, noise: float, fall: float) -> Rate | None:
-    """The arguments are logarithms: of each part's inverse ratio, and of the tail's whole fall."""
+    """Name the rate, given the logarithms of each third's inverse ratio and of the whole fall."""
     keeps_rising = early < middle < late - max(0.1, noise)
     if keeps_rising and late - early > max(0.3, 3 * noise) and late > math.log(2):
         return "superlinear"
@@ -73,7 +74,7 @@ def _rate(early: float, middle: float, late: float, noise: float, fall: float) -
 
 
 def has_levelled_off(errors: Vector, stride: int = 1) -> bool:
-    """Whether the last half of the run went nowhere. A slow but steady fall does not count."""
+    """Tell whether the error stopped falling in the last half of the run."""
     if len(errors) < _ITERATIONS_FOR_PLATEAU:
         return False
     logs = np.log(errors)

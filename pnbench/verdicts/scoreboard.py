@@ -14,7 +14,7 @@ _PRECEDENCE: tuple[Outcome, ...] = ("not reproduced", "inconclusive", "reproduce
 
 
 def combined(outcomes: Iterable[Outcome]) -> Outcome:
-    """One failure refutes a claim, and one open comparison leaves it open."""
+    """Combine outcomes: one failure refutes a claim, and one open comparison leaves it open."""
     seen = set(outcomes)
     return next((outcome for outcome in _PRECEDENCE if outcome in seen), "not run")
 
@@ -55,7 +55,7 @@ class Scoreboard:
 
     @property
     def tally(self) -> Counter[str]:
-        """Of the paper's own claims, on its own data."""
+        """Count the outcomes of the paper's own claims on its own data."""
         return Counter(row.outcome for row in self.rows if not row.claim.ours)
 
 

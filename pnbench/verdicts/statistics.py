@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import stats
 
-from pnbench.arrays import Vector
+from pnbench.numerics.arrays import Vector
 
 CONFIDENCE = 0.95
 LEAST_REPETITIONS = 3
@@ -54,12 +54,12 @@ class Sample:
         return bool(np.isfinite(self.highs).all())
 
     def seen(self) -> Range:
-        """The median and the extremes."""
+        """Return the median and the extremes of the sample."""
         middle = np.median(self.highs if self.is_exact else self.lows)
         return Range(float(self.lows.min()), float(self.highs.max()), float(middle))
 
     def over(self, other: "Sample") -> "Sample":
-        """The ratios of repetitions that ran side by side, on the same draw."""
+        """Return the ratios to another sample, pairing repetitions that ran on the same draw."""
         mine, theirs = _pairs(self, other)
         with np.errstate(all="ignore"):
             lows = self.lows[mine] / other.highs[theirs]
@@ -75,7 +75,7 @@ class Sample:
         )
 
     def geometric_mean(self) -> Range:
-        """Its confidence interval, by Student's t on the logarithms."""
+        """Return a confidence interval for the geometric mean, by Student's t on logarithms."""
         if not self.varies:
             # Each repetition bounds the one true value.
             return Range(float(self.lows.max()), float(self.highs.min()), float(self.lows.max()))
@@ -89,11 +89,11 @@ class Sample:
             return Range(*map(float, np.exp(np.array(ends))))
 
     def mean(self) -> Range:
-        """Its confidence interval, by Student's t."""
+        """Return a confidence interval for the mean, by Student's t."""
         return self._around_mean(1)
 
     def next_draw(self) -> Range:
-        """Where one more repetition would fall, which is what a published value is."""
+        """Return a prediction interval for one more repetition, such as a published value."""
         return self._around_mean(math.sqrt(len(self.repetitions) + 1))
 
     def _around_mean(self, stretch: float) -> Range:
@@ -117,7 +117,7 @@ def _pairs(first: Sample, second: Sample) -> tuple[list[int], list[int]]:
 
 
 def _lower_end(bounds: Vector, least_margin: float, stretch: float = 1) -> float:
-    """Of the interval for the mean of values that are at least `bounds`."""
+    """Return the lower confidence limit for the mean of values that are at least `bounds`."""
     finite = bounds[np.isfinite(bounds)]
     if bounds.min() == -math.inf or not len(finite):
         return float(bounds.min())

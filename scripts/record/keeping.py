@@ -13,9 +13,9 @@ from pnbench.plots.report import board_of
 from pnbench.plots.table_data import Sheet
 from pnbench.plots.table_text import as_markdown
 from pnbench.results.papers import Paper
+from pnbench.runners.deduplication import counts_alone
 from pnbench.runners.records import LEFT_FOR_LATER
-from pnbench.runners.thrift import counts_alone
-from pnbench.storage import slug, write_atomically, write_json
+from pnbench.system.storage import slug, write_atomically, write_json
 from pnbench.verdicts.scoreboard import ClaimRow, Scoreboard
 
 _FIGURE_WIDTH = 1000

@@ -15,7 +15,7 @@ from runners.studies import start
 from sklearn.datasets import dump_svmlight_file
 
 from pnbench.errors import InputError, PnbenchError
-from pnbench.storage import remembered
+from pnbench.system.storage import remembered
 
 
 def zero_the_middle(path):
@@ -65,7 +65,7 @@ def test_a_changed_digit_of_a_remembered_value_is_noticed():
 def test_a_damaged_kernel_is_compiled_again(damage, monkeypatch):
     monkeypatch.delenv("NUMBA_CACHE_DIR")
     Path("twice.py").write_text(
-        "from pnbench.compiled import kernel\n"
+        "from pnbench.numerics.compiled import kernel\n"
         "twice = kernel(lambda x: 2 * x)\n"
         "print([twice(21), len(twice.stats.cache_hits)])"
     )

@@ -10,7 +10,7 @@ from invented import LINEAR, results_of, run
 from pnbench.plots.curves import draw_curves
 from pnbench.plots.profile import performance_ratios
 from pnbench.plots.render import render
-from pnbench.plots.style import _LOOKS, looks_of
+from pnbench.plots.style import _LOOKS, line_styles
 from pnbench.results.outputs import Curves
 from pnbench.solvers.registry import SHIPPED
 
@@ -48,8 +48,8 @@ def test_repetitions_that_differ_show_their_median_and_a_band():
 def test_every_solver_has_a_look_of_its_own_that_it_keeps():
     assert set(_LOOKS) == set(SHIPPED)
     assert len(set(_LOOKS.values())) == len(_LOOKS)
-    alone = looks_of(results_of([run("irpn")]))["irpn"]
-    assert looks_of(results_of([run("fista"), run("irpn")]))["irpn"] == alone
+    alone = line_styles(results_of([run("irpn")]))["irpn"]
+    assert line_styles(results_of([run("fista"), run("irpn")]))["irpn"] == alone
 
 
 def test_performance_ratios():

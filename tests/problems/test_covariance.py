@@ -9,7 +9,7 @@ from scipy.io import savemat
 import pnbench
 from pnbench.errors import InputError
 from pnbench.problems import covariance, sample_covariance
-from pnbench.problems.inverse_covariance import pack, unpack
+from pnbench.problems.models.inverse_covariance import pack, unpack
 
 SAMPLES = random_data(samples=5, features=8)[0]
 SINGULAR = sample_covariance(SAMPLES)

@@ -12,7 +12,7 @@ from scipy.special import expit
 import pnbench
 from pnbench.errors import InputError
 from pnbench.problems import least_squares, logistic
-from pnbench.problems.sample_losses import slopes_at, total_loss
+from pnbench.problems.losses.sample_losses import derivatives_at, total_loss
 
 seeds = st.integers(0, 10**6)
 
@@ -41,7 +41,7 @@ def test_logistic_kernels_are_accurate_at_any_margin():
     size = np.concatenate([[0], np.geomspace(1e-20, 700, 2000), np.linspace(0, 40, 2000)])
     margins = np.concatenate([size, -size, [1000, -1000, 1e300, -1e300]])
     ones = np.ones_like(margins)
-    np.testing.assert_allclose(slopes_at(0, margins, ones), -expit(-margins), rtol=2e-15)
+    np.testing.assert_allclose(derivatives_at(0, margins, ones), -expit(-margins), rtol=2e-15)
     losses = [total_loss(0, np.array([margin]), np.ones(1)) for margin in margins]
     np.testing.assert_allclose(losses, np.logaddexp(0, -margins), rtol=2e-15)
 

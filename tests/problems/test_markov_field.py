@@ -8,7 +8,7 @@ from scipy.special import logsumexp, softmax
 import pnbench
 from pnbench.errors import InputError
 from pnbench.problems import mrf
-from pnbench.problems.markov_field import StateSpace
+from pnbench.problems.models.markov_field import StateSpace
 
 
 def indicators(configurations, states):

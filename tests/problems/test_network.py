@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 from helpers import dataset, write_config
 
-from pnbench.problems import cnn, network
+from pnbench.problems import cnn
+from pnbench.problems.models import network
 from pnbench.solvers.registry import create_solver
 
 

@@ -12,7 +12,7 @@ from scipy.sparse.linalg import aslinearoperator
 import pnbench
 from pnbench.errors import InputError
 from pnbench.problems import Group, Term, least_squares, logistic, multitask
-from pnbench.problems.structured import structured_penalty
+from pnbench.problems.penalties.structured import structured_penalty
 from pnbench.timing.optimum import certify
 
 OVERLAPPING = [[0, 1, 2, 3], [2, 3, 4, 5, 6], [6, 7, 11, 0]]

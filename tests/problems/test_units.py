@@ -23,7 +23,7 @@ from pnbench.problems import (
     multitask,
     sample_covariance,
 )
-from pnbench.problems.units import RelativeResidual
+from pnbench.problems.optimality.units import RelativeResidual
 from pnbench.results.format import Reference
 from pnbench.timing.optimum import certify
 

@@ -145,10 +145,10 @@ def test_two_commands_can_share_a_cache_and_a_folder():
 
 def test_a_second_start_compiles_nothing_and_an_edited_helper_is_not_stale():
     Path("helper.py").write_text(
-        "from pnbench.compiled import inlined\n@inlined\ndef one(): return 1\n"
+        "from pnbench.numerics.compiled import inlined\n@inlined\ndef one(): return 1\n"
     )
     Path("main.py").write_text(
-        "from helper import one\nfrom pnbench.compiled import kernel\n"
+        "from helper import one\nfrom pnbench.numerics.compiled import kernel\n"
         "@kernel\ndef two(): return 2 * one()\n"
         "print(two(), sum(two.stats.cache_misses.values()))\n"
     )

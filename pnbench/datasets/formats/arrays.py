@@ -98,7 +98,7 @@ def _load(path: Path, form: str, member: str | None) -> dict[str, Any]:
 
 
 def _require_whole(content: io.BytesIO) -> None:
-    """A damaged header may ask for more memory than there is, which is not the memory's fault."""
+    """Refuse a .npy file that is shorter than its header says, before memory is reserved."""
     is_first = npy.read_magic(content) == (1, 0)
     shape, _, dtype = (npy.read_array_header_1_0 if is_first else npy.read_array_header_2_0)(
         content

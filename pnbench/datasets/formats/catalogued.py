@@ -13,13 +13,13 @@ from pnbench.datasets.dataset import Dataset
 from pnbench.datasets.formats.streams import open_bytes
 from pnbench.datasets.formats.tables import read_table
 from pnbench.datasets.spec import DatasetSpec
-from pnbench.errors import InputError
+from pnbench.errors import FileError, InputError
 
 _MFEAT_TABLES = ("fac", "fou", "kar", "mor", "pix", "zer")
 
 
 def read_mfeat(path: Path) -> Dataset:
-    """Six tables side by side, from the archive or from a folder; 200 rows a digit."""
+    """Read mfeat's six tables side by side, from the archive or from a folder."""
     spec = DatasetSpec(path=str(path), label_column="none", header=False)
     names = [f"mfeat-{table}" for table in _MFEAT_TABLES]
     parts = [
@@ -42,7 +42,7 @@ def read_slices(path: Path) -> Dataset:
 def read_idx(images: Path, labels: Path) -> Dataset:
     pixels, classes = _idx_array(images), _idx_array(labels)
     if len(pixels) != len(classes):
-        raise InputError(f"{labels}: {len(classes)} labels for {len(pixels)} images")
+        raise FileError(labels, f"{len(classes)} labels for {len(pixels)} images")
     return Dataset(str(images), pixels.reshape(len(pixels), -1), classes.astype(np.float64))
 
 
@@ -55,7 +55,7 @@ def _idx_array(path: Path) -> Any:
         shape = np.frombuffer(content, ">u4", content[3], offset=4)
         return np.frombuffer(content, np.uint8, offset=4 + 4 * len(shape)).reshape(shape)
     except (ValueError, IndexError) as error:
-        raise InputError(f"{path}: not a whole IDX file of bytes ({error})") from error
+        raise FileError(path, f"not a whole IDX file of bytes ({error})") from error
 
 
 class _ArrayUnpickler(pickle.Unpickler):

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from pnbench.arrays import Vector
+from pnbench.numerics.arrays import Vector
 
 #: These stand for cells of a typed format that hold neither a number nor a text.
 UNCOMPUTED, NESTED = "=…", "[…]"
@@ -49,7 +49,7 @@ def cell_text(value: Any) -> str:
 
 
 def value_of(cell: str) -> float | None:
-    """With either decimal mark. True and false are 1 and 0."""
+    """Return a cell's number under either decimal mark, or None. True and false are 1 and 0."""
     try:
         return None if "_" in cell else float(_plain(cell, True))
     except ValueError:
@@ -61,19 +61,19 @@ def is_number(cell: str) -> bool:
 
 
 def is_ambiguous(cell: str) -> bool:
-    """Whether its comma may be a decimal mark or may group thousands."""
+    """Tell whether a cell's comma could be a decimal mark or could group thousands."""
     return bool(_AMBIGUOUS.fullmatch(cell))
 
 
 def is_miswritten(cell: str, comma: bool) -> bool:
-    """Whether it is meant as a number, but cannot be read as one under this decimal mark."""
+    """Tell whether a cell is meant as a number, but is none under this decimal mark."""
     if is_number(cell):
         return ("." if comma else ",") in cell
     return bool(_GROUPED.fullmatch(cell))
 
 
 def numbers_in(cells: list[str], comma: bool) -> Vector | None:
-    """None if a cell is no finite number."""
+    """Convert cells to numbers, or return None if one of them is no finite number."""
     joined = "".join(cells)
     # Python's float would accept 1_0, and a point among decimal commas groups thousands.
     if "_" in joined or (comma and "." in joined):
@@ -88,7 +88,7 @@ def numbers_in(cells: list[str], comma: bool) -> Vector | None:
 
 
 def fault_of(cell: str, heading: str, comma: bool, column: list[str]) -> str:
-    """Why a cell is no number. `column` is the beginning of its column."""
+    """Say why a cell is no number. `column` holds the first cells of its column."""
     under = f" under {heading!r:.40}" if heading else ""
     shown = f"{cell!r:.40}{under}"
     if cell in UNUSABLE:

@@ -30,7 +30,7 @@ class Conventions:
 
 
 def decide(grid: Grid, spec: DatasetSpec, training: Reading | None = None) -> Conventions:
-    """A test file follows its `training` file."""
+    """Decide a table's header, label and decimal mark. A test file follows its `training` file."""
     sample = list(islice(grid.rows(), _SAMPLE_ROWS))
     if not sample:
         raise InputError(f"{grid.source}: the file is empty")
@@ -50,7 +50,7 @@ def decide(grid: Grid, spec: DatasetSpec, training: Reading | None = None) -> Co
 
 
 def refuse_summary(grid: Grid, conventions: Conventions, last: Row) -> None:
-    """A row of totals would pass for a sample once the column that names it is left out."""
+    """Refuse a last row of totals, which would otherwise pass for a sample."""
     for column, why in conventions.reading.dropped:
         if why != "as asked" and _SUMMARY.fullmatch(name := last.cells[column]):
             raise InputError(f"{grid.place(last.line)}: {name!r} is no sample; remove this row")
@@ -63,7 +63,7 @@ def assign_columns(
     spec: DatasetSpec,
     identifiers: dict[int, str] | None = None,
 ) -> Reading:
-    """Which column is the label, which are left out, and so which are the features."""
+    """Decide which column is the label, which are left out, and which are features."""
     asked, kept = (
         [column_index(source, key, column, names, width) for column in columns or []]
         for key, columns in (
@@ -111,7 +111,7 @@ def _identifiers(
 
 
 def _as_in_training(source: str, header: Header, training: Reading) -> Reading:
-    """By name where both files have names, and else by position."""
+    """Match a test file's columns to the training file's, by name or else by position."""
     names, known = header.names, training.names
     if not names or not known or names == known:
         if header.width != training.width:

@@ -12,9 +12,9 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from pnbench.arrays import Bytes
-from pnbench.compiled import inlined
-from pnbench.problems.elementary import float_from_bits
+from pnbench.numerics.arrays import Bytes
+from pnbench.numerics.compiled import inlined
+from pnbench.problems.losses.elementary import float_from_bits
 
 EXACT, HARD, INVALID = 0, 1, 2
 
@@ -23,7 +23,7 @@ _POWERS_OF_TEN = np.array([float(10**power) for power in range(23)])
 
 
 def _power_of_five(power: int) -> tuple[int, int]:
-    """The leading 64 bits of 5^power, and the binary exponent that goes with them."""
+    """Return the leading 64 bits of 5^power, and the binary exponent that goes with them."""
     scaled = 5**power << 64 if power >= 0 else (1 << 1024) // 5**-power
     shift = scaled.bit_length() - 64
     return scaled >> shift, shift - (64 if power >= 0 else 1024)
@@ -67,7 +67,7 @@ def read_digits(text: Bytes, at: Any, number: Any) -> tuple[Any, Any]:
 
 @inlined
 def read_number(text: Bytes, at: Any) -> tuple[float, Any, int]:
-    """The number at `at`, the position after it, and EXACT, HARD or INVALID.
+    """Return the number at `at`, the position after it, and EXACT, HARD or INVALID.
 
     The text must end in a byte that is no part of a number.
     """

@@ -49,7 +49,7 @@ def _lines(path: Path, encoding: str | None, member: str | None) -> Iterator[str
 
 
 def _delimiter(path: Path, opening: list[str]) -> str:
-    """The delimiter that splits most lines alike. A comma may be decimal, so it comes last."""
+    """Find the delimiter that splits most lines alike. A comma may be decimal, so it is last."""
     if opening and (declared := re.fullmatch(r'"?sep=([^"\0])"?\n', opening[0])):
         return declared[1]
     for delimiter in "\t;|,":

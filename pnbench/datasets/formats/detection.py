@@ -31,7 +31,7 @@ _GEO = re.compile(rb"\s*\"?(!Series_|\^(SERIES|DATABASE|DATASET) =)")
 
 
 def file_format(path: Path) -> str:
-    """One of libsvm, table, xlsx, parquet, arff, npy, npz, mat and mtx."""
+    """Return one of libsvm, table, xlsx, parquet, arff, npy, npz, mat and mtx."""
     if path.is_dir():
         return "parquet"
     if form := _zipped_format(path):

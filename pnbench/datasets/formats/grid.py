@@ -9,7 +9,7 @@ class SparseCells(Sequence[str]):
     """The cells of a sparse row. Those that are not stored count as zero."""
 
     def __init__(self, stored: dict[int, str], zeros: list[str]) -> None:
-        """`zeros` holds each column's way of writing a zero, such as "0" or "false"."""
+        """Keep the stored cells, and each column's way to write zero, as "0" or "false"."""
         self.stored, self._zeros = stored, zeros
 
     def __len__(self) -> int:

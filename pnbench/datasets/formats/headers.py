@@ -32,7 +32,7 @@ class Header:
 
 
 def names_rows(name: str) -> bool:
-    """Whether this is how pandas or R head their row names."""
+    """Tell whether this is a heading that pandas or R give to their row names."""
     return bool(_ROW_NAMES.fullmatch(name.casefold()))
 
 
@@ -44,7 +44,7 @@ def sounds_like_identifier(name: str) -> bool:
 def find_header(
     grid: Grid, sample: list[Row], has_header: bool | None, known: list[str] | None = None
 ) -> Header:
-    """`known` are the names in the training file, if this is its test file."""
+    """Find a table's header. For a test file, `known` has the training file's names."""
     if grid.names is not None:
         return Header(grid.names, len(grid.names), None, 0)
     filled = [max(i for i, cell in enumerate(cells) if cell) + 1 for _, cells in sample]
@@ -137,7 +137,7 @@ def _is_usual_name(cell: str) -> bool:
 def _stands_apart(
     grid: Grid, line: int, values: np.ndarray, columns: list[list[str]], has_name: bool
 ) -> bool:
-    """Whether ordered numbers are unlike the rows below. Half the evidence is not guessed at."""
+    """Tell whether a row of ordered numbers is unlike those below, and refuse a doubtful one."""
     below = [np.array([v for v in map(value_of, column) if v is not None]) for column in columns]
     if min(map(len, below)) < 2:
         return False

@@ -6,7 +6,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from pnbench.errors import InputError, MissingDataError, PnbenchError
+from pnbench.errors import DamagedFileError, InputError, MissingDataError, PnbenchError
 
 
 def library(module: str, path: Path, form: str) -> Any:
@@ -19,7 +19,7 @@ def library(module: str, path: Path, form: str) -> Any:
 
 @contextmanager
 def blaming(path: Path, form: str) -> Iterator[None]:
-    """A library's parser may raise anything at a damaged file."""
+    """Turn whatever a library's parser raises into one message that names the file."""
     try:
         yield
     except PnbenchError:
@@ -32,6 +32,6 @@ def blaming(path: Path, form: str) -> Iterator[None]:
                 f"{path}: it holds objects, which could run code; save numbers or text"
             ) from error
         cause = f"{type(error).__name__}: {error}".splitlines()[0]
-        raise InputError(
-            f"{path}: the {form} file is truncated or damaged ({cause:.200})"
+        raise DamagedFileError(
+            path, f"the {form} file is truncated or damaged ({cause:.200})"
         ) from error

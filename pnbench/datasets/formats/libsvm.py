@@ -10,19 +10,19 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from pnbench.arrays import DenseOrSparse, Indices, Vector
 from pnbench.datasets.formats.libsvm_scan import Fault, scan
 from pnbench.datasets.formats.streams import line_chunks
 from pnbench.datasets.limits import MAX_FEATURES
-from pnbench.environment import user_path
 from pnbench.errors import InputError
+from pnbench.numerics.arrays import DenseOrSparse, Indices, Vector
+from pnbench.system.environment import user_path
 
 Sink = Callable[[Any], object]
 
 
 @dataclass(frozen=True)
 class Outline:
-    """All of a file but its indices and values, which went to the sinks."""
+    """The content of a LIBSVM file but for its indices and values, which are streamed out."""
 
     labels: Vector
     lines: Indices
@@ -35,7 +35,29 @@ class Outline:
 def read_libsvm(
     path: str | os.PathLike[str], features: int | None = None
 ) -> tuple[DenseOrSparse, Vector]:
-    """A CSR matrix and its labels, from a plain or compressed file."""
+    """Read a file in the LIBSVM format.
+
+    Parameters
+    ----------
+    path : str or path-like
+        The file, which may be compressed. Its indices count from 0 if any is 0, and otherwise
+        from 1.
+    features : int, optional
+        The number of columns. By default the largest index decides it.
+
+    Returns
+    -------
+    X, y : scipy.sparse.csr_matrix, numpy.ndarray
+        The samples and their labels.
+
+    Examples
+    --------
+    >>> import pathlib, pnbench
+    >>> _ = pathlib.Path("tiny.svm").write_text("-1 1:0.5 3:2")
+    >>> X, y = pnbench.datasets.read_libsvm("tiny.svm")
+    >>> X.toarray().tolist(), y.tolist()
+    ([[0.5, 0.0, 2.0]], [-1.0])
+    """
     # Growing a bytearray remaps its pages, so the matrix is never in memory twice.
     index_bytes, value_bytes = bytearray(), bytearray()
     outline = stream_libsvm(user_path(path), features, index_bytes.extend, value_bytes.extend)

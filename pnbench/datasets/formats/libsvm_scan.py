@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from pnbench.arrays import Bytes
-from pnbench.compiled import inlined, kernel
 from pnbench.datasets.formats.decimal_text import HARD, INVALID, ONE, read_digits, read_number
+from pnbench.numerics.arrays import Bytes
+from pnbench.numerics.compiled import inlined, kernel
 
 
 class Fault(IntEnum):

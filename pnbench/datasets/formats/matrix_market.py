@@ -14,10 +14,10 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from pnbench.arrays import DenseOrSparse, Matrix, Vector
 from pnbench.datasets.formats.streams import line_chunks
 from pnbench.datasets.limits import MAX_FEATURES
 from pnbench.errors import InputError
+from pnbench.numerics.arrays import DenseOrSparse, Matrix, Vector
 
 _INDEX = rb"\+?\d++"
 # Fortran writes the exponent of a double with a D.
@@ -44,7 +44,7 @@ class _Header:
 
     @property
     def tokens(self) -> list[str]:
-        """What each line of entries holds."""
+        """Name the tokens that each line of entries holds."""
         return ["a row", "a column"] * self.is_sparse + ["a value"] * (self.field != "pattern")
 
 

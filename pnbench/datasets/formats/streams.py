@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from pnbench.datasets.limits import MAX_EXPANSION, MAX_LINE_BYTES, check_expansion
-from pnbench.errors import InputError
+from pnbench.errors import DamagedFileError, InputError
 
 COMPRESSION_SUFFIXES = (".gz", ".bz2", ".xz")
 CHUNK_BYTES = 2**20
@@ -90,7 +90,7 @@ def _wraps_an_archive(file: IO[bytes]) -> bool:
 
 @contextmanager
 def open_bytes(path: Path, member: str | None = None) -> Iterator[IO[bytes]]:
-    """The file's decompressed bytes, or those of one member of a zip archive."""
+    """Open a file's decompressed bytes, or those of one member of a zip archive."""
     with ExitStack() as stack:
         try:
             file: IO[bytes] = stack.enter_context(path.open("rb"))
@@ -120,7 +120,9 @@ def open_bytes(path: Path, member: str | None = None) -> Iterator[IO[bytes]]:
         ) as error:
             if getattr(error, "errno", None):
                 raise
-            raise InputError(f"{path}: the archive is truncated or damaged ({error})") from error
+            raise DamagedFileError(
+                path, f"the archive is truncated or damaged ({error})"
+            ) from error
 
 
 def _data_files(archive: zipfile.ZipFile) -> list[str]:
@@ -140,7 +142,7 @@ def _member(path: Path, archive: zipfile.ZipFile, wanted: str | None) -> str:
 
 
 def wide_encoding(opening: bytes) -> str | None:
-    """UTF-16 or UTF-32, where a byte-order mark or the pattern of zero bytes shows it."""
+    """Detect UTF-16 or UTF-32, by a byte-order mark or by the pattern of zero bytes."""
     if opening.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         return "utf-32"
     if opening.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
@@ -152,7 +154,7 @@ def wide_encoding(opening: bytes) -> str | None:
 
 
 def decode(text: bytes, encoding: str | None = None) -> str:
-    """Text in the given encoding, else UTF-8; what does not fit is read as Windows-1252."""
+    """Decode text in the given encoding or UTF-8, reading what does not fit as Windows-1252."""
     return unicodedata.normalize("NFC", text.decode(encoding or "utf-8", "pnbench-legacy"))
 
 
@@ -168,7 +170,7 @@ def is_web_page(opening: bytes) -> bool:
 
 
 def line_chunks(path: Path, member: str | None = None) -> Iterator[bytes]:
-    """The file's text in pieces that end at a line end. Wide encodings arrive as UTF-8."""
+    """Yield a file's text in pieces of whole lines. Wide encodings arrive as UTF-8."""
     pending: list[bytes] = []
     for chunk in _narrow_chunks(path, member):
         # A final CR waits, since the next chunk may open with its LF.

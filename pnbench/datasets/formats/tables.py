@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from pnbench.arrays import DenseOrSparse
 from pnbench.datasets.dataset import Dataset
 from pnbench.datasets.formats.cells import (
     MISSING,
@@ -26,7 +25,8 @@ from pnbench.datasets.labels import parse_labels
 from pnbench.datasets.reading import Reading
 from pnbench.datasets.spec import DatasetSpec
 from pnbench.errors import InputError
-from pnbench.problems.inverse_covariance import MAX_VARIABLES as MAX_COVARIANCE
+from pnbench.numerics.arrays import DenseOrSparse
+from pnbench.problems.models.inverse_covariance import MAX_VARIABLES as MAX_COVARIANCE
 
 
 def read_table(path: Path, spec: DatasetSpec, member: str | None = None) -> Dataset:
@@ -80,7 +80,7 @@ def _dataset(grid: Grid, conventions: Conventions) -> Dataset:
 
 
 def covariance_if_evident(data: Dataset) -> Dataset:
-    """A symmetric table is a covariance matrix, whose last column is no label."""
+    """Take a symmetric table for a covariance matrix, whose last column is no label."""
     reading, (rows, columns) = data.reading, data.X.shape
     if not reading or reading.label is None or reading.label_was_chosen:
         return data

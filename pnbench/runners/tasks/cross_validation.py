@@ -4,9 +4,9 @@ from itertools import product
 
 import numpy as np
 
-from pnbench.arrays import Vector
 from pnbench.datasets.dataset import Dataset
 from pnbench.errors import InputError
+from pnbench.numerics.arrays import Vector
 from pnbench.planning.problem_builder import build_problem
 from pnbench.planning.problem_spec import CrossValidation, ProblemSpec
 from pnbench.solvers.base import Solver, unmet_need
@@ -20,7 +20,7 @@ _STOP = Stop(tolerances=[3e-3], max_iterations=200, max_seconds=1e9)
 
 
 def choose_weights(spec: ProblemSpec, plan: CrossValidation, data: Dataset) -> tuple[float, float]:
-    """The l1 and group weights with the fewest held-out errors; ties go to the larger."""
+    """Return the l1 and group weights with the fewest held-out errors; ties go to the larger."""
     if np.unique(data.y, return_counts=True)[1].min() < plan.folds:
         raise InputError(f"{data.source}: cross-validation needs {plan.folds} rows of each class")
     # Dealing out the rows in class order puts every class in every fold.

@@ -8,12 +8,12 @@ from pnbench.datasets.cache import content_hash
 from pnbench.datasets.dataset import Dataset
 from pnbench.datasets.loading import load
 from pnbench.datasets.spec import DatasetSpec
-from pnbench.environment import data_folders
 from pnbench.errors import InputError, MissingDataError
+from pnbench.system.environment import data_folders
 
 
 def load_planned(spec: DatasetSpec, content: str) -> Dataset:
-    """The copy that has the planned content."""
+    """Load the copy of a data set whose hash is `content`."""
     paths = spec.model_dump(include={"path", "test"}, exclude_none=True)
     for chosen in product(*(_copies(Path(path)) for path in paths.values())):
         here = spec.model_copy(update=dict(zip(paths, chosen, strict=True)))
@@ -27,7 +27,7 @@ def load_planned(spec: DatasetSpec, content: str) -> Dataset:
 
 
 def _copies(path: Path) -> list[str]:
-    """The path itself, then each of its endings within a folder of PNBENCH_DATA."""
+    """Return the places where the file exists: at its path, or within a PNBENCH_DATA folder."""
     endings = [Path(*path.parts[start:]) for start in range(1, len(path.parts))]
     places = [path, *(folder / ending for folder in data_folders() for ending in endings)]
     if not (found := [str(place) for place in dict.fromkeys(places) if os.access(place, os.R_OK)]):

@@ -3,17 +3,17 @@
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from pnbench.environment import cache_folder
 from pnbench.planning.plan import Case
 from pnbench.planning.problem_spec import ProblemSpec
-from pnbench.problems.separation import is_separable
+from pnbench.problems.optimality.separation import is_separable
 from pnbench.results.format import Reference
 from pnbench.runners.reuse import problem_digest
 from pnbench.runners.tasks.cross_validation import choose_weights
-from pnbench.runners.tasks.held_problem import held
+from pnbench.runners.tasks.loaded_problem import loaded
 from pnbench.runners.tasks.local_data import load_planned
 from pnbench.runners.workers.main_loop import Journal
-from pnbench.storage import digest, remembered
+from pnbench.system.environment import cache_folder
+from pnbench.system.storage import digest, remembered
 from pnbench.timing.compilation import CompileWatch
 from pnbench.timing.optimum import certify, certify_path
 from pnbench.timing.path_run import path_weights, weakest
@@ -25,7 +25,7 @@ _OVERRUN_FACTOR = 3
 
 @dataclass(frozen=True)
 class Prepared:
-    """What all runs of a case share."""
+    """The weights and the optimum of a case, which all of its runs share."""
 
     problem: ProblemSpec
     weights: dict[str, float]
@@ -45,7 +45,7 @@ class PrepareTask:
 
     def __call__(self, report: Journal) -> Prepared:
         stop, spec = self.case.stop, self._settled_problem()
-        problem, weights = held.problem(self.case, spec, self.content)
+        problem, weights = loaded.problem(self.case, spec, self.content)
         if is_separable(problem):
             return Prepared(spec, weights, None, has_minimiser=False)
         if self.has_timed_out or (not self.certifies and stop.metric != "gap"):

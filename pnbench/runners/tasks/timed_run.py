@@ -7,26 +7,27 @@ from typing import Any
 
 import numpy as np
 
-from pnbench import memory
-from pnbench.arrays import Vector
 from pnbench.errors import InputError
+from pnbench.numerics.arrays import Vector
 from pnbench.planning.plan import Run
 from pnbench.planning.problem_builder import starting_point
 from pnbench.problems import Problem
-from pnbench.problems.separation import separates
+from pnbench.problems.optimality.separation import separates
 from pnbench.results.format import Row, Status, meets
 from pnbench.runners.provenance import machine
 from pnbench.runners.reuse import sources_of
-from pnbench.runners.tasks.held_problem import held
+from pnbench.runners.tasks.loaded_problem import loaded
 from pnbench.runners.tasks.prepare_case import Prepared
 from pnbench.runners.workers.main_loop import Journal
 from pnbench.solvers.base import traits_of
-from pnbench.solvers.outside import DeclinedError, Outside
+from pnbench.solvers.external import DeclinedError, ExternalSolver
 from pnbench.solvers.registry import create_solver
+from pnbench.system import memory
 from pnbench.timing.compilation import CompileWatch, without_compiling
-from pnbench.timing.driver import Result, arrange, drive
+from pnbench.timing.driver import arrange, drive
 from pnbench.timing.path_run import drive_path, path_weights
-from pnbench.timing.stopping import Hopeless, Stop, Verdict
+from pnbench.timing.result import Result
+from pnbench.timing.stopping import Stop, Termination, TrialPruner
 from pnbench.timing.thinning import Thinning
 
 # Time for imports and for compilers other than numba, which is watched.
@@ -43,6 +44,8 @@ _machine = lru_cache(machine)
 
 @dataclass(frozen=True)
 class Finished:
+    """The outcome of a run, as the worker sends it back."""
+
     status: Status
     reason: str
     peak_memory_mb: float | None
@@ -53,6 +56,8 @@ class Finished:
 
 @dataclass(frozen=True)
 class RunTask:
+    """One run for a worker. Calling it warms the solver up, and then times it."""
+
     run: Run
     content: str
     prepared: Prepared
@@ -60,7 +65,7 @@ class RunTask:
     #: What `sources_of` gave when the study began.
     sources: tuple[str, str | None]
     #: For a search's trial: the column of its cost, and the cost at which it is given up.
-    hopeless_at: tuple[str, float] | None = None
+    prune_at: tuple[str, float] | None = None
     #: If not, a run that lost the processor is as good as any.
     needs_time: bool = True
 
@@ -73,20 +78,24 @@ class RunTask:
         if sources_of(self.run, self.content) != self.sources:
             raise InputError("its code was edited after the study began; run the study again")
         solver = create_solver(method.name, method.options)
-        problem, _ = held.problem(case, self.prepared.problem, self.content, self.run.nudge)
+        problem, _ = loaded.problem(
+            case, self.prepared.problem, self.content, self.run.perturbation
+        )
         report("machine", _machine())
         traits = traits_of(solver)
-        arranged = held.arranged((traits.layout, traits.convert), lambda: arrange(problem, solver))
+        arranged = loaded.arranged(
+            (traits.layout, traits.convert), lambda: arrange(problem, solver)
+        )
         attempt = partial(self._attempt, report, arranged, starting_point(case, problem))
 
         def warmed_up() -> tuple[Result, dict[str, Any]]:
             # A short run also needs the processor's caches warm, so its warm-up is repeated.
-            if held.warm_up_seconds.get(repr(method), 0) < _CHEAP_WARM_UP_SECONDS:
+            if loaded.warm_up_seconds.get(repr(method), 0) < _CHEAP_WARM_UP_SECONDS:
                 once, _ = attempt(
                     case.stop.model_copy(update={"max_iterations": 1}), _WARM_UP_ALLOWANCE
                 )
                 spent = 0 if watch.has_compiled else once.rows[-1]["seconds"]
-                held.warm_up_seconds[repr(method)] = spent
+                loaded.warm_up_seconds[repr(method)] = spent
                 watch.forget()
             return timed()
 
@@ -100,7 +109,7 @@ class RunTask:
             return result, measured
 
         watch = CompileWatch(lambda is_compiling: report("compiling", is_compiling))
-        if isinstance(solver, Outside):
+        if isinstance(solver, ExternalSolver):
             # A program warms itself up, and what scoring compiles is off its clock.
             try:
                 with CompileWatch(lambda is_busy: report("compiling", is_busy)).installed():
@@ -124,11 +133,12 @@ class RunTask:
     def _attempt(
         self, report: Journal, arranged: Problem, start: Vector, stop: Stop, allowance: float
     ) -> tuple[Result, dict[str, Any]]:
+        """Solve once, and return the result with further fields for the run's record."""
         method, rng = self.run.method, np.random.default_rng(self.run.seeds)
         journal = _TraceJournal(report, stop, allowance, self.run.is_sampled)
-        give_up = Hopeless(*self.hopeless_at) if self.hopeless_at else None
+        give_up = TrialPruner(*self.prune_at) if self.prune_at else None
 
-        def observe(row: Row, x: Vector) -> Verdict | None:
+        def observe(row: Row, x: Vector) -> Termination | None:
             journal.add(row, x)
             return give_up.judge(row) if give_up else None
 
@@ -143,13 +153,15 @@ class RunTask:
         report("trace", list(result.rows))
         return result, {
             "cpu_seconds": result.cpu_seconds,
-            "disturbed": not result.has_given_out
+            "out_of_time": result.is_out_of_time,
+            "disturbed": not result.has_program_error
             and result.cpu_seconds < _LEAST_CPU_SHARE * result.wall_seconds,
             "lost_seconds": self._lost_by_tolerance(result),
             "random": rng.bit_generator.state != unused,
         }
 
     def _lost_by_tolerance(self, result: Result) -> list[float]:
+        """Return the seconds lost to other processes up to each tolerance, and in all."""
         stop, reference = self.run.case.stop, self.prepared.reference
         accuracy = reference.accuracy if reference else None
         lost, unmet = [], list(stop.tolerances)
@@ -161,9 +173,10 @@ class RunTask:
 
 
 class _TraceJournal:
-    """Sends rows out as they come, so that a crash leaves a trace, with the time left for the next.
+    """A sender of rows as they come, so that a worker which crashes leaves a trace.
 
-    Of a long run it sends the rows that thinning keeps, and another now and then as a sign of life.
+    Each row carries the time allowed for the next. Of a long run, only the rows that thinning keeps
+    are sent, and another now and then to show that the worker is alive.
     """
 
     def __init__(self, report: Journal, stop: Stop, allowance: float, sampled: bool) -> None:

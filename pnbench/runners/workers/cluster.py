@@ -14,11 +14,11 @@ from typing import Any
 from pnbench.errors import InputError, PnbenchError
 from pnbench.runners.provenance import code_digest
 from pnbench.runners.reuse import CODE_FOLDERS
-from pnbench.runners.tasks.parcel import Parcel, Sources
-from pnbench.runners.workers.company import Company, Span
+from pnbench.runners.tasks.file_bundle import FileBundle, Sources
 from pnbench.runners.workers.executors import Watcher
+from pnbench.runners.workers.overlaps import OverlapTracker, Span
 from pnbench.runners.workers.supervisor import Report, WorkerPool
-from pnbench.terminal import warn
+from pnbench.system.terminal import warn
 
 _CONNECT_SECONDS = 10
 _QUIET_SECONDS = 2
@@ -31,7 +31,7 @@ class SchedulerLostError(PnbenchError):
 
 
 class DaskExecutor:
-    """Each Dask thread supervises a worker process of its own, as a local thread would."""
+    """An executor in which each Dask thread supervises a worker process of its own."""
 
     def __init__(
         self, address: str, threads: int, fresh: bool, sources: Sources | None = None
@@ -45,8 +45,8 @@ class DaskExecutor:
         except (OSError, ValueError) as error:
             raise InputError(f"--scheduler: no Dask scheduler answers at {address}") from error
         self._address, self._sources = address, sources or {}
-        self._company, topic = Company(), f"pnbench-{uuid.uuid4().hex}"
-        self._client.subscribe_topic(topic, lambda event: self._company.note(Span(*event[1])))
+        self._overlaps, topic = OverlapTracker(), f"pnbench-{uuid.uuid4().hex}"
+        self._client.subscribe_topic(topic, lambda event: self._overlaps.note(Span(*event[1])))
         self._settings = threads, fresh, code_digest(*CODE_FOLDERS), topic
         # Dask logs a traceback for a lost connection, which `map` reports in one sentence.
         self._log, self._silence = logging.getLogger("distributed.client"), lambda record: False
@@ -57,7 +57,11 @@ class DaskExecutor:
         positions = {}
         for position, task in enumerate(tasks):
             # In a list, so that Dask does not take the task for a call of its own.
-            arguments = [Parcel(task, self._sources)], getattr(task, "title", ""), *self._settings
+            arguments = (
+                [FileBundle(task, self._sources)],
+                getattr(task, "title", ""),
+                *self._settings,
+            )
             with self._needing_scheduler():
                 future = self._client.submit(
                     _execute_remotely, *arguments, pure=False, priority=-position
@@ -68,12 +72,12 @@ class DaskExecutor:
             future = self._next(finished)
             try:
                 report, span = future.result()
-                report.beside, report.jobs = self._company.of(span)
+                report.beside, report.jobs = self._overlaps.of(span)
             except Exception as error:
                 # This raises if it was the scheduler that was lost, and not only the run.
                 self._has_workers()
                 report = Report(error=f"the cluster lost this run: {error!r:.200}")
-                self._company.forget(future.key)
+                self._overlaps.forget(future.key)
             yield positions.pop(future), report
             future.release()
 

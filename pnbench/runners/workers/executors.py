@@ -12,12 +12,12 @@ Watcher = Callable[[int, Row], None]
 
 
 class TimeSpentError(Exception):
-    """The deadline came first. Closing the executor ends what is still running."""
+    """The deadline has passed. Closing the executor ends what is still running."""
 
 
 class Executor(Protocol):
     def map(self, tasks: Sequence[object], watch: Watcher) -> Iterator[tuple[int, Report]]:
-        """Each task's position and report, in the order of finishing."""
+        """Yield each task's position and report, in the order in which they finish."""
         ...
 
     def close(self) -> None: ...

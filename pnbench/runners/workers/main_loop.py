@@ -11,8 +11,8 @@ from collections.abc import Callable
 from typing import Any
 
 from pnbench.errors import PnbenchError
-from pnbench.plugins import describe_failure
-from pnbench.terminal import messages
+from pnbench.inputs.plugins import describe_failure
+from pnbench.system.terminal import messages
 
 #: What a task is called with, to send out events of a kind as they happen.
 Journal = Callable[[str, Any], None]

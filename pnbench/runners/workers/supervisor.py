@@ -13,11 +13,11 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
-from pnbench.memory import peak_megabytes
 from pnbench.results.format import Row
 from pnbench.runners.workers.main_loop import JOURNAL_FULL, LENGTH_BYTES, frame
-from pnbench.storage import temporary_folder_is_full
-from pnbench.watchdog import Watchdog
+from pnbench.system.memory import peak_megabytes
+from pnbench.system.storage import temporary_folder_is_full
+from pnbench.system.watchdog import Watchdog
 
 _THREAD_VARIABLES = (
     *("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "BLIS_NUM_THREADS"),
@@ -31,7 +31,7 @@ Wanted = Callable[[], bool]
 
 @dataclass
 class Report:
-    """What became of a task: its value, or else an error or a time-out; and its trace so far."""
+    """The outcome of a task: its value, an error or a time-out, and its trace so far."""
 
     value: Any = None
     error: str | None = None
@@ -80,6 +80,7 @@ class Worker:
     def execute(
         self, task: object, watch: Watcher | None = None, is_wanted: Wanted | None = None
     ) -> Report:
+        """Send a task, and read the journal until the worker finishes, dies or runs out of time."""
         self._send(task)
         time.sleep(_SHORTEST_POLL_SECONDS)
         report, is_last_kept = Report(), True
@@ -157,7 +158,7 @@ def _cause_of_death(code: int) -> str:
 
 
 class WorkerPool:
-    """A worker for each calling thread."""
+    """A pool with one worker process for each calling thread."""
 
     def __init__(self) -> None:
         self._workers: dict[int, Worker] = {}

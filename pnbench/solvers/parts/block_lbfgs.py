@@ -8,9 +8,9 @@ import math
 
 import numpy as np
 
-from pnbench.arrays import Matrix, Vector
-from pnbench.compiled import kernel
-from pnbench.problems.lines import add_line, dot
+from pnbench.numerics.arrays import Matrix, Vector
+from pnbench.numerics.compiled import kernel
+from pnbench.problems.matrices.lines import add_line, dot
 
 # A direction with less than this share of its curvature left depends on the earlier ones.
 _INDEPENDENCE = 1e-8
@@ -18,7 +18,7 @@ _INDEPENDENCE = 1e-8
 
 @kernel
 def conjugate(sketch: Matrix, image: Matrix) -> None:
-    """Gram–Schmidt in the Hessian's inner product, in place; dependent rows become zero."""
+    """Apply Gram–Schmidt in the Hessian's inner product, in place. Dependent rows become zero."""
     for k in range(len(sketch)):
         original = dot(sketch, k, image[k])
         for earlier in range(k):
@@ -34,7 +34,7 @@ def conjugate(sketch: Matrix, image: Matrix) -> None:
 
 @kernel
 def inverse_times(sketches: Matrix, images: Matrix, oldest: int, scale: float, v: Vector) -> Vector:
-    """H·v from H0 = scale·I. The rows form a ring that starts at `oldest`; zero rows do nothing."""
+    """Return H·v for H0 = scale·I. The rows form a ring from `oldest`; zero rows do nothing."""
     rows = len(sketches)
     alphas, result = np.empty(rows), v.copy()
     for age in range(rows - 1, -1, -1):

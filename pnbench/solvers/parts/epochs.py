@@ -7,14 +7,20 @@ from typing import cast
 import numpy as np
 from numpy.random import Generator
 
-from pnbench.arrays import Indices, Vector
-from pnbench.compiled import inlined, kernel, prefetch
-from pnbench.problems.intercept import is_linear_model
-from pnbench.problems.linear import LinearLoss, LinearPoint
-from pnbench.problems.lines import LOOKAHEAD, add_line, dot, prefetch_lines, weighted_squares
-from pnbench.problems.loss import SampledLoss
-from pnbench.problems.penalty import weight_at
-from pnbench.problems.sample_losses import slope_at
+from pnbench.numerics.arrays import Indices, Vector
+from pnbench.numerics.compiled import inlined, kernel, prefetch
+from pnbench.problems.losses.base import SampledLoss
+from pnbench.problems.losses.intercept import is_linear_model
+from pnbench.problems.losses.linear import LinearLoss, LinearPoint
+from pnbench.problems.losses.sample_losses import derivative_at
+from pnbench.problems.matrices.lines import (
+    LOOKAHEAD,
+    add_line,
+    dot,
+    prefetch_lines,
+    weighted_squares,
+)
+from pnbench.problems.penalties.base import weight_at
 from pnbench.solvers.parts.lazy_steps import LinearAnchor, LinearModel, lazy_steps, one_step
 from pnbench.solvers.parts.orthant import Rule, take_step
 
@@ -23,14 +29,14 @@ _FEATURES_PER_LAZY_ENTRY = 25
 
 
 def draw_batches(samples: int, size: int, count: int | None, rng: Generator) -> Indices:
-    """A batch to a row; by default just enough for one scan of the data in random order."""
+    """Return one batch per row, by default enough for one scan of the data in random order."""
     count = count or math.ceil(samples / size)
     scans = [rng.permutation(samples) for _ in range(math.ceil(count * size / samples))]
     return np.concatenate(scans)[: count * size].reshape(count, size)
 
 
 def batch_smoothness(loss: SampledLoss, size: int, whole: float) -> float:
-    """A mini-batch's expected smoothness (Gower et al. 2019), given the whole loss's."""
+    """Return a mini-batch's expected smoothness (Gower et al. 2019), given the whole loss's."""
     if not isinstance(loss, LinearLoss):
         return whole
     loss.work.passes += 0.5
@@ -39,15 +45,15 @@ def batch_smoothness(loss: SampledLoss, size: int, whole: float) -> float:
 
 
 def rough_lipschitz(loss: LinearLoss, rng: Generator) -> float:
-    """Two power iterations: enough for a scale, and far fewer passes than the true constant."""
-    vector = loss.pull_back(loss.predict(rng.random(loss.size)))
-    image = loss.pull_back(loss.predict(vector / (np.linalg.norm(vector) or 1)))
+    """Estimate the Lipschitz constant by two power iterations, which is enough for a scale."""
+    vector = loss.rmatvec(loss.predict(rng.random(loss.size)))
+    image = loss.rmatvec(loss.predict(vector / (np.linalg.norm(vector) or 1)))
     bound = loss.kind.largest_curvature * np.linalg.norm(image) / loss.samples + 2 * loss.ridge
     return float(bound) or 1.0
 
 
 def sampled_smoothness(loss: LinearLoss, size: int, rng: Generator) -> float:
-    """That of one mini-batch, by power iteration on rows that are fetched once."""
+    """Estimate one mini-batch's Lipschitz constant, by power iteration on its rows."""
     rows = loss.design.array[rng.choice(loss.samples, size, replace=False)]
     vector = rng.random(size)
     for _ in range(5):
@@ -69,12 +75,12 @@ def linear_anchor(loss: LinearLoss, reference: Vector | None) -> LinearAnchor:
 
 
 def anchor_at(point: LinearPoint) -> LinearAnchor:
-    return point.slopes, point.loss.pull_back(point.slopes / point.loss.samples)
+    return point.loss_derivatives, point.loss.rmatvec(point.loss_derivatives / point.loss.samples)
 
 
 @dataclass(frozen=True)
 class Epoch:
-    """Steps along v = ∇f_B(x) − ∇f_B(reference) + ∇f(reference); without one, along ∇f_B(x)."""
+    """An epoch of steps along ∇f_B(x) − ∇f_B(reference) + ∇f(reference), or along ∇f_B(x)."""
 
     loss: SampledLoss
     batches: Indices
@@ -86,7 +92,7 @@ class Epoch:
         """Advance x in place, and return the next reference point."""
         loss = self.loss
         if is_linear_model(loss):
-            # The reference point's slopes are stored, so a batch is read once.
+            # The reference point's derivatives are stored, so a batch is read once.
             loss.work.passes += self.batches.size / loss.samples
             model, anchor = linear_model(loss), linear_anchor(loss, self.reference)
             data, is_passive = (model, anchor, self.batches, self.shares), rule == Rule.PASSIVE
@@ -114,7 +120,7 @@ class Epoch:
     def _lazily(
         self, model: LinearModel, anchor: LinearAnchor, is_passive: bool, x: Vector, *sizes: float
     ) -> Vector:
-        """The shares are equal, or else one iterate has them all."""
+        """Run the epoch with lazy updates. The shares are equal, or one iterate has them all."""
         if self.shares.all():
             return self.shares[0] * lazy_steps(model, anchor, self.batches, is_passive, x, *sizes)
         until = int(self.shares.argmax()) + 1
@@ -126,13 +132,13 @@ class Epoch:
 
 
 @inlined
-def sample_at(model: LinearModel, anchor_slopes: Vector, batch: Indices, position: int) -> int:
-    """It also fetches those ahead, since in random order each would wait for memory."""
+def sample_at(model: LinearModel, anchor_derivatives: Vector, batch: Indices, position: int) -> int:
+    """Return a batch's sample at `position`, and prefetch the rows that come after it."""
     last = len(batch) - 1
     near, far = batch[min(position + LOOKAHEAD, last)], batch[min(position + 2 * LOOKAHEAD, last)]
     prefetch_lines(model[1], near, far)
     prefetch(model[2], near)
-    prefetch(anchor_slopes, near)
+    prefetch(anchor_derivatives, near)
     return batch[position]
 
 
@@ -142,15 +148,15 @@ def estimate_gradient(
 ) -> None:
     """Fill v with equation (14), and `own`, unless it is empty, with the batch's gradient."""
     kind, rows, targets, ridge = model
-    anchor_slopes, anchor_gradient = anchor
+    anchor_derivatives, anchor_gradient = anchor
     for j in range(len(x)):
         v[j] = anchor_gradient[j] + 2 * weight_at(ridge, j) * x[j]
     for j in range(len(own)):
         own[j] = 2 * weight_at(ridge, j) * x[j]
     for position in range(len(batch)):
-        i = sample_at(model, anchor_slopes, batch, position)
-        slope = slope_at(kind, dot(rows, i, x), targets[i])
-        add_line(rows, i, (slope - anchor_slopes[i]) / len(batch), v)
+        i = sample_at(model, anchor_derivatives, batch, position)
+        slope = derivative_at(kind, dot(rows, i, x), targets[i])
+        add_line(rows, i, (slope - anchor_derivatives[i]) / len(batch), v)
         if len(own):
             add_line(rows, i, slope / len(batch), own)
 
@@ -173,16 +179,16 @@ def _dense_epoch(
     step: float,
     l1: float | Vector,
 ) -> Vector:
-    """A step reads the variables once, since on sparse rows that is most of its cost."""
+    """Run an epoch that reads the variables once per step, which is most of a step's cost."""
     kind, rows, targets, ridge = model
-    anchor_slopes, anchor_gradient = anchor
+    anchor_derivatives, anchor_gradient = anchor
     following, push = np.zeros(len(x)), np.zeros(len(x))
     for k in range(len(batches)):
         batch = batches[k]
         for position in range(len(batch)):
-            i = sample_at(model, anchor_slopes, batch, position)
-            slope = slope_at(kind, dot(rows, i, x), targets[i])
-            add_line(rows, i, (slope - anchor_slopes[i]) / batches.shape[1], push)
+            i = sample_at(model, anchor_derivatives, batch, position)
+            slope = derivative_at(kind, dot(rows, i, x), targets[i])
+            add_line(rows, i, (slope - anchor_derivatives[i]) / batches.shape[1], push)
         share = shares[k]
         for j in range(len(x)):
             decay, drift = 1 - 2 * weight_at(ridge, j) * step, step * (anchor_gradient[j] + push[j])

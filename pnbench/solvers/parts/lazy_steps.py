@@ -1,24 +1,24 @@
 """Stochastic steps on sparse rows that touch only a batch's own features.
 
 Between two batches that hold a feature, its variable takes the same step again and again:
-x ← shrink(decay·x − drift, threshold). While x keeps its sign that map is affine, so any number of
-steps, and the sum of the iterates on the way, cost one look-up.
+x ← soft_threshold(decay·x − drift, threshold). While x keeps its sign that map is affine, so any
+number of steps, and the sum of the iterates on the way, cost one look-up.
 """
 
 from typing import Any
 
 import numpy as np
 
-from pnbench.arrays import Indices, Matrix, Vector
-from pnbench.compiled import inlined, kernel
-from pnbench.problems.lines import Lines, entry, span
-from pnbench.problems.penalty import shrink
-from pnbench.problems.sample_losses import slope_at
+from pnbench.numerics.arrays import Indices, Matrix, Vector
+from pnbench.numerics.compiled import inlined, kernel
+from pnbench.problems.losses.sample_losses import derivative_at
+from pnbench.problems.matrices.lines import Lines, entry, span
+from pnbench.problems.penalties.base import soft_threshold
 from pnbench.solvers.parts.orthant import passive
 
 #: The kind of sample loss, the rows, the targets and the ridge weight or weights.
 LinearModel = tuple[int, Lines, Vector, Any]
-#: Each sample's slope at the reference point, and the full gradient there, less its ridge part.
+#: Each sample's derivative at the reference point, and the gradient there without its ridge part.
 LinearAnchor = tuple[Vector, Vector]
 
 # A feature's state is one row, so that a visit costs one cache line. PUSH is the batch's share of
@@ -38,7 +38,7 @@ def lazy_steps(
 ) -> Vector:
     """Advance x in place by a step for each batch, and return the sum of the iterates."""
     kind, rows, targets, ridge = model
-    anchor_slopes, anchor_gradient = anchor
+    anchor_derivatives, anchor_gradient = anchor
     threshold, decay = step * l1, 1 - 2 * ridge * step
     table = _geometric_sums(decay, len(batches))
     state, total = np.zeros((len(x), 4)), np.zeros(len(x))
@@ -54,7 +54,7 @@ def lazy_steps(
                 if state[j, _STEPS] < k:
                     _catch_up(state, total, j, k, table, threshold, is_passive)
                 prediction += value * state[j, _X]
-            push = scale * (slope_at(kind, prediction, targets[i]) - anchor_slopes[i])
+            push = scale * (derivative_at(kind, prediction, targets[i]) - anchor_derivatives[i])
             for position in range(start, stop):
                 j, value = entry(rows, i, position)
                 state[j, _PUSH] += push * value
@@ -67,7 +67,7 @@ def lazy_steps(
 
 @kernel
 def _geometric_sums(decay: float, steps: int) -> Matrix:
-    """Row n: decayⁿ; the sum of the powers below n; and the sum of those sums up to n."""
+    """Tabulate in row n: decayⁿ, the sum of the lower powers, and the sum of those sums."""
     table = np.zeros((steps + 2, 3))
     table[0, 0] = 1.0
     for n in range(1, len(table)):
@@ -80,7 +80,7 @@ def _geometric_sums(decay: float, steps: int) -> Matrix:
 @inlined
 def one_step(x: float, decay: float, drift: float, threshold: float, is_passive: bool) -> float:
     moved = decay * x - drift
-    return passive(moved, x, threshold) if is_passive else shrink(moved, threshold)
+    return passive(moved, x, threshold) if is_passive else soft_threshold(moved, threshold)
 
 
 @inlined
@@ -98,19 +98,19 @@ def _catch_up(
     x = summed = one_step(state[j, _X], decay, drift + state[j, _PUSH], threshold, is_passive)
     while left > 0 and (x != 0 or abs(drift) > threshold):
         sign = np.sign(x) if x != 0 else -np.sign(drift)
-        pull = drift + sign * threshold
+        net_drift = drift + sign * threshold
         # The iterates are monotone, so bisection finds the last one that keeps the sign.
         kept = left
-        if sign * (table[left, 0] * x - table[left, 1] * pull) <= 0:
+        if sign * (table[left, 0] * x - table[left, 1] * net_drift) <= 0:
             kept, crossed = 0, left
             while crossed - kept > 1:
                 middle = (kept + crossed) // 2
-                if sign * (table[middle, 0] * x - table[middle, 1] * pull) > 0:
+                if sign * (table[middle, 0] * x - table[middle, 1] * net_drift) > 0:
                     kept = middle
                 else:
                     crossed = middle
-        summed += decay * table[kept, 1] * x - table[kept, 2] * pull
-        x, left = table[kept, 0] * x - table[kept, 1] * pull, left - kept
+        summed += decay * table[kept, 1] * x - table[kept, 2] * net_drift
+        x, left = table[kept, 0] * x - table[kept, 1] * net_drift, left - kept
         if left > 0:
             x, left = one_step(x, decay, drift, threshold, is_passive), left - 1
             summed += x

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pnbench.arrays import Vector
+from pnbench.numerics.arrays import Vector
 from pnbench.problems import Point, Problem
 
 # Enough to cross the whole range of useful step sizes.
@@ -20,7 +20,7 @@ class Accepted:
 
 
 def shrinking(first: float, factor: float) -> Iterator[float]:
-    """The trial steps of a backtracking search; there are finitely many."""
+    """Yield the finitely many trial steps of a backtracking search."""
     step = first
     for _ in range(_MOST_TRIALS):
         yield step
@@ -30,12 +30,12 @@ def shrinking(first: float, factor: float) -> Iterator[float]:
 
 
 def linear_change(problem: Problem, point: Point, x: Vector) -> float:
-    """The change of F from `point` to x, with f replaced by its tangent."""
+    """Return the change of F from `point` to x, with f replaced by its tangent."""
     return float(point.gradient @ (x - point.x)) + problem.penalty.change(point.x, x)
 
 
 def try_step(problem: Problem, point: Point, x: Vector) -> tuple[Point, float]:
-    """The point at x, and the change of F on the way; infinite outside the domain."""
+    """Return the point at x and the change of F, which is infinite outside the domain."""
     trial, change = point.step_to(x)
     return trial, change + problem.penalty.change(point.x, x)
 
@@ -69,7 +69,7 @@ def armijo(
 
 
 def under_quadratic(point: Point, x: Vector, step: float) -> Point | None:
-    """The point at x, if f there lies under its quadratic bound with curvature 1/step."""
+    """Return the point at x if f there lies under its quadratic bound of curvature 1/step."""
     trial, change = point.step_to(x)
     move = x - point.x
     tangent = float(point.gradient @ move)
@@ -78,5 +78,5 @@ def under_quadratic(point: Point, x: Vector, step: float) -> Point | None:
 
 
 def normalised_step(point: Point) -> float:
-    """1/‖∇f‖: a first step that owes nothing to the units of f."""
+    """Return 1/‖∇f‖, a first step size that does not depend on the units of f."""
     return 1 / (float(np.linalg.norm(point.gradient)) or 1.0)

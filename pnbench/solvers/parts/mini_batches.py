@@ -7,10 +7,10 @@ from typing import cast
 import numpy as np
 from numpy.random import Generator
 
-from pnbench.arrays import Vector
+from pnbench.numerics.arrays import Vector
 from pnbench.problems import Problem
-from pnbench.problems.linear import LinearLoss
-from pnbench.problems.loss import SampledLoss
+from pnbench.problems.losses.base import SampledLoss
+from pnbench.problems.losses.linear import LinearLoss
 from pnbench.solvers.base import Count, Positive, Traits, with_design
 from pnbench.solvers.needs import BATCHES, ONE_L1, Need
 from pnbench.solvers.parts.epochs import Epoch, batch_smoothness, draw_batches
@@ -19,7 +19,7 @@ _KNOWN_STEP = Need("a `step`, for want of a Lipschitz constant", lambda p: p.los
 
 
 def for_sampling(problem: Problem) -> Problem:
-    """A mapped file has small pages, and a short row at random waits longest for its page."""
+    """Copy mapped data into memory, where rows in random order are read much faster."""
     if isinstance(problem.loss, LinearLoss):
         problem = problem.fresh()
         loss = cast(LinearLoss, problem.loss)

@@ -4,51 +4,55 @@ from typing import cast
 
 import numpy as np
 
-from pnbench.arrays import EPSILON, Indices, Vector
-from pnbench.compiled import kernel
+from pnbench.numerics.arrays import EPSILON, Indices, Vector
+from pnbench.numerics.compiled import kernel
 from pnbench.problems import L1, Point, Problem
-from pnbench.problems.linear import LinearPoint
-from pnbench.problems.lines import Lines, add_weighted_line, dot, span, weighted_squares
-from pnbench.problems.penalty import shrink, weight_at
+from pnbench.problems.losses.linear import LinearPoint
+from pnbench.problems.matrices.lines import Lines, add_weighted_line, dot, span, weighted_squares
+from pnbench.problems.penalties.base import soft_threshold, weight_at
 from pnbench.solvers.parts.line_search import linear_change
 
 
 class NewtonModel:
-    """q(u) = ∇f·d + ½·dᵀ(∇²f + mu·I)d + h(u) with d = u − x, and its current minimiser `u`."""
+    """The model q(u) = ∇f·d + ½·dᵀ(∇²f + mu·I)d + h(u) for d = u − x, and its iterate `u`."""
 
     def __init__(self, problem: Problem, point: Point, mu: float) -> None:
         hessian = cast(LinearPoint, point).hessian()
         self._problem = problem
         self._point = point
         self._loss = hessian.loss
-        self._weights = hessian.weights
+        self._curvatures = hessian.curvatures
         self._shift = hessian.shift + mu
         self._l1 = cast(L1, problem.penalty).weights(len(point.x))
         self._columns = self._loss.design.lines
-        self._diagonal = weighted_squares(self._columns, self._weights, len(point.x)) + self._shift
+        self._diagonal = (
+            weighted_squares(self._columns, self._curvatures, len(point.x)) + self._shift
+        )
         self._loss.work.passes += 0.5
         # diag(weights)·A·d, from which one inner product gives a coordinate's derivative.
         self._image = np.zeros(self._loss.samples)
         self.u = point.x.copy()
 
     def sweep(self, order: Indices) -> None:
-        touched = _sweep(self._state(), self._weights, self._diagonal, order)
+        touched = _sweep(self._state(), self._curvatures, self._diagonal, order)
         self._count(touched)
 
     def is_within(self, tolerance: float) -> bool:
-        """Whether the model's residual at u is at most `tolerance`, or down to rounding."""
+        """Tell whether the model's residual at u is at most `tolerance`, or mere rounding."""
         floor = 4 * EPSILON * float(np.linalg.norm(self.u))
         within, touched = _is_within(self._state(), max(tolerance, floor))
         self._count(touched)
         return within
 
     def changes(self) -> tuple[float, float]:
-        """The changes from x to u of the quadratic model and of its linear part."""
+        """Return the changes from x to u of the quadratic model and of its linear part."""
         linear = linear_change(self._problem, self._point, self.u)
         d = self.u - self._point.x
-        curved = self._weights > 0
-        bend = np.sum(self._image[curved] ** 2 / self._weights[curved]) + d @ (self._shift * d)
-        return linear + float(bend) / 2, linear
+        curved = self._curvatures > 0
+        curvature = np.sum(self._image[curved] ** 2 / self._curvatures[curved]) + d @ (
+            self._shift * d
+        )
+        return linear + float(curvature) / 2, linear
 
     def _state(self) -> "State":
         point = self._point
@@ -62,7 +66,7 @@ State = tuple[Lines, Vector, Vector, Vector, float | Vector, Vector, Vector]
 
 
 @kernel
-def _sweep(state: State, weights: Vector, diagonal: Vector, order: Indices) -> float:
+def _sweep(state: State, curvatures: Vector, diagonal: Vector, order: Indices) -> float:
     columns, x, gradient, l1, shift, u, image = state
     touched = 0.0
     for j in order:
@@ -71,10 +75,10 @@ def _sweep(state: State, weights: Vector, diagonal: Vector, order: Indices) -> f
         derivative = gradient[j] + dot(columns, j, image) + weight_at(shift, j) * (u[j] - x[j])
         if u[j] == 0 and abs(derivative) <= l1[j]:
             continue
-        moved = shrink(u[j] - derivative / diagonal[j], l1[j] / diagonal[j])
+        moved = soft_threshold(u[j] - derivative / diagonal[j], l1[j] / diagonal[j])
         move = moved - u[j]
         u[j] = moved
-        add_weighted_line(columns, j, move, weights, image)
+        add_weighted_line(columns, j, move, curvatures, image)
         touched += stop - start
     return touched
 
@@ -91,7 +95,7 @@ def _is_within(state: State, tolerance: float) -> tuple[bool, float]:
             start, stop = span(columns, j)
             touched += stop - start
             derivative = gradient[j] + dot(columns, j, image) + weight_at(shift, j) * (u[j] - x[j])
-            squares += (u[j] - shrink(u[j] - derivative, l1[j])) ** 2
+            squares += (u[j] - soft_threshold(u[j] - derivative, l1[j])) ** 2
             if squares > tolerance * tolerance:
                 return False, touched
     return True, touched

@@ -4,27 +4,27 @@ from enum import IntEnum
 
 import numpy as np
 
-from pnbench.arrays import Vector
-from pnbench.compiled import inlined, kernel
-from pnbench.problems.penalty import shrink, weight_at
+from pnbench.numerics.arrays import Vector
+from pnbench.numerics.compiled import inlined, kernel
+from pnbench.problems.penalties.base import soft_threshold, weight_at
 
 
 @inlined
 def pseudo(gradient: float, x: float, l1: float) -> float:
-    """ψ: the subgradient of least size."""
-    return gradient + l1 if x > 0 else gradient - l1 if x < 0 else shrink(gradient, l1)
+    """Return ψ, the subgradient of least size."""
+    return gradient + l1 if x > 0 else gradient - l1 if x < 0 else soft_threshold(gradient, l1)
 
 
 @inlined
 def aligned(value: float, reference: float) -> float:
-    """π: the value if it has the reference's sign, else zero. A NaN stays a NaN."""
+    """Return π: the value if it has the reference's sign, and else zero. A NaN stays a NaN."""
     return 0.0 if value * reference <= 0 else value
 
 
 @inlined
 def passive(value: float, previous: float, threshold: float) -> float:
-    """φ: soft thresholding that stops at zero where the sign would change."""
-    return 0.0 if value * previous < 0 else shrink(value, threshold)
+    """Return φ: soft thresholding that stops at zero where the sign would change."""
+    return 0.0 if value * previous < 0 else soft_threshold(value, threshold)
 
 
 @kernel
@@ -37,7 +37,7 @@ def pseudo_gradient(gradient: Vector, x: Vector, l1: float | Vector) -> Vector:
 
 @kernel
 def orthant_step(x: Vector, direction: Vector, steepest: Vector, step: float) -> Vector:
-    """x − step·π(direction; steepest), projected on the orthant of x."""
+    """Return x − step·π(direction; steepest), projected on the orthant of x."""
     moved = np.empty(len(x))
     for j in range(len(x)):
         value = x[j] - step * aligned(direction[j], steepest[j])
@@ -46,7 +46,7 @@ def orthant_step(x: Vector, direction: Vector, steepest: Vector, step: float) ->
 
 
 class Rule(IntEnum):
-    """How a stochastic method turns its direction v into a step."""
+    """The rule by which a stochastic method turns its direction v into a step."""
 
     PROX = 0
     PASSIVE = 1
@@ -63,7 +63,7 @@ def take_step(
     """Update x in place. `batch` is the mini-batch's own gradient, for the printed rule."""
     if rule == Rule.PROX:
         for j in range(len(x)):
-            x[j] = shrink(x[j] - step * v[j], step * weight_at(l1, j))
+            x[j] = soft_threshold(x[j] - step * v[j], step * weight_at(l1, j))
     elif rule == Rule.PASSIVE:
         for j in range(len(x)):
             x[j] = passive(x[j] - step * v[j], x[j], step * weight_at(l1, j))

@@ -4,13 +4,13 @@ from typing import Self
 
 import numpy as np
 
-from pnbench.arrays import Vector
+from pnbench.numerics.arrays import Vector
 from pnbench.problems import Loss, Point
-from pnbench.problems.loss import Operator
+from pnbench.problems.losses.base import Operator
 
 
 class QuadraticModel(Loss):
-    """q(u) = ∇f(x)·(u − x) + ½·(u − x)ᵀH(u − x)."""
+    """The loss q(u) = ∇f(x)·(u − x) + ½·(u − x)ᵀH(u − x)."""
 
     def __init__(self, point: Point, hessian: Operator) -> None:
         super().__init__(len(point.x))
@@ -25,14 +25,14 @@ class QuadraticModel(Loss):
 class _ModelPoint(Point):
     loss: QuadraticModel
 
-    def __init__(self, loss: QuadraticModel, x: Vector, bend: Vector) -> None:
+    def __init__(self, loss: QuadraticModel, x: Vector, hessian_times_step: Vector) -> None:
         super().__init__(loss, x)
-        self._bend = bend
-        self._gradient = loss.slope + bend
+        self._hessian_times_step = hessian_times_step
+        self._gradient = loss.slope + hessian_times_step
 
     @property
     def value(self) -> float:
-        return float((self.loss.slope + self._bend / 2) @ (self.x - self.loss.centre))
+        return float((self.loss.slope + self._hessian_times_step / 2) @ (self.x - self.loss.centre))
 
     @property
     def gradient(self) -> Vector:
@@ -42,8 +42,13 @@ class _ModelPoint(Point):
         step = x - self.x
         image = self.loss.hessian.times(step)
         change = float(self._gradient @ step + image @ step / 2)
-        return _ModelPoint(self.loss, x, self._bend + image), change
+        return _ModelPoint(self.loss, x, self._hessian_times_step + image), change
 
     def blend(self, other: Self, weight: float) -> Point:
         x = self.x + weight * (other.x - self.x)
-        return _ModelPoint(self.loss, x, self._bend + weight * (other._bend - self._bend))
+        return _ModelPoint(
+            self.loss,
+            x,
+            self._hessian_times_step
+            + weight * (other._hessian_times_step - self._hessian_times_step),
+        )

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import blas
 
-from pnbench.arrays import Matrix, Vector
+from pnbench.numerics.arrays import Matrix, Vector
 
 # A pair is skipped if the cosine between s and y is below this.
 _LEAST_COSINE = 1e-8
@@ -16,7 +16,7 @@ _MOST_DISCORD = 1e3
 
 
 class LowRank(NamedTuple):
-    """scale·I + basisᵀ·core·basis."""
+    """The matrix scale·I + basisᵀ·core·basis."""
 
     scale: float
     basis: Matrix
@@ -50,10 +50,10 @@ class LimitedMemory:
         row = self._slots[0] if len(self._slots) == self._slots.maxlen else 2 * len(self._slots)
         self._slots.append(row)
         # Scaling a pair changes nothing in BFGS, and keeps the small matrices well scaled.
-        shrink = 1 / np.sqrt(s @ y)
+        soft_threshold = 1 / np.sqrt(s @ y)
         pair, used = slice(row, row + 2), 2 * len(self._slots)
-        np.multiply(s, shrink, out=self._rows[row])
-        np.multiply(y, shrink, out=self._rows[row + 1])
+        np.multiply(s, soft_threshold, out=self._rows[row])
+        np.multiply(y, soft_threshold, out=self._rows[row + 1])
         for new in range(row, row + 2):
             self._gram[new, :used] = self._rows[:used] @ self._rows[new]
         self._gram[:used, pair] = self._gram[pair, :used].T
@@ -75,7 +75,7 @@ class LimitedMemory:
         return self._low_rank(scale, -np.linalg.inv(middle))
 
     def inverse(self, scale: float | None = None) -> LowRank:
-        """The inverse of `hessian(scale)`."""
+        """Return the inverse of `hessian(scale)`."""
         scale = scale or self.scale
         _, sy, yy = self._products()
         solved = np.linalg.inv(np.triu(sy))
@@ -84,13 +84,13 @@ class LimitedMemory:
         return self._low_rank(1 / scale, core)
 
     def _products(self) -> tuple[Matrix, Matrix, Matrix]:
-        """SᵀS, SᵀY and YᵀY, oldest pair first."""
+        """Return SᵀS, SᵀY and YᵀY, with the oldest pair first."""
         s = np.array(self._slots, dtype=np.int64)
         of_s, of_y = self._gram[s], self._gram[s + 1]
         return of_s[:, s], of_s[:, s + 1], of_y[:, s + 1]
 
     def _low_rank(self, scale: float, core: Matrix) -> LowRank:
-        """The core is given for [S, Y] by age; the basis is in the order of storage."""
+        """Build the matrix from a core ordered by age, reordering it as the pairs are stored."""
         s = np.array(self._slots, dtype=np.int64)
         position = np.argsort(np.concatenate([s, s + 1]))
         stored = np.ascontiguousarray(core[position][:, position])

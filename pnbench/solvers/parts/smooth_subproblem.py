@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pnbench.arrays import EPSILON, Vector
+from pnbench.numerics.arrays import EPSILON, Vector
 from pnbench.problems import Loss, Penalty, Problem
 from pnbench.solvers.parts.line_search import armijo
 from pnbench.solvers.parts.quasi_newton import LimitedMemory
@@ -17,7 +17,7 @@ _SUFFICIENT_DECREASE, _BACKTRACK = 1e-4, 0.5
 
 @dataclass(frozen=True)
 class _Quadratic(Penalty):
-    """slope·x + ½·xᵀMx, standing in as the penalty so that the shared line search applies."""
+    """The function slope·x + ½·xᵀMx as a penalty, so that the shared line search applies."""
 
     slope: Vector
     times: Product
@@ -27,7 +27,7 @@ class _Quadratic(Penalty):
 
 
 class WarmMinimiser:
-    """L-BFGS that keeps its point and its pairs from one solve to the next."""
+    """An L-BFGS method that keeps its point and its pairs from one solve to the next."""
 
     def __init__(self, loss: Loss, x: Vector, memory: int) -> None:
         self.point = loss.at(x)

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
-from pnbench.arrays import Vector
+from pnbench.numerics.arrays import Vector
 from pnbench.problems import Problem
-from pnbench.problems.sample_losses import SampleLoss
+from pnbench.problems.losses.sample_losses import SampleLoss
 from pnbench.solvers.base import Traits
 from pnbench.solvers.needs import (
     AFFINE_MODEL,
@@ -30,7 +30,7 @@ class Celer(PathReruns):
 
     traits: ClassVar = Traits(_NEEDS, "columns", True, "celer", uninterruptible=True)
 
-    def fit_path(self, problem: Problem, weights: Vector, tolerance: float, seed: int) -> Any:
+    def fit_path(self, problem: Problem, l1_weights: Vector, tolerance: float, seed: int) -> Any:
         from celer import celer_path
 
         loss, _ = linear_parts(problem)
@@ -39,5 +39,7 @@ class Celer(PathReruns):
         kind, scale = ("logreg", loss.samples) if is_logistic else ("lasso", 0.5)
         data = Centred(loss)
         options = {"tol": tolerance, "max_iter": 200, "prune": True, "use_PN": is_logistic}
-        found = celer_path(data.X, data.y, kind, alphas=scale * weights, **options, **data.keywords)
+        found = celer_path(
+            data.X, data.y, kind, alphas=scale * l1_weights, **options, **data.keywords
+        )
         return data.solutions(found[1])

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from pnbench.arrays import Matrix
-from pnbench.problems.linear import LinearLoss
+from pnbench.numerics.arrays import Matrix
+from pnbench.problems.losses.linear import LinearLoss
 
 
 class Centred:
@@ -24,7 +24,7 @@ class Centred:
             self.X = np.subtract(self.X, self._means, order="F")
 
     def solutions(self, coefficients: Matrix) -> Matrix:
-        """A row for each column of coefficients, with any intercept last."""
+        """Return a row for each column of coefficients, with any intercept last."""
         if not self._loss.has_intercept:
             return coefficients.T
         intercepts = self._loss.targets.mean() - self._means @ coefficients

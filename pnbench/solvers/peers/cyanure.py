@@ -9,10 +9,10 @@ from typing import Any, ClassVar
 import numpy as np
 from threadpoolctl import threadpool_info
 
-from pnbench.arrays import Vector
+from pnbench.numerics.arrays import Vector
 from pnbench.problems import Problem
-from pnbench.problems.linear import LinearLoss
-from pnbench.problems.sample_losses import SampleLoss
+from pnbench.problems.losses.linear import LinearLoss
+from pnbench.problems.losses.sample_losses import SampleLoss
 from pnbench.solvers.base import Count, Traits
 from pnbench.solvers.needs import AFFINE_MODEL, ONE_POSITIVE_L1, Need
 from pnbench.solvers.peers.reruns import Converted, PathReruns, linear_parts, with_data
@@ -25,7 +25,7 @@ TWO_ROWS = Need(
 
 
 def _with_threads(problem: Problem) -> Problem:
-    """It takes every core unless it is told how many the other solvers have."""
+    """Note how many threads the other solvers have, or Cyanure would take every core."""
     pools = [pool["num_threads"] for pool in threadpool_info()]
     # Apple's BLAS shows no pool, but a worker's limit is in its environment too.
     given = os.environ.get("OMP_NUM_THREADS", "")
@@ -45,7 +45,7 @@ class Cyanure(PathReruns):
     #: It can stop only when it computes its duality gap, every so many epochs.
     gap_interval: Count = 5
 
-    def fit_path(self, problem: Problem, weights: Vector, tolerance: float, seed: int) -> Any:
+    def fit_path(self, problem: Problem, l1_weights: Vector, tolerance: float, seed: int) -> Any:
         from cyanure.estimators import Classifier, Regression
 
         assert isinstance(problem, Converted)
@@ -60,7 +60,7 @@ class Cyanure(PathReruns):
             penalty="elasticnet" if loss.ridge else "l1",
             lambda_2=scale * 2 * loss.ridge,
             fit_intercept=loss.has_intercept,
-            warm_start=len(weights) > 1,
+            warm_start=len(l1_weights) > 1,
             solver=self.method,
             tol=tolerance,
             duality_gap_interval=self.gap_interval,
@@ -71,7 +71,7 @@ class Cyanure(PathReruns):
             safe=False,
         )
         solutions = []
-        for l1 in weights:
+        for l1 in l1_weights:
             estimator.lambda_1 = scale * l1
             estimator.fit(loss.matrix.array, loss.targets)
             solutions.append(np.append(estimator.coef_, getattr(estimator, "intercept_", [])))

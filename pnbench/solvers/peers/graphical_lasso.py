@@ -6,14 +6,14 @@ from typing import Any, ClassVar, cast
 import numpy as np
 
 from pnbench.problems import L1, Problem
-from pnbench.problems.inverse_covariance import CovarianceLoss, pack
+from pnbench.problems.models.inverse_covariance import CovarianceLoss, pack
 from pnbench.solvers.base import Traits
 from pnbench.solvers.needs import COVARIANCE, L1_PENALTY
 from pnbench.solvers.peers.reruns import Converted, Reruns, with_data
 
 
 def _shifted(problem: Problem) -> Problem:
-    """It leaves the diagonal unpenalised; as that is positive, S + l1·I makes up for it."""
+    """Pass S + l1·I, which makes up for the diagonal that scikit-learn leaves unpenalised."""
     loss, l1 = (
         cast(CovarianceLoss, problem.loss),
         cast(L1, problem.penalty).weights(problem.loss.size)[0],

@@ -57,7 +57,7 @@ class Liblinear(Reruns):
 
 
 def _after_import(problem: Problem) -> Problem:
-    """So that the first call does not load scikit-learn on the clock."""
+    """Import scikit-learn, so that the first call does not load it on the clock."""
     import_module("sklearn.linear_model")
     return problem
 

@@ -9,10 +9,10 @@ import numpy as np
 from numpy.random import Generator
 from pydantic import Field
 
-from pnbench.arrays import Vector
 from pnbench.errors import InputError
+from pnbench.numerics.arrays import Vector
 from pnbench.problems import Problem
-from pnbench.problems.linear import LinearLoss
+from pnbench.problems.losses.linear import LinearLoss
 from pnbench.solvers.base import Positive, Step
 from pnbench.solvers.needs import l1_weight, with_l1
 
@@ -31,7 +31,7 @@ def with_data(problem: Problem, data: Any) -> Problem:
 
 
 def linear_parts(problem: Problem) -> tuple[LinearLoss, float]:
-    """The loss, and the l1 weight."""
+    """Return a linear problem's loss and its l1 weight."""
     return cast(LinearLoss, problem.loss), l1_weight(problem)
 
 
@@ -57,9 +57,9 @@ class Reruns:
     def fit(self, problem: Problem, tolerance: float, seed: int) -> Any:
         raise NotImplementedError
 
-    def fit_path(self, problem: Problem, weights: Vector, tolerance: float, seed: int) -> Any:
-        """A solution for each of the falling l1 weights."""
-        return [self.fit(with_l1(problem, weight), tolerance, seed) for weight in weights]
+    def fit_path(self, problem: Problem, l1_weights: Vector, tolerance: float, seed: int) -> Any:
+        """Return a solution for each of the decreasing l1 weights."""
+        return [self.fit(with_l1(problem, weight), tolerance, seed) for weight in l1_weights]
 
     def iterate(self, problem: Problem, x: Vector, rng: Generator) -> Iterator[Step]:
         require_own_start(problem, x)

@@ -6,9 +6,9 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from pnbench.arrays import Vector
+from pnbench.numerics.arrays import Vector
 from pnbench.problems import Problem
-from pnbench.problems.linear import LinearLoss
+from pnbench.problems.losses.linear import LinearLoss
 from pnbench.solvers.base import Traits
 from pnbench.solvers.needs import AFFINE_MODEL, LOGISTIC, ONE_POSITIVE_L1
 from pnbench.solvers.peers.centring import Centred
@@ -31,16 +31,16 @@ class ScikitLearn(PathReruns):
     #: On dense data with more rows than columns, descend on the Gram matrix.
     gram: bool = True
 
-    def fit_path(self, problem: Problem, weights: Vector, tolerance: float, seed: int) -> Any:
+    def fit_path(self, problem: Problem, l1_weights: Vector, tolerance: float, seed: int) -> Any:
         import sklearn
 
         loss, _ = linear_parts(problem)
         with sklearn.config_context(assume_finite=True, skip_parameter_validation=True):
             if LOGISTIC.met(problem):
-                return _saga(loss, weights, tolerance, seed)
-            return self._descend(loss, weights, tolerance)
+                return _saga(loss, l1_weights, tolerance, seed)
+            return self._descend(loss, l1_weights, tolerance)
 
-    def _descend(self, loss: LinearLoss, weights: Vector, tolerance: float) -> Any:
+    def _descend(self, loss: LinearLoss, l1_weights: Vector, tolerance: float) -> Any:
         from sklearn.linear_model import enet_path
 
         data = Centred(loss)
@@ -49,7 +49,7 @@ class ScikitLearn(PathReruns):
             options |= {"precompute": data.X.T @ data.X, "Xy": data.X.T @ data.y}
         # One call has one ratio of l1 to l2, so with l2 each weight needs its own.
         found: list[Any] = []
-        for part in np.split(weights, len(weights) if loss.ridge else 1):
+        for part in np.split(l1_weights, len(l1_weights) if loss.ridge else 1):
             # Its squared loss is half of ours, and its ridge term is ½·‖x‖².
             alphas, start = part / 2 + loss.ridge, found[-1][:, -1].copy() if found else None
             mix = {"alphas": alphas, "l1_ratio": part[0] / 2 / alphas[0], "coef_init": start}
@@ -57,7 +57,7 @@ class ScikitLearn(PathReruns):
         return data.solutions(np.hstack(found) if loss.ridge else found[0])
 
 
-def _saga(loss: LinearLoss, weights: Vector, tolerance: float, seed: int) -> Any:
+def _saga(loss: LinearLoss, l1_weights: Vector, tolerance: float, seed: int) -> Any:
     from sklearn.linear_model import LogisticRegression
 
     estimator = LogisticRegression(
@@ -69,7 +69,7 @@ def _saga(loss: LinearLoss, weights: Vector, tolerance: float, seed: int) -> Any
         random_state=seed,
     )
     solutions = []
-    for l1 in weights:
+    for l1 in l1_weights:
         total = l1 + 2 * loss.ridge
         estimator.set_params(C=1 / (loss.samples * total), l1_ratio=l1 / total)
         estimator.fit(loss.matrix.array, loss.targets)

@@ -5,9 +5,9 @@ from typing import Any, ClassVar, Literal
 
 import numpy as np
 
-from pnbench.arrays import Vector
+from pnbench.numerics.arrays import Vector
 from pnbench.problems import Problem
-from pnbench.problems.sample_losses import SampleLoss
+from pnbench.problems.losses.sample_losses import SampleLoss
 from pnbench.solvers.base import Traits
 from pnbench.solvers.needs import AFFINE_MODEL, ONE_POSITIVE_L1
 from pnbench.solvers.peers.reruns import PathReruns, linear_parts
@@ -22,8 +22,8 @@ class Skglm(PathReruns):
     #: By default as in its own estimators: Newton for the logistic loss, else descent.
     method: Literal["newton", "descent"] | None = None
 
-    def fit_path(self, problem: Problem, weights: Vector, tolerance: float, seed: int) -> Any:
-        """The loop of its `path`, which its Newton solver lacks and which cannot keep l2 fixed."""
+    def fit_path(self, problem: Problem, l1_weights: Vector, tolerance: float, seed: int) -> Any:
+        """Loop as skglm's `path` does, which its Newton solver lacks and which varies l2."""
         from skglm import datafits, penalties, solvers
 
         loss, _ = linear_parts(problem)
@@ -35,7 +35,7 @@ class Skglm(PathReruns):
         datafit = datafits.Logistic() if is_logistic else datafits.Quadratic()
         solver = method(tol=tolerance, max_iter=1000, fit_intercept=loss.has_intercept)
         solutions, x, predictions = [], np.zeros(loss.size), np.zeros(loss.samples)
-        for l1 in weights.tolist():
+        for l1 in l1_weights.tolist():
             total = l1 + 2 * loss.ridge
             penalty = (
                 penalties.L1_plus_L2(scale * total, l1 / total)

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from itertools import islice
 
 from pnbench.solvers.base import Step
-from pnbench.solvers.outside import DeclinedError, GaveOut
+from pnbench.solvers.external import DeclinedError, ProgramError
 from pnbench.solvers.programs.problem_files import IterateFile
 from pnbench.solvers.programs.process import Process
 
@@ -28,10 +28,10 @@ class Conversation:
         self._awaited = 0
         self._answer: str | None = None
         self.own_seconds: float | None = None
-        self._failure: GaveOut | None = None
+        self._failure: ProgramError | None = None
 
     def await_start(self, seconds: float) -> None:
-        """A failure waits for the first step, so that the trace has its start."""
+        """Wait for "ready". A failure is raised at the first step, after the trace's start."""
         self._deadline = time.monotonic() + seconds
         try:
             line = self._process.hear(self._deadline)
@@ -93,7 +93,7 @@ class Conversation:
         except TimeoutError:
             raise self._fault("was ended in mid-iteration at max_seconds", is_late=True) from None
 
-    def _unexpected(self, line: str | None, wanted: str) -> GaveOut:
+    def _unexpected(self, line: str | None, wanted: str) -> ProgramError:
         if line is not None:
             return self._fault(f"printed {line[:80]!r} in place of {wanted!r}")
         status = self._process.exit_status()
@@ -103,7 +103,7 @@ class Conversation:
             return self._fault(f"crashed: {signal.strsignal(-status)}")
         return self._fault(f"exited with status {status} in place of saying {wanted!r}")
 
-    def _fault(self, what: str, is_late: bool = False) -> GaveOut:
+    def _fault(self, what: str, is_late: bool = False) -> ProgramError:
         errors = self._process.last_errors()
         ending = f"; its error output ends: {errors}" if errors else ""
-        return GaveOut(f"the program {what}{ending}", is_late)
+        return ProgramError(f"the program {what}{ending}", is_late)

@@ -6,11 +6,11 @@ from typing import Any, Literal, cast
 import numpy as np
 from scipy import sparse
 
-from pnbench.arrays import Vector
+from pnbench.numerics.arrays import Vector
 from pnbench.problems import L1, Problem
-from pnbench.problems.inverse_covariance import CovarianceLoss, pack
-from pnbench.problems.linear import LinearLoss
-from pnbench.problems.sample_losses import SampleLoss
+from pnbench.problems.losses.linear import LinearLoss
+from pnbench.problems.losses.sample_losses import SampleLoss
+from pnbench.problems.models.inverse_covariance import CovarianceLoss, pack
 
 FileLayout = Literal["rows", "columns", "dense", "either"]
 
@@ -67,7 +67,7 @@ class IterateFile:
         self._size = self._side**2 or loss.size
 
     def read(self, is_last: bool) -> Vector:
-        """The next; after the last that was asked for, the file goes. A fault is a ValueError."""
+        """Read the next iterate, and delete the file after the last. A fault is a ValueError."""
         try:
             found = (self._path.stat().st_size - self._offset) / _DOUBLE.itemsize
         except OSError:

@@ -11,8 +11,8 @@ from pathlib import Path
 
 import psutil
 
-from pnbench.memory import peak_megabytes
-from pnbench.watchdog import Watchdog
+from pnbench.system.memory import peak_megabytes
+from pnbench.system.watchdog import Watchdog
 
 _LONGEST_LINE, _ERROR_BYTES, _PIPE_BYTES = 1000, 400, 2**16
 _POLL_SECONDS = 0.2
@@ -53,7 +53,7 @@ class Process:
             self._child.stdin.write(f"{line}\n".encode())
 
     def hear(self, deadline: float) -> str | None:
-        """Its next line, or None if it has ended. After the deadline, a TimeoutError."""
+        """Return the program's next line, or None if it has ended, or raise TimeoutError."""
         assert self._child.stdout
         output = self._child.stdout.fileno()
         while b"\n" not in self._unread and len(self._unread) < _LONGEST_LINE:
@@ -95,7 +95,7 @@ class Process:
                 self._open_errors = []
 
     def find_family(self) -> None:
-        """The command may be a wrapper, whose child does the work."""
+        """Find the command's descendants, since it may be a wrapper whose child does the work."""
         with suppress(psutil.Error):
             self._family[1:] = self._family[0].children(recursive=True)
 
@@ -111,7 +111,7 @@ class Process:
         return total
 
     def peak_megabytes(self) -> float | None:
-        """Of the whole family, as far as it has been seen alive."""
+        """Return the summed peak memory of the program and the descendants seen so far."""
         for member in self._family:
             with suppress(psutil.Error):
                 now = peak_megabytes(member.pid) or member.memory_info().rss / 1e6

@@ -11,17 +11,17 @@ from typing import Annotated, Any
 from numpy.random import Generator
 from pydantic import BeforeValidator, Field, StringConstraints
 
-from pnbench.arrays import Vector
 from pnbench.errors import InputError
+from pnbench.numerics.arrays import Vector
 from pnbench.problems import Problem
 from pnbench.solvers.base import Positive, Traits
+from pnbench.solvers.external import ExternalSolver
 from pnbench.solvers.needs import AFFINE_MODEL, COVARIANCE, L1_PENALTY, NO_INTERCEPT, ONE_L1, Need
-from pnbench.solvers.outside import Outside
 from pnbench.solvers.peers.reruns import ladder
 from pnbench.solvers.programs.conversation import Conversation
 from pnbench.solvers.programs.problem_files import FileLayout, IterateFile, write_problem
 from pnbench.solvers.programs.process import Process
-from pnbench.storage import digest, file_digest, temporary_folder
+from pnbench.system.storage import digest, file_digest, temporary_folder
 
 _IN_FILES = Need(
     "a linear model or a covariance problem, with one l1 weight",
@@ -46,7 +46,7 @@ Line = Annotated[str, StringConstraints(pattern=r"^[^\r\n]+$")]
 
 
 @dataclass(frozen=True)
-class Program(Outside):
+class Program(ExternalSolver):
     """An outside program in any language. Keys that are not listed here go to it as options."""
 
     command: Annotated[tuple[str, ...], BeforeValidator(_words)]
@@ -72,7 +72,7 @@ class Program(Outside):
         return f"cannot find {self.command[0]}, or it is not executable"
 
     def named_files(self) -> list[Path]:
-        """Those that the command's arguments name, also as in --script=file."""
+        """List the files that the command's arguments name, also as in --script=file."""
         words = [part for word in self.command[1:] for part in (word, word.partition("=")[2])]
         return [path for word in words if os.path.isfile(path := Path(self.folder or "", word))]  # noqa: PTH113
 
@@ -93,7 +93,7 @@ class Program(Outside):
         weights: Vector | None = None,
         tolerances: Iterator[float] | None = None,
     ) -> Iterator[Conversation]:
-        """With the `weights` of a path, a step holds each nonzero's weight, variable and value."""
+        """Start the program. On a path, a step holds each nonzero's weight, variable and value."""
         if self.reruns and tolerances is None:
             tolerances = ladder(self.first_tolerance, self.per_decade)
         with temporary_folder() as exchange:

@@ -12,14 +12,14 @@ from typing import Annotated, Any, ClassVar
 from numpy.random import Generator
 from pydantic import Field
 
-from pnbench.arrays import Vector
+from pnbench.numerics.arrays import Vector
 from pnbench.problems import Problem
 from pnbench.solvers.base import Count, Positive, Traits
+from pnbench.solvers.external import ExternalSolver, Session
 from pnbench.solvers.needs import AFFINE_MODEL, COVARIANCE, L1_PENALTY, ONE_POSITIVE_L1
-from pnbench.solvers.outside import Outside, Session
 from pnbench.solvers.peers.reruns import require_own_start
 from pnbench.solvers.programs.program import Program
-from pnbench.storage import digest
+from pnbench.system.storage import digest
 
 _SCRIPTS = Path(__file__).parent / "r"
 _MARK = "pnbench:"
@@ -52,7 +52,7 @@ def _version(package: str) -> str | None:
 
 
 @dataclass(frozen=True)
-class _RPackage(Outside):
+class _RPackage(ExternalSolver):
     package: ClassVar[str]
 
     first_tolerance: Positive = 1.0

@@ -11,12 +11,12 @@ from llvmlite.binding import add_symbol
 from numba import types
 from numba.extending import get_cython_function_address
 
-from pnbench.arrays import Matrix
-from pnbench.compiled import kernel
+from pnbench.numerics.arrays import Matrix
+from pnbench.numerics.compiled import kernel
 
 
 def _routine(name: str, arguments: int, library: str = "blas") -> Any:
-    """Known by a name rather than an address, so that its callers can be cached."""
+    """Declare a routine by name rather than by address, so that its callers can be cached."""
     address = get_cython_function_address(f"scipy.linalg.cython_{library}", name)
     add_symbol(f"pnbench_{name}", address)
     return types.ExternalFunction(f"pnbench_{name}", types.void(*[types.uintp] * arguments))
@@ -38,14 +38,14 @@ def add_products(block: Any, products: Any) -> None:
 
 @kernel
 def _multiply(block: Any, products: Any, first: int, scalar: Any, words: Any) -> None:
-    """numba frees a local array after its last mention, but an argument outlives the calls."""
-    upper, turned, plain = words[0:].ctypes.data, words[1:].ctypes.data, words[2:].ctypes.data
+    """Call BLAS on arrays passed as arguments, since numba would free local ones too soon."""
+    upper, transposed, plain = words[0:].ctypes.data, words[1:].ctypes.data, words[2:].ctypes.data
     old, new = words[3:].ctypes.data, words[4:].ctypes.data
     length, size, one = words[5:].ctypes.data, words[6:].ctypes.data, scalar.ctypes.data
     olds, news = block.ctypes.data, block[first:].ctypes.data
     left, right = products.ctypes.data, products[0, first:].ctypes.data
-    square = upper, turned, new, length, one, news, length, one, right, size
-    oblong = turned, plain, old, new, length, one, olds, length, news, length, one, left, size
+    square = upper, transposed, new, length, one, news, length, one, right, size
+    oblong = transposed, plain, old, new, length, one, olds, length, news, length, one, left, size
     if block.itemsize == 4:
         _ssyrk(*square)
         _sgemm(*oblong)

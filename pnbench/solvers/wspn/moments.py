@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 from numba import prange
 
-from pnbench.arrays import Matrix, Vector
-from pnbench.compiled import kernel, threaded
-from pnbench.problems.linear import LinearLoss
-from pnbench.solvers.wspn import costs
-from pnbench.solvers.wspn.sketch import dense_gram, sparse_gram
-from pnbench.threads import parts_for, share
+from pnbench.numerics.arrays import Matrix, Vector
+from pnbench.numerics.compiled import kernel, threaded
+from pnbench.numerics.threads import parts_for, share
+from pnbench.problems.losses.linear import LinearLoss
+from pnbench.solvers.wspn import cost_model
+from pnbench.solvers.wspn.hessian.columns import dense_gram, sparse_gram
 
 # BLAS multiplies a block of so many entries where it lies, and would first copy a larger one.
 _SMALL_BLOCK = 2**12
@@ -18,12 +18,12 @@ _SMALL_BLOCK = 2**12
 
 class Moments(NamedTuple):
     products: Matrix
-    #: Of the columns and of the targets only with an intercept, and otherwise zero.
+    #: The columns' means. They and the targets' mean are left at zero without an intercept.
     means: Vector
     with_targets: Vector
     target_mean: float
     target_square: float
-    #: Of a row's length, with a 1 for any intercept.
+    #: The mean squared length of a row, with a 1 for any intercept.
     squares: float
 
 
@@ -35,7 +35,7 @@ def moments(loss: LinearLoss) -> Moments:
         sums = _of_short_rows(parts_for(matrix.entries), matrix.lines, targets)
     else:
         columns, roots = np.arange(features), np.ones(samples)
-        if costs.prefers_blocks(matrix, features, matrix.entries, 2 * features):
+        if cost_model.prefers_blocks(matrix, features, matrix.entries, 2 * features):
             products = dense_gram(matrix, columns, roots, np.float64)
         else:
             products = sparse_gram(matrix.arranged("rows").lines, features, columns, roots)
@@ -74,7 +74,7 @@ def _of_short_rows(parts: int, rows: Matrix, targets: Vector) -> tuple[Matrix, V
 
 @kernel
 def _add_short_rows(rows: Matrix, targets: Vector, sums: Matrix) -> None:
-    """The last row of `sums` is for the targets."""
+    """Add the rows' products to `sums`, whose last row is for their products with the targets."""
     features = rows.shape[1]
     height, own = _SMALL_BLOCK // features, np.empty(sums.shape)
     for start in range(0, len(rows), height):

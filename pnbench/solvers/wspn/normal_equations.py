@@ -1,6 +1,7 @@
 """Least squares on few columns: the data are read once, and all the rest needs only AᵀA and Aᵀy.
 
-The gradient then carries the rounding errors of AᵀA. Where they matter, `Iteration` takes over.
+The gradient then carries the rounding errors of AᵀA. Where they matter, `WorkingSetState` takes
+over.
 """
 
 import math
@@ -8,36 +9,36 @@ from typing import cast
 
 import numpy as np
 
-from pnbench.arrays import EPSILON, Matrix, Vector
-from pnbench.compiled import kernel
+from pnbench.numerics.arrays import EPSILON, Matrix, Vector
+from pnbench.numerics.compiled import kernel
 from pnbench.problems import Penalty, Point, Problem
-from pnbench.problems.linear import LinearLoss
-from pnbench.problems.sample_losses import SampleLoss
-from pnbench.problems.units import RelativeResidual
+from pnbench.problems.losses.linear import LinearLoss
+from pnbench.problems.optimality.units import RelativeResidual
 from pnbench.solvers.needs import l1_weight
-from pnbench.solvers.wspn import costs
-from pnbench.solvers.wspn.gram import minimise_on_gram
+from pnbench.solvers.wspn import cost_model
+from pnbench.solvers.wspn.hessian.gram import minimise_on_gram
 from pnbench.solvers.wspn.moments import moments
-from pnbench.solvers.wspn.state import MARGIN, Iterate, Options, State, nonzeros, survey
+from pnbench.solvers.wspn.screening.working_set import select_working_set
+from pnbench.solvers.wspn.state import MARGIN, Options, State
 
 # A value below this share of the terms that it is the difference of is computed from the data.
 _CANCELLATION = 1e-3
 
 
-def are_worth_forming(loss: LinearLoss, weights: int) -> bool:
-    """Whether they cost less than the iterations would: one for each weight, and four more."""
+def are_worth_forming(loss: LinearLoss, path_length: int) -> bool:
+    """Say whether they cost less than the iterations would: one for each weight, and four more."""
     matrix = loss.matrix
     samples, features = matrix.shape
-    if loss.kind != SampleLoss.SQUARED or samples <= features:
+    if not loss.is_quadratic or samples <= features:
         return False
-    if features * features > costs.of_pass(matrix) / 10 + costs.INTERPRETER:
+    if features * features > cost_model.of_pass(matrix) / 10 + cost_model.INTERPRETER:
         return False
     # A product takes twice as long in double precision.
-    cost = costs.of_gram(matrix, features, matrix.entries, 2 * features)
-    return cost <= (weights + 4) * costs.of_iteration(matrix)
+    cost = cost_model.of_gram(matrix, features, matrix.entries, 2 * features)
+    return cost <= (path_length + 4) * cost_model.of_iteration(matrix)
 
 
-class _Known(Point):
+class _GivenPoint(Point):
     def __init__(self, loss: LinearLoss, x: Vector, value: float, gradient: Vector) -> None:
         super().__init__(loss, x)
         self._value, self._gradient = value, gradient
@@ -52,9 +53,12 @@ class _Known(Point):
 
 
 class NormalEquations(State):
+    """An iterate of a least-squares problem that is known by its moments alone."""
+
     def __init__(self, problem: Problem, x: Vector | None, options: Options) -> None:
         self._loss = loss = cast(LinearLoss, problem.loss)
-        self._l1, self._options, features = l1_weight(problem), options, loss.matrix.shape[1]
+        self.l1, self._options, features = l1_weight(problem), options, loss.matrix.shape[1]
+        self._size = loss.size
         self._features, self._relative = np.arange(features), RelativeResidual(problem)
         self._sums = sums = moments(loss)
         self._errors = EPSILON * math.sqrt(loss.samples)
@@ -64,31 +68,34 @@ class NormalEquations(State):
         self.is_finite = math.isfinite(sums.squares + sums.target_square)
         self._move_to(loss.null_model() if x is None or not x.any() else x)
 
-    def retarget(self, l1: float) -> None:
-        self._l1 = l1
-        self._survey()
+    def set_l1_weight(self, l1: float) -> bool:
+        self.l1 = l1
+        self._select_working_set()
+        return True
 
-    def measure(self, goal: float) -> tuple[float, float]:
-        return self._point.value + self._l1 * self._l1_norm, self._residual
+    def measure(self, tolerance: float) -> tuple[float, float]:
+        return self._point.value + self.l1 * self._l1_norm, self._residual
 
     def advance(self, goal: float = 0.0) -> int | None:
-        loss, point, pull, l1 = self._loss, self._point, self._pull, self._l1
-        enough = max(MARGIN * min(goal, pull), EPSILON * l1 * math.sqrt(loss.size))
+        loss, point, subgradient_norm, l1 = (
+            self._loss,
+            self._point,
+            self._subgradient_norm,
+            self.l1,
+        )
+        enough = max(MARGIN * min(goal, subgradient_norm), EPSILON * l1 * math.sqrt(loss.size))
         gram = self._gram, self._features, self._dampings, self._sums.means
         model = point.x, point.gradient, self._features, l1, loss.ridge, 2.0 * loss.has_intercept
-        limits = enough, self._options.max_sweeps, float(costs.INTERPRETER)
+        limits = enough, self._options.max_sweeps, float(cost_model.INTERPRETER)
         x, sweeps, _ = minimise_on_gram(*(gram + self._factor + model + limits))
         self._move_to(x)
-        if self._pull + self.rounding(self._norm) < max(self._options.eta * pull, goal):
+        wanted = max(self._options.eta * subgradient_norm, goal)
+        if self._subgradient_norm + self.residual_error(self._norm) < wanted:
             return sweeps
         self._move_to(point.x)
         return None
 
-    def iterate(self) -> Iterate:
-        size = self._loss.size
-        return Iterate(size, *nonzeros(self._point.x, self._features, size))
-
-    def rounding(self, norm: float) -> float:
+    def residual_error(self, norm: float) -> float:
         squares, target_square = self._sums.squares, self._sums.target_square
         return 2 * self._errors * (squares * norm + math.sqrt(squares * target_square))
 
@@ -109,18 +116,18 @@ class NormalEquations(State):
         loss = self._loss
         value, gradient, self._terms, self._norm = _evaluate(*self._sums[:-1], loss.ridge, x)
         value = loss.value(x) if value < _CANCELLATION * self._terms else value
-        self._point = _Known(loss, x, value, gradient)
-        self._survey()
+        self._point = _GivenPoint(loss, x, value, gradient)
+        self._select_working_set()
 
-    def _survey(self) -> None:
+    def _select_working_set(self) -> None:
         point, features = self._point, len(self._features)
-        found = survey(point.x, point.gradient, features, self._l1, features, 1.0)
-        _, self._pull, self._l1_norm, self._residual = found
+        found = select_working_set(point.x, point.gradient, features, self.l1, features, 1.0)
+        _, self._subgradient_norm, self._l1_norm, self._residual = found
 
 
 @kernel
 def _hessian(products: Matrix, means: Vector, errors: float) -> tuple[Matrix, Vector]:
-    """With any intercept eliminated; and how far rounding may have moved its diagonal."""
+    """Return the Hessian with any intercept eliminated, and the rounding errors of its diagonal."""
     hessian, dampings = np.empty(products.shape), np.empty(len(means))
     for a in range(len(means)):
         dampings[a] = 2 * errors * products[a, a]
@@ -139,7 +146,7 @@ def _evaluate(
     ridge: float,
     x: Vector,
 ) -> tuple[float, Vector, float, float]:
-    """The loss, its gradient, a bound on the terms that cancel in the loss, and ‖x‖."""
+    """Return the loss, its gradient, a bound on the terms that cancel in the loss, and ‖x‖."""
     features, gradient = len(means), np.empty(len(x))
     intercept = x[-1] if len(x) > features else 0.0
     value, misfit = target_square - intercept * target_mean, intercept - target_mean

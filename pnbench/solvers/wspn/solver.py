@@ -1,62 +1,88 @@
-"""A working-set proximal Newton method for linear models with l1 and l2 penalties."""
+"""The options of wspn, and its choice between the normal equations and the working-set method."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import ClassVar, cast
 
+import numpy as np
 from numpy.random import Generator
 
-from pnbench.arrays import Vector
+from pnbench.numerics.arrays import Vector
+from pnbench.numerics.threads import Team
 from pnbench.problems import Problem
-from pnbench.problems.linear import LinearLoss
-from pnbench.solvers.base import Count, Fraction, Positive, Step, Traits
-from pnbench.solvers.needs import AFFINE_MODEL, ONE_L1
-from pnbench.solvers.wspn.iteration import Iteration
+from pnbench.problems.losses.linear import LinearLoss
+from pnbench.solvers.base import Count, Fraction, Positive, Traits
+from pnbench.solvers.needs import AFFINE_MODEL, ONE_L1, with_l1
+from pnbench.solvers.self_measuring import SelfMeasuringSolver, SolverState, SparseVector
 from pnbench.solvers.wspn.normal_equations import NormalEquations, are_worth_forming
-from pnbench.solvers.wspn.state import Options
-from pnbench.threads import Team
+from pnbench.solvers.wspn.outer_iteration import WorkingSetState
+from pnbench.solvers.wspn.state import Options, State
 
 
 @dataclass(frozen=True)
-class Wspn:
+class Wspn(SelfMeasuringSolver):
     """Working-set proximal Newton, which picks its linear algebra from the data."""
 
     traits: ClassVar = Traits((AFFINE_MODEL, ONE_L1), "as given", unit_free=True)
 
-    #: Sweeps over the data end once the model's residual is this share of the problem's.
+    #: Sweeps over the data end once the subproblem's residual is this share of the problem's.
     eta: Fraction = 0.1
-    #: How many zeros may join the working set at a time: for each nonzero, and at least.
+    #: So many zeros may join the working set in one iteration, for each nonzero.
     growth: Positive = 1.0
+    #: At least so many zeros may join it. By default the number follows from the data's shape.
     newcomers: Count | None = None
     max_sweeps: Count = 200
 
-    def begin(self, problem: Problem, x: Vector | None, rng: Generator) -> Iteration:
-        """For a caller who knows the tolerance, or has further weights."""
-        return Iteration(problem, x, self._options, rng)
+    def start(
+        self, problem: Problem, x: Vector | None, seed: Generator | int, path_length: int
+    ) -> SolverState:
+        options = Options(self.eta, self.growth, self.newcomers, self.max_sweeps)
+        if are_worth_forming(cast(LinearLoss, problem.loss), path_length):
+            equations = NormalEquations(problem, x, options)
+            if equations.is_finite:
+                return _WithFallback(equations, problem, options, seed)
+        return WorkingSetState(problem, x, options, np.random.default_rng(seed))
 
-    def shortcut(self, problem: Problem, x: Vector | None, weights: int) -> NormalEquations | None:
-        """A quicker state for so many weights, if any. Where it gives out, `begin` goes on."""
-        if not are_worth_forming(cast(LinearLoss, problem.loss), weights):
-            return None
-        equations = NormalEquations(problem, x, self._options)
-        return equations if equations.is_finite else None
+    def threads(self) -> Team:
+        return Team()
 
-    def iterate(self, problem: Problem, x: Vector, rng: Generator) -> Iterator[Step]:
-        with Team():
-            equations = self.shortcut(problem, x, 1)
-            sweeps = equations.advance() if equations else None
-        if equations and sweeps is not None:
-            yield Step(x := equations.iterate().spread(), sweeps)
-        iteration = None
-        while True:
-            with Team():
-                iteration = iteration or self.begin(problem, x, rng)
-                iteration.measure(0.0)
-                sweeps = iteration.advance()
-            if sweeps is None:
-                return
-            yield Step(iteration.iterate().spread(), sweeps)
 
-    @property
-    def _options(self) -> Options:
-        return Options(self.eta, self.growth, self.newcomers, self.max_sweeps)
+class _WithFallback(SolverState):
+    """A state that uses the normal equations while they are accurate, and working sets after."""
+
+    def __init__(
+        self, equations: NormalEquations, problem: Problem, options: Options, seed: Generator | int
+    ) -> None:
+        self._state: State = equations
+        self._problem, self._options, self._seed = problem, options, seed
+        self._tolerance = 0.0
+
+    def measure(self, tolerance: float) -> tuple[float, float]:
+        self._tolerance = tolerance
+        return self._state.measure(tolerance)
+
+    def advance(self, goal: float) -> int | None:
+        sweeps = self._state.advance(goal)
+        if sweeps is None and isinstance(self._state, NormalEquations):
+            self.refresh()
+            self._state.measure(self._tolerance)
+            return self._state.advance(goal)
+        return sweeps
+
+    def refresh(self) -> None:
+        if not isinstance(state := self._state, NormalEquations):
+            state.refresh()
+            return
+        problem, x = with_l1(self._problem, state.l1), state.current().to_dense()
+        self._state = WorkingSetState(problem, x, self._options, np.random.default_rng(self._seed))
+
+    def current(self) -> SparseVector:
+        return self._state.current()
+
+    def set_l1_weight(self, l1: float) -> bool:
+        return self._state.set_l1_weight(l1)
+
+    def residual_error(self, norm: float) -> float:
+        return self._state.residual_error(norm)
+
+    def relative_residual(self, enough: float = 0.0) -> float:
+        return self._state.relative_residual(enough)

@@ -8,9 +8,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import pnbench
+from pnbench.compatibility import retired
 from pnbench.problems import least_squares, logistic
-from pnbench.problems.matrix import DataMatrix
-from pnbench.solvers.wspn import blas, curvature, gram, gram_products, shortlist, sketch, small
+from pnbench.problems.matrices.data_matrix import DataMatrix
+from pnbench.solvers.wspn import blas
+from pnbench.solvers.wspn.hessian import columns as hessian_columns
+from pnbench.solvers.wspn.hessian import gram, gram_products, model
+from pnbench.solvers.wspn.screening import strong_set
 
 
 def assert_certified(problem, **options):
@@ -34,8 +38,8 @@ def test_the_duality_gap_closes(seed, shape, density, l2, squares):
 @pytest.mark.parametrize("by_gram", [False, True])
 @pytest.mark.parametrize("density", [1.0, 0.2])
 def test_each_way_of_holding_the_hessian_on_data_left_by_rows(monkeypatch, by_gram, density):
-    monkeypatch.setattr(shortlist, "_COPIED_ENTRIES", 0)
-    monkeypatch.setattr(curvature.Curvature, "_prefers_gram", lambda *arguments: by_gram)
+    monkeypatch.setattr(strong_set, "_COPIED_ENTRIES", 0)
+    monkeypatch.setattr(model.HessianModel, "_prefers_gram", lambda *arguments: by_gram)
     X, _, y = random_data(0, 2000, 40, density)
     assert_certified(logistic(X, y, 1e-3), newcomers=5)
 
@@ -59,8 +63,8 @@ def test_thousands_of_tied_columns_get_no_gram_matrix(monkeypatch, squares):
 def test_small_steps_advance_x_in_place():
     X, _, y = random_data()
     problem, x = logistic(np.asfortranarray(X), y, 0.02), np.zeros(12)
-    assert small.is_small(problem.loss)
-    list(islice(small.small_steps(problem.loss, 0.02, x, None, 1.0, 200), 10))
+    assert retired.is_small(problem.loss)
+    list(islice(retired.small_steps(problem.loss, 0.02, x, None, 1.0, 200), 10))
     assert problem.objective(x) - problem.lower_bound(x) < 1e-8
 
 
@@ -70,9 +74,13 @@ def test_gram_matrices_equal_the_product(layout, monkeypatch):
     X, roots, _ = random_data(0, 1300, 9, 0.5)
     roots[600::3], working = 0, np.array([0, 3, 4, 8])
     B = roots[:, None] * X.toarray()[:, working]
-    dense = sketch.dense_gram(DataMatrix(X.toarray()).arranged(layout), working, roots, np.float64)
+    dense = hessian_columns.dense_gram(
+        DataMatrix(X.toarray()).arranged(layout), working, roots, np.float64
+    )
     np.testing.assert_allclose(dense, B.T @ B, atol=1e-10)
-    np.testing.assert_allclose(sketch.sparse_gram(DataMatrix(X).lines, 9, working, roots), B.T @ B)
+    np.testing.assert_allclose(
+        hessian_columns.sparse_gram(DataMatrix(X).lines, 9, working, roots), B.T @ B
+    )
 
 
 @given(

@@ -1,0 +1,1 @@
+"""What keeps the names of earlier releases working. No working code imports this."""

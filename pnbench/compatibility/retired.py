@@ -1,0 +1,28 @@
+"""Functions that a release offered, and that pnbench itself no longer uses."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from pnbench.numerics.arrays import Vector
+from pnbench.problems import L1, Problem
+from pnbench.problems.losses.linear import LinearLoss
+from pnbench.solvers.base import Step
+from pnbench.solvers.wspn.cost_model import INTERPRETER
+from pnbench.solvers.wspn.solver import Wspn
+
+
+def is_small(loss: LinearLoss) -> bool:
+    """Say whether a loss has so few dense columns that bookkeeping outweighs a pass over them."""
+    matrix = loss.matrix
+    return not matrix.is_sparse and not matrix.by_rows and matrix.entries <= INTERPRETER
+
+
+def small_steps(
+    loss: LinearLoss, l1: float, x: Vector, newcomers: int | None, growth: float, max_sweeps: int
+) -> Iterator[Step]:
+    """Advance x in place, until no step makes progress."""
+    solver = Wspn(growth=growth, newcomers=newcomers, max_sweeps=max_sweeps)
+    for step in solver.iterate(Problem(loss, L1(l1)), x.copy(), np.random.default_rng(0)):
+        x[:] = step.x
+        yield Step(x, step.inner_iterations)

@@ -1,0 +1,109 @@
+"""Decorators for cached numba kernels."""
+
+import hashlib
+import inspect
+import os
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import cgutils
+from numba.extending import intrinsic, register_jitable
+
+from pnbench.system.environment import cache_folder
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_fingerprints: dict[str, str] = {}
+_ONLY_PRANGE = dict.fromkeys(
+    ("comprehension", "reduction", "inplace_binop", "setitem", "numpy", "stencil", "fusion"), False
+)
+
+
+def kernel(function: Function) -> Function:
+    """Compile a loop over arrays. Sums may be reordered, which lets them use vector units."""
+    return _compile(function, fastmath={"reassoc", "contract", "nsz"})
+
+
+def inlined(function: Function) -> Function:
+    """Compile a small helper into its callers, with its arithmetic in the order written."""
+    return _compile(function, fastmath={"contract"}, forceinline=True)
+
+
+def inlined_sum(function: Function) -> Function:
+    """Compile a small loop into its callers, with its sums free to be reordered."""
+    return _compile(function, fastmath={"reassoc", "contract", "nsz"}, forceinline=True)
+
+
+def threaded(function: Function) -> Function:
+    """Compile a kernel that loops over `prange(parts)`. With one part it starts no thread."""
+    serial = _compile(function)
+    parallel = _compile(function, "-threads", parallel=dict(_ONLY_PRANGE))
+
+    def run(parts: int, *arguments: Any) -> Any:
+        return (parallel if parts > 1 else serial)(parts, *arguments)
+
+    return cast(Function, run)
+
+
+@intrinsic
+def prefetch(context: Any, array: Any, index: Any) -> Any:
+    """Ask for an entry of an array that is needed soon. Past its end, that does nothing."""
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+        address = builder.bitcast(builder.gep(data, [arguments[1]]), cgutils.voidptr_t)
+        word = cgutils.int32_t
+        kind = cgutils.ir.FunctionType(cgutils.ir.VoidType(), [address.type, word, word, word])
+        function = builder.module.declare_intrinsic("llvm.prefetch", [address.type], kind)
+        builder.call(function, [address, word(1), word(2), word(1)])
+
+    return numba.void(array, index), build
+
+
+def also_in_kernels(function: Function) -> Function:
+    """Leave a helper plain Python, with no cost of dispatch, and let kernels call it too."""
+    _fingerprint(function)
+    return cast(Function, register_jitable(function))
+
+
+def _compile(function: Function, variant: str = "", **options: Any) -> Function:
+    # numba notices edits to a kernel's own file only, not to the helpers that it inlines.
+    # A cache folder named after all of their sources cannot go stale.
+    root = Path(os.environ.get("NUMBA_CACHE_DIR") or cache_folder() / "kernels")
+    previous = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(root / (_fingerprint(function) + variant))
+    try:
+        lazy = numba.njit(nogil=True, error_model="numpy", **options)(function)
+        _attach_cache(lazy, function)
+        return cast(Function, lazy)
+    finally:
+        numba.config.CACHE_DIR = previous
+
+
+def _attach_cache(dispatcher: Any, function: Callable[..., Any]) -> None:
+    """Give a kernel our cache, or numba's own if the private classes behind ours have changed."""
+    try:
+        from pnbench.numerics.kernel_cache import KernelCache
+
+        if hasattr(dispatcher, "_cache"):
+            dispatcher._cache = KernelCache(function)
+            return
+    except (AttributeError, ImportError, TypeError):
+        pass
+    # numba raises this if it finds no folder to write to, and the kernel then goes uncached.
+    with suppress(RuntimeError):
+        dispatcher.enable_caching()
+
+
+def _fingerprint(function: Callable[..., Any]) -> str:
+    """Hash the function's file, this one, and those of the kernels that it imports."""
+    module = function.__module__
+    if module not in _fingerprints:
+        imported = {getattr(value, "__module__", None) for value in function.__globals__.values()}
+        helpers = sorted(_fingerprints[name] for name in _fingerprints if name in imported)
+        source = Path(inspect.getfile(function)).read_bytes() + Path(__file__).read_bytes()
+        _fingerprints[module] = hashlib.sha256(source + "".join(helpers).encode()).hexdigest()[:16]
+    return _fingerprints[module]

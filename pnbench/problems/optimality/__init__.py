@@ -1,0 +1,1 @@
+"""How near a point is to a minimiser in any units, and whether there is a minimiser."""

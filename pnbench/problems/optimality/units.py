@@ -1,0 +1,120 @@
+"""Freeing a problem from the units of its data: to measure optimality, and to solve it."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+
+from pnbench.numerics.arrays import Vector
+from pnbench.problems.losses.base import Point
+from pnbench.problems.losses.intercept import is_linear_model
+from pnbench.problems.losses.sample_losses import SampleLoss
+from pnbench.problems.models.inverse_covariance import CovarianceLoss, pack
+from pnbench.problems.optimality.uncentred import UncentredColumns
+from pnbench.problems.penalties.base import L1, L1BesideIntercept, Penalty
+from pnbench.problems.penalties.structured import SumOfNorms
+from pnbench.problems.problem import Problem
+
+# Within this factor of 1 the solvers' absolute constants do no harm, and a copy would be wasted.
+_ORDINARY = 256
+
+
+class RelativeResidual:
+    """The length of a proximal step in the loss's own metric, over the root of the objective.
+
+    Its square is about the share of the objective that such a step would gain. Rescaling the
+    objective or the variables leaves it alone; under an l1 penalty, also one variable at a time.
+    Nor can a large mean of a column or of the targets hide what is left to gain.
+    """
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+
+    @cached_property
+    def _own(self) -> Problem:
+        # An inexact prox keeps a warm start, which steps of two lengths must not share.
+        return self._problem.fresh()
+
+    @cached_property
+    def _scales(self) -> tuple[Vector, UncentredColumns | None]:
+        """Return the diagonal metric and, for a linear model, its uncentred columns."""
+        loss, uncentred = self._own.loss, None
+        if is_linear_model(loss):
+            squares = loss.column_squares()
+            found, uncentred = loss.diagonal_bound(squares), UncentredColumns(loss, squares)
+        else:
+            found = np.broadcast_to(loss.typical_curvature(), loss.size)
+        return np.where(found > 0, found, found.max() or 1.0), uncentred
+
+    @cached_property
+    def _at_start(self) -> float:
+        loss = self._own.loss
+        at_start = loss.value(loss.start())
+        if is_linear_model(loss) and loss.kind == SampleLoss.SQUARED and self.uncentred_columns:
+            # Such a column fits the targets' mean at once, which leaves only its rounding errors.
+            return max(float(loss.targets.var()), 1e-8 * at_start)
+        return at_start
+
+    @property
+    def uncentred_columns(self) -> int:
+        """Count the columns that are nearly constant, including any intercept."""
+        return len(uncentred.columns) if (uncentred := self._scales[1]) else 0
+
+    def at(self, point: Point, penalty: Penalty | None = None) -> float:
+        """Return the relative residual at a point, under the problem's penalty or another."""
+        x, penalty, (curvatures, uncentred) = point.x, penalty or self._own.penalty, self._scales
+        size = self._own.loss.typical_value(point.value + penalty.value(x), self._at_start)
+        if not isinstance(penalty, L1):
+            step = 1 / float(curvatures.mean())
+            squares = float(np.sum((x - penalty.prox(x - step * point.gradient, step)) ** 2)) / step
+            return math.sqrt(squares / size)
+        # This form of x − prox(x − ∇f/D) loses no digits to a large x.
+        weights, gradient = penalty.weights(len(x)), point.gradient
+        scaled_step = np.clip(curvatures * x, gradient - weights, gradient + weights)
+        squares = float(np.sum(scaled_step * scaled_step / curvatures))
+        squares += uncentred.paired_step_square(x, gradient, weights) if uncentred else 0
+        # Under a very large weight, a step to zero gains far more than its length shows.
+        gain = float(np.sum((gradient * x + weights * np.abs(x))[scaled_step == curvatures * x]))
+        return max(math.sqrt(squares / size), gain / size)
+
+
+def covariance_in_natural_units(problem: Problem) -> tuple[Problem, Vector] | None:
+    """Return an equivalent problem with unit variances, and each variable's unit."""
+    loss, penalty = problem.loss, problem.penalty
+    if type(loss) is not CovarianceLoss or not isinstance(penalty, L1) or loss.starts_at_identity:
+        return None
+    roots = 1 / np.sqrt(loss.variances)
+    unit = pack(np.outer(roots, roots)) / pack(np.ones((loss.side, loss.side)))
+    scaled = CovarianceLoss(loss.matrix(loss.covariance * unit), from_identity=True)
+    scaled.work = loss.work
+    return Problem(scaled, L1(penalty.weights(loss.size) * unit)), unit
+
+
+def regression_in_natural_units(problem: Problem) -> tuple[Problem, float | Vector] | None:
+    """Return an equivalent problem with data and targets near 1, and the unit of x."""
+    loss, penalty = problem.loss, problem.penalty
+    if not is_linear_model(loss) or type(penalty) not in (L1, L1BesideIntercept, SumOfNorms):
+        return None
+    of_data = _extreme_size(loss.matrix.column_squares().max() / loss.samples)
+    is_squared = loss.kind == SampleLoss.SQUARED
+    of_targets = _extreme_size(float(np.mean(loss.targets**2))) if is_squared else 1.0
+    if of_data == of_targets == 1:
+        return None
+    matrix = loss.matrix if of_data == 1 else loss.matrix.scaled(1 / of_data)
+    scaled = type(loss)(loss.kind, matrix, loss.targets / of_targets, loss.ridge / of_data**2)
+    scaled.work = loss.work
+    unit, factor = of_targets / of_data, 1 / (of_data * of_targets)
+    units = np.append(np.full(loss.size - 1, unit), of_targets) if loss.has_intercept else unit
+    if isinstance(penalty, SumOfNorms):
+        return Problem(scaled, penalty.rescaled(factor, unit)), units
+    if isinstance(penalty, L1BesideIntercept):
+        return Problem(scaled, L1BesideIntercept(penalty.shared * factor, loss.size)), units
+    assert isinstance(penalty, L1)
+    return Problem(scaled, L1(penalty.weight * factor)), units
+
+
+def _extreme_size(mean_square: float) -> float:
+    """Return an extreme size as a power of two, by which division is exact, or else 1."""
+    if not 0 < mean_square < math.inf or _ORDINARY**-2 < mean_square < _ORDINARY**2:
+        return 1.0
+    return float(2.0 ** round(math.log2(mean_square) / 2))

@@ -1,0 +1,206 @@
+"""Sums of norms: l1, total variation, groups, and any further terms."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Literal
+
+import numpy as np
+from scipy import sparse
+
+from pnbench.errors import InputError
+from pnbench.numerics.arrays import Indices, Vector
+from pnbench.problems.checks import checked_weight
+from pnbench.problems.penalties.base import L1, L1BesideIntercept, Penalty
+from pnbench.problems.penalties.conic_dual import DualSolution, solve_dual
+from pnbench.problems.penalties.norms import (
+    ONE_NORM,
+    Segments,
+    norm_change,
+    project_dual,
+    total_norm,
+    total_variation_prox,
+)
+from pnbench.problems.penalties.terms import Stack, Term, stack_terms
+
+Prox = Callable[[Vector, float], Vector]
+
+
+@dataclass(frozen=True)
+class Group:
+    """A penalty weight·Σ‖x_group‖, for the `group` argument of a regression.
+
+    Parameters
+    ----------
+    weight : float
+        The weight of the sum.
+    size : int, optional
+        The length of consecutive groups, of which the last may be shorter.
+    indices : sequence of sequences of int, optional
+        In place of `size`, the variables of each group, counted from 0. Groups may overlap.
+    norm : {"2", "inf"}, default "2"
+        The norm of each group.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from pnbench.problems import Group, least_squares
+    >>> problem = least_squares(np.eye(3), [1, 2, 3], group=Group(0.5, size=2))
+    >>> round(problem.penalty.value(np.array([3.0, 4.0, 1.0])), 6)
+    3.0
+    """
+
+    weight: float
+    size: int | None = None
+    indices: Sequence[Sequence[int]] | None = None
+    norm: Literal["2", "inf"] = "2"
+
+    def members(self, variables: int) -> tuple[Indices, Indices]:
+        """Return the groups' indices end to end, and the groups' lengths."""
+        if (self.size is None) == (self.indices is None):
+            raise InputError("a group penalty needs either size or indices")
+        if self.indices is None:
+            if not self.size or self.size < 1:
+                raise InputError(f"a group's size should be at least 1, not {self.size}")
+            return np.arange(variables), np.diff([*range(0, variables, self.size), variables])
+        for number, group in enumerate(self.indices, 1):
+            if not len(group) or min(group) < 0 or max(group) >= variables:
+                raise InputError(f"group {number} should list indices from 0 to {variables - 1}")
+            if len(set(group)) < len(group):
+                raise InputError(f"group {number} lists an index twice")
+        lengths = np.array([len(group) for group in self.indices], dtype=np.int64)
+        return np.concatenate([[], *self.indices]).astype(np.int64), lengths
+
+
+def structured_penalty(
+    size: int,
+    l1: float | Vector = 0.0,
+    tv: float = 0.0,
+    group: Group | None = None,
+    terms: Sequence[Term] = (),
+) -> Penalty:
+    """Return the sum of the parts, with an exact prox where composing theirs gives one."""
+    sparsity = L1(l1 if isinstance(l1, np.ndarray) else checked_weight("l1", l1))
+    parts: list[Term] = []
+    # Thresholding after fusing, or before shrinking groups, is exact (Friedman et al. 2007).
+    proxes: list[Prox] = [sparsity.prox]
+    is_exact = not terms
+    if checked_weight("tv", tv) > 0 and size > 1:
+        parts.append(Term(tv, "1", sparse.diags([-1.0, 1.0], [0, 1], shape=(size - 1, size))))
+        proxes.insert(0, lambda x, step: total_variation_prox(x, step * tv))
+    if group is not None and checked_weight("group", group.weight) > 0:
+        members, lengths = group.members(size)
+        norm: Literal["1,2", "1,inf"] = "1,2" if str(group.norm) == "2" else "1,inf"
+        term = Term(group.weight, norm, _selection(members, size), sizes=lengths)
+        is_exact &= not parts and len(np.unique(members)) == len(members)
+        parts.append(term)
+        proxes.append(partial(_shrink_groups, members, stack_terms([term], size).segments))
+    if not parts and not terms:
+        return sparsity
+    stack = stack_terms([*_l1_terms(sparsity, size), *parts, *terms], size)
+    return SumOfNorms(stack, proxes if is_exact else None)
+
+
+def beside_intercept(penalty: Penalty, size: int) -> Penalty:
+    """Apply an l1 penalty or a sum of norms to all but the last of `size` variables."""
+    if isinstance(penalty, SumOfNorms):
+        proxes: list[Prox] = [lambda x, step: np.append(penalty.prox(x[:-1], step), x[-1])]
+        return SumOfNorms(penalty.stack.widened(), proxes if penalty.has_prox else None)
+    assert isinstance(penalty, L1)
+    if penalty.is_uniform:
+        return L1BesideIntercept(float(penalty.weight), size)
+    return L1(np.append(penalty.weights(size - 1), 0.0))
+
+
+def stack_of(penalty: Penalty, size: int) -> Stack:
+    """Write an l1 penalty or a sum of norms as a stack of terms."""
+    if isinstance(penalty, SumOfNorms):
+        return penalty.stack
+    assert isinstance(penalty, L1)
+    weights = penalty.weights(size)
+    starts = np.flatnonzero(np.diff(weights, prepend=-1))
+    segments = Segments(np.append(starts, size), np.full(len(starts), ONE_NORM), weights[starts])
+    return Stack(sparse.identity(size, format="csr"), np.zeros(size), segments)
+
+
+def _l1_terms(penalty: L1, size: int) -> list[Term]:
+    weights = penalty.weights(size)
+    return [
+        Term(weight, "1", _selection(np.flatnonzero(weights == weight), size))
+        for weight in np.unique(weights[weights > 0])
+    ]
+
+
+def _selection(members: Indices, size: int) -> sparse.csr_matrix:
+    parts = np.ones(len(members)), members, np.arange(len(members) + 1)
+    return sparse.csr_matrix(parts, shape=(len(members), size))
+
+
+def _shrink_groups(members: Indices, segments: Segments, x: Vector, step: float) -> Vector:
+    removed = x[members]
+    project_dual(segments, removed, float(step))
+    shrunk = x.copy()
+    shrunk[members] -= removed
+    return shrunk
+
+
+class SumOfNorms(Penalty):
+    """The penalty Σψ(Wx + b). Without an exact prox, scoring uses one found through the dual."""
+
+    is_nonnegative = True
+
+    def __init__(self, stack: Stack, proxes: list[Prox] | None) -> None:
+        self.stack = stack
+        self.has_prox = proxes is not None
+        self._proxes = proxes or []
+        self._duals = np.zeros(len(stack.offset))
+
+    def value(self, x: Vector) -> float:
+        return total_norm(self.stack.segments, self.stack.image(x))
+
+    def change(self, before: Vector, after: Vector) -> float:
+        return norm_change(self.stack.segments, self.stack.image(before), self.stack.image(after))
+
+    def prox(self, x: Vector, step: float) -> Vector:
+        if not self.has_prox:
+            return x + self._solve_prox(x, step).step
+        for prox in self._proxes:
+            x = prox(x, step)
+        return x
+
+    def minorant(self, pull: Vector, curvature: float) -> tuple[Vector, float]:
+        if self.has_prox:
+            return super().minorant(pull, curvature)[0], 0.0
+        duals = self._solve_prox(pull / curvature, 1 / curvature).duals
+        return self.stack.transposed @ duals, float(duals @ self.stack.offset)
+
+    def fresh(self) -> "SumOfNorms":
+        duplicate = SumOfNorms(self.stack, self._proxes if self.has_prox else None)
+        duplicate.at_l1 = self.at_l1
+        return duplicate
+
+    def rescaled(self, factor: float, unit: float) -> "SumOfNorms":
+        """Return the penalty with its weights times `factor`, for variables in `unit`."""
+        stack = self.stack
+        segments = stack.segments._replace(weights=stack.segments.weights * factor)
+        proxes: list[Prox] = [lambda x, step: self.prox(x, step * factor)]
+        scaled = Stack(stack.operator, stack.offset / unit, segments)
+        return SumOfNorms(scaled, proxes if self.has_prox else None)
+
+    def gauge(self, slope: Vector) -> float:
+        return self.stack.gauge(slope)
+
+    def _solve_prox(self, x: Vector, step: float) -> DualSolution:
+        identity = float(step), np.zeros((0, len(x))), np.zeros((0, 0))
+        solution = solve_dual(
+            self.stack,
+            x,
+            np.zeros(len(x)),
+            identity,
+            self._duals,
+            accuracy=1e-13,
+            max_iterations=400,
+        )
+        # Successive iterates are close, so the last duals are a good start.
+        self._duals = solution.duals if np.isfinite(solution.duals).all() else self._duals
+        return solution

@@ -1,0 +1,1 @@
+"""Which columns the iterations look at, and which variables a step may move."""

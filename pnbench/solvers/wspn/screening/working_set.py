@@ -1,0 +1,97 @@
+"""Choosing the working set, which is the variables that one Newton step may move."""
+
+import math
+
+import numpy as np
+
+from pnbench.numerics.arrays import Indices, Vector
+from pnbench.numerics.compiled import kernel
+from pnbench.problems.losses.linear import LinearLoss
+from pnbench.solvers.parts.orthant import pseudo
+
+
+def least_newcomers(loss: LinearLoss) -> int:
+    """Return the number of variables whose Hessian costs about as much as one gradient."""
+    if loss.matrix.is_sparse:
+        return max(128, loss.size // 100)
+    return max(32, min(int(5 * loss.size**0.5), loss.samples // 2))
+
+
+@kernel
+def select_working_set(
+    x: Vector, gradient: Vector, features: int, l1: float, least: int, growth: float
+) -> tuple[Indices, float, float, float]:
+    """Return the working set, the norm of the minimal subgradient on it, ‖w‖₁, and the residual.
+
+    Here w is the first `features` entries of x, and any further entry is the intercept.
+    """
+    working, norm = choose_working_set(x[:features], gradient[:features], l1, least, growth)
+    squares = l1_norm = 0.0
+    for j in range(features):
+        move = min(max(x[j], gradient[j] - l1), gradient[j] + l1)
+        squares, l1_norm = squares + move * move, l1_norm + abs(x[j])
+    free = gradient[-1] if len(x) > features else 0.0
+    return working, math.hypot(norm, free), l1_norm, math.hypot(math.sqrt(squares), free)
+
+
+@kernel
+def choose_working_set(
+    x: Vector, gradient: Vector, l1: float, least: int, growth: float
+) -> tuple[Indices, float]:
+    """Return the working set, and the norm of the minimal subgradient on it.
+
+    It holds the nonzeros, and of the zeros with |gradient| > l1 the largest: `growth` for each
+    nonzero, and at least `least`.
+    """
+    candidates, size = np.empty(len(x) + 1, np.int64), 0
+    for j in range(len(x)):
+        candidates[size] = j
+        size += (x[j] != 0) | (abs(gradient[j]) > l1)
+    magnitudes, zeros = np.empty(size + 1), 0
+    for j in candidates[:size]:
+        magnitudes[zeros] = abs(gradient[j])
+        zeros += x[j] == 0
+    room = max(least, int(growth * (size - zeros)))
+    threshold = _nth_largest(magnitudes[:zeros], room) if zeros > room else 0.0
+    kept, squares = 0, 0.0
+    for j in candidates[:size]:
+        if x[j] != 0 or abs(gradient[j]) >= threshold:
+            candidates[kept] = j
+            kept += 1
+            squares += pseudo(gradient[j], x[j], l1) ** 2
+    return candidates[:kept], np.sqrt(squares)
+
+
+@kernel
+def _nth_largest(values: Vector, rank: int) -> float:
+    """Estimate the value of this rank by bisection, which vectorises better than a partition."""
+    low, high = values.min(), values.max()
+    for _ in range(12):
+        middle, above = np.sqrt(low * high), 0
+        for i in range(len(values)):
+            above += values[i] >= middle
+        low, high = (middle, high) if above >= rank else (low, middle)
+    return low
+
+
+@kernel
+def violators(gradient: Vector, threshold: float, near: float, room: int) -> tuple[Indices, float]:
+    """Return the columns to admit, and the norm of the amounts by which any exceed `threshold`.
+
+    If none does, none is admitted. Otherwise about `room` of the largest above `near` are.
+    """
+    squares, count = 0.0, 0
+    for j in range(len(gradient)):
+        squares += max(abs(gradient[j]) - threshold, 0.0) ** 2
+        count += abs(gradient[j]) > near
+    if not squares > 0:
+        return np.zeros(0, np.int64), 0.0
+    candidates, magnitudes, size = np.empty(count + 1, np.int64), np.empty(count + 1), 0
+    for j in range(len(gradient)):
+        candidates[size], magnitudes[size] = j, abs(gradient[j])
+        size += abs(gradient[j]) > near
+    least, kept = _nth_largest(magnitudes[:size], room) if size > room else 0.0, 0
+    for k in range(size):
+        candidates[kept] = candidates[k]
+        kept += magnitudes[k] >= least
+    return candidates[:kept], np.sqrt(squares)

@@ -1,0 +1,1 @@
+"""The machine: environment variables, files, memory, the terminal and child processes."""

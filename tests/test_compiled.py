@@ -1,0 +1,39 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+SCRIPT = """
+from numba.core import caching
+{change}
+from pnbench.numerics.compiled import kernel
+
+@kernel
+def double(x):
+    return 2 * x
+
+print(double(21), type(double._cache).__name__, len(double.stats.cache_hits))
+"""
+
+
+@pytest.mark.parametrize(
+    ("change", "cache"),
+    [
+        ("", "KernelCache"),
+        ("del caching.CompileResultCacheImpl", "FunctionCache"),
+        (
+            "old = caching.IndexDataCacheFile._dump\n"
+            "caching.IndexDataCacheFile._dump = lambda self, content, new=0: old(self, content)",
+            "FunctionCache",
+        ),
+    ],
+    ids=["as expected", "a class is gone", "a method has changed"],
+)
+def test_kernels_are_cached_whatever_becomes_of_numbas_private_classes(tmp_path, change, cache):
+    Path("script.py").write_text(SCRIPT.format(change=change))
+    variables = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "kernels")}
+    command = [sys.executable, "script.py"]
+    outputs = [subprocess.check_output(command, env=variables, text=True) for _ in range(2)]
+    assert outputs == [f"42 {cache} 0\n", f"42 {cache} 1\n"]
