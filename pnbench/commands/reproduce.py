@@ -15,7 +15,6 @@ from pnbench.plots.report import index_html, is_our_index, tally
 from pnbench.reproduction.campaign import Campaign, settings_for
 from pnbench.reproduction.experiment import Experiment
 from pnbench.results import papers as known
-from pnbench.runners.records import LEFT_FOR_LATER
 from pnbench.system.storage import write_atomically
 from pnbench.system.terminal import say, warn
 from pnbench.verdicts.scoreboard import OUTCOMES
@@ -100,9 +99,9 @@ def _with_earlier(own: list[Rendered], out: Path) -> list[Rendered]:
 def _conclude(rendered: list[Rendered], postponed: list[str]) -> None:
     affected: dict[tuple[str, str], dict[str, None]] = {}
     for one in rendered:
-        for _, status, reason, _ in one.setbacks("skipped", "failed"):
-            if reason != LEFT_FOR_LATER:
-                affected.setdefault((status, reason), {})[one.results.manifest.name] = None
+        for run in one.results.manifest.runs:
+            if run.status in ("skipped", "failed") and not run.is_left_for_later:
+                affected.setdefault((run.status, run.reason), {})[one.results.manifest.name] = None
     for (status, reason), names in affected.items():
         say(f"{'Not run' if status == 'skipped' else 'Failed'} in {', '.join(names)}: {reason}")
     if postponed:

@@ -1,15 +1,34 @@
-"""Functions that a release offered, and that pnbench itself no longer uses."""
+"""Functions and classes that a release offered, and that pnbench itself no longer uses."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
 from pnbench.numerics.arrays import Vector
 from pnbench.problems import L1, Problem
 from pnbench.problems.losses.linear import LinearLoss
+from pnbench.results.store import Store
+from pnbench.runners.run_cache import RunCache, Stored
+from pnbench.runners.tasks.timed_run import RunTask
 from pnbench.solvers.base import Step
 from pnbench.solvers.wspn.cost_model import INTERPRETER
 from pnbench.solvers.wspn.solver import Wspn
+
+
+@dataclass(frozen=True)
+class SharedRuns:
+    """The finished runs of the experiments under `root`."""
+
+    root: Path
+
+    def offer(self, task: RunTask, folder: Path, stem: str) -> None:
+        """Do nothing, since a stored run is found by the key in its name."""
+
+    def find(self, task: RunTask) -> Stored | None:
+        """Return the record and trace of an equal run, if an experiment has one."""
+        return RunCache(Store(self.root), self.root).find_shared(task)
 
 
 def is_small(loss: LinearLoss) -> bool:

@@ -15,11 +15,12 @@ from pnbench.results.format import Manifest, whole_title
 from pnbench.results.integrity import damaged_file
 from pnbench.results.reading import Results
 from pnbench.results.store import Store
-from pnbench.runners.deduplication import conditions_of, is_timed
+from pnbench.runners.deduplication import is_timed
 from pnbench.runners.dispatch import Settings
 from pnbench.runners.preflight import Survey
 from pnbench.runners.progression import Progression
-from pnbench.runners.records import LEFT_FOR_LATER, case_record, manifest_of, not_run
+from pnbench.runners.records import case_record, left_for_later, manifest_of
+from pnbench.runners.run_cache import conditions_of
 from pnbench.runners.search import search_key, searches_in
 from pnbench.runners.workers.executors import Executor
 from pnbench.system.environment import is_offline
@@ -113,7 +114,7 @@ class Experiment:
     def _left_for_later(self, piece: Piece) -> Manifest:
         runs, _ = searches_in(piece.runs)
         cases = {run.case.key: case_record(run.case, Survey(), None) for run in runs}
-        records = [not_run(run, "skipped", LEFT_FOR_LATER) for run in runs]
+        records = [left_for_later(run) for run in runs]
         return self._blank.model_copy(update={"cases": cases, "runs": records})
 
     @cached_property

@@ -6,6 +6,7 @@ from typing import Any, Literal, TypeAlias
 
 from pydantic import BaseModel, Field, model_validator
 
+LEFT_FOR_LATER = "the time allowed was spent; repeat the command to go on"
 FORMAT_VERSION = 1
 #: The repetition of a search's trials, which have a seed and a draw of the data of their own.
 TRIAL = -1
@@ -121,7 +122,7 @@ class RunRecord(BaseModel):
     disturbed: bool = False
     #: The time taken from it on the way to each tolerance that it met, and last to its end.
     lost_seconds: list[float] = Field(default_factory=list)
-    #: It was ended by `max_seconds`, so where it ended depends on the machine.
+    #: It was ended by `max_seconds`, or it was skipped because the command's time was spent.
     out_of_time: bool = False
     #: It drew random numbers, so its counts are one draw among many.
     random: bool | None = None
@@ -141,8 +142,14 @@ class RunRecord(BaseModel):
     def _from_earlier_release(cls, stored: Any) -> Any:
         """Derive `out_of_time`, which releases before 0.3.0 stored only within `reason`."""
         if isinstance(stored, dict) and "out_of_time" not in stored:
-            return {**stored, "out_of_time": "max_seconds" in str(stored.get("reason"))}
+            reason = str(stored.get("reason"))
+            return {**stored, "out_of_time": "max_seconds" in reason or reason == LEFT_FOR_LATER}
         return stored
+
+    @property
+    def is_left_for_later(self) -> bool:
+        """Tell whether the run was skipped only because the command's time was spent."""
+        return self.status == "skipped" and self.out_of_time
 
     @property
     def is_random(self) -> bool:

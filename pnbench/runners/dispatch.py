@@ -7,9 +7,10 @@ from typing import TypeVar
 
 from pnbench.results.format import Row, RunRecord
 from pnbench.results.store import Store
-from pnbench.runners.deduplication import SharedRuns, is_timed
+from pnbench.runners.deduplication import is_timed
 from pnbench.runners.progress import StudyProgress
-from pnbench.runners.records import settled, stem
+from pnbench.runners.records import settled
+from pnbench.runners.run_cache import RunCache
 from pnbench.runners.tasks.timed_run import RunTask
 from pnbench.runners.workers.executors import Executor
 from pnbench.verdicts.claims import Claim
@@ -36,52 +37,39 @@ class Settings:
 
 
 class Dispatcher:
-    """This class decides for each run whether a stored one is reused or a worker runs it."""
+    """The source of each run's outcome: the cache if it has the run, and else a worker."""
 
     def __init__(
         self,
         executor: Executor,
-        store: Store,
+        store: Store | RunCache,
         settings: Settings,
         progress: StudyProgress,
         claims: list[Claim],
     ) -> None:
-        self._executor, self._store = executor, store
-        self._settings, self._progress = settings, progress
-        self._shared, self._claims = settings.shared and SharedRuns(settings.shared), claims
+        self._cache = store if isinstance(store, RunCache) else RunCache(store, settings.shared)
+        self._executor, self._settings = executor, settings
+        self._progress, self._claims = progress, claims
 
     def outcomes(
         self, tasks: dict[Key, RunTask]
     ) -> Iterator[tuple[Key, RunRecord, list[Row], bool]]:
         """Yield each task's key, record and trace, and whether they were stored already."""
         settings = self._settings
-        pending: list[tuple[Key, str, RunTask]] = []
+        pending: list[tuple[Key, RunTask]] = []
         for key, task in tasks.items():
-            name = stem(task)
-            if not settings.force and (stored := self._stored(name, task)):
-                # The case's key holds its paths, which may have moved.
-                record = stored[0].model_copy(update={"case": task.run.case.key})
-                yield key, record, stored[1], True
+            may_share = not is_timed(task.run, self._claims)
+            if not settings.force and (stored := self._cache.find(task, may_share)):
+                yield key, *stored, True
             else:
-                pending.append((key, name, task))
+                pending.append((key, task))
 
         def watch(index: int, row: Row) -> None:
-            run = pending[index][2].run
+            run = pending[index][1].run
             self._progress.running(run.method.label, run.case.stop.metric, row)
 
-        for index, report in self._executor.map([task for _, _, task in pending], watch):
-            key, name, task = pending[index]
+        for index, report in self._executor.map([task for _, task in pending], watch):
+            key, task = pending[index]
             record = settled(task.run, report, settings.jobs)
             solution = report.value.solution if report.value else None
-            record = self._store.save(name, record, report.rows, solution)
-            if self._shared and record.status != "failed":
-                self._shared.offer(task, settings.out, name)
-            yield key, record, report.rows, False
-
-    def _stored(self, name: str, task: RunTask) -> tuple[RunRecord, list[Row]] | None:
-        if own := self._store.reusable(name):
-            return own
-        if not self._shared or is_timed(task.run, self._claims):
-            return None
-        found = self._shared.find(task)
-        return found and (self._store.save(name, *found, None), found[1])
+            yield key, self._cache.save(task, record, report.rows, solution), report.rows, False

@@ -16,8 +16,9 @@ from pnbench.runners.deduplication import counts_alone, is_needless
 from pnbench.runners.dispatch import Dispatcher, Settings
 from pnbench.runners.preflight import Survey, survey_cases
 from pnbench.runners.progress import StudyProgress
-from pnbench.runners.records import LEFT_FOR_LATER, case_record, manifest_of, not_run
+from pnbench.runners.records import case_record, left_for_later, manifest_of, not_run
 from pnbench.runners.reuse import sources_of
+from pnbench.runners.run_cache import RunCache
 from pnbench.runners.search import SearchKey, Trial, search_key, searches_in, tune_together
 from pnbench.runners.tasks.prepare_case import Prepared, PrepareTask
 from pnbench.runners.tasks.timed_run import RunTask
@@ -64,10 +65,11 @@ class Progression:
             if absence:
                 self._give_up(position, "skipped", absence)
         config, settings = self.file.config, self.settings
-        alone = together = Dispatcher(executor, store, settings, self.progress, config.claims)
+        cache = RunCache(store, settings.shared)
+        alone = together = Dispatcher(executor, cache, settings, self.progress, config.claims)
         if counting:
             settings = replace(settings, jobs=settings.counting_jobs)
-            together = Dispatcher(counting, store, settings, self.progress, config.claims)
+            together = Dispatcher(counting, cache, settings, self.progress, config.claims)
         of_trials = alone if config.search and config.search.cost == "seconds" else together
         try:
             with self.progress:
@@ -76,7 +78,7 @@ class Progression:
         except TimeSpentError:
             self.is_cut = True
             for position in sorted(set(range(len(self.runs))) - {*self.finished, *self.spared}):
-                self._give_up(position, "skipped", LEFT_FOR_LATER)
+                self._finish(position, left_for_later(self.runs[position]), [])
 
     def _tasks(self, executor: Executor, dispatcher: Dispatcher) -> dict[int, RunTask]:
         """Prepare the cases and run the searches, and return the runs' tasks by position."""

@@ -1,67 +1,21 @@
-"""Describing cases and runs for the store, and naming a run after all that it depends on."""
+"""Building the records of cases and runs that a results folder stores."""
 
 from dataclasses import replace
 from datetime import UTC, datetime
-from pathlib import Path
 from typing import Any
 
 import pnbench
 from pnbench.planning.config import ConfigFile
 from pnbench.planning.plan import Case, Run
-from pnbench.planning.problem_spec import ProblemSpec
-from pnbench.results.format import TRIAL, CaseRecord, Manifest, RunRecord, Status
+from pnbench.results.format import LEFT_FOR_LATER, CaseRecord, Manifest, RunRecord, Status
 from pnbench.runners import provenance
 from pnbench.runners.preflight import Survey
 from pnbench.runners.provenance import code_digest
 from pnbench.runners.reuse import CODE_FOLDERS
 from pnbench.runners.tasks.prepare_case import Prepared
-from pnbench.runners.tasks.timed_run import RunTask
 from pnbench.runners.workers.supervisor import Report
 from pnbench.system.environment import perturbation_seed
-from pnbench.system.storage import digest, slug
 from pnbench.timing.stopping import cut_short
-
-LEFT_FOR_LATER = "the time allowed was spent; repeat the command to go on"
-
-
-def stem(task: RunTask) -> str:
-    """Return a run's file name, `words-settings.content`, which is also its key for reuse.
-
-    `settings` hashes the config's choices and the data, and `content` hashes the code and the
-    optimum. A stored run is reused only if both match, and is replaced by a rerun only if
-    `settings` matches. No folder's name enters either hash, so a project can be moved.
-    """
-    run, case, method = task.run, task.run.case, task.run.method
-    settings = digest(
-        _portable(case).key,
-        task.content,
-        method.short_name,
-        method.portable_options,
-        method.label,
-        method.series,
-    )
-    content = digest(
-        task.sources,
-        replace(task.prepared, problem=_portable_problem(task.prepared.problem)),
-        task.keeps_solution,
-        task.prune_at,
-        run.perturbation,
-        code_digest(*CODE_FOLDERS),
-    )
-    words = "_".join(slug(n)[:50] for n in (case.dataset.title, case.variant, method.label) if n)
-    turn = "trial" if run.repetition == TRIAL else run.repetition
-    return f"{words}_{turn}-{settings[:10]}.{content[:12]}"
-
-
-def _portable(case: Case) -> Case:
-    """Return the case with its paths reduced to file names."""
-    paths = case.dataset.model_dump(include={"path", "test"}, exclude_none=True)
-    dataset = case.dataset.model_copy(update={key: Path(path).name for key, path in paths.items()})
-    return replace(case, dataset=dataset, problem=_portable_problem(case.problem))
-
-
-def _portable_problem(problem: ProblemSpec) -> ProblemSpec:
-    return problem.model_copy(update={"type": Path(problem.type).name})
 
 
 def run_record(run: Run, status: Status, reason: str, **measured: Any) -> RunRecord:
@@ -87,6 +41,11 @@ def not_run(run: Run, status: Status, reason: str) -> RunRecord:
     """Return the record of a run that did not take place, and so has no tuned option."""
     untuned = replace(run.method, label=run.method.series, searched=None)
     return run_record(replace(run, method=untuned), status, reason)
+
+
+def left_for_later(run: Run) -> RunRecord:
+    """Return the record of a run that the command's deadline did not leave time for."""
+    return not_run(run, "skipped", LEFT_FOR_LATER).model_copy(update={"out_of_time": True})
 
 
 def settled(run: Run, report: Report, jobs: int) -> RunRecord:

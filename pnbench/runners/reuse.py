@@ -14,10 +14,12 @@ PROBLEM_CODE = (
     "runners/tasks/cross_validation.py",
 )
 #: An edit in one of these can change a run's trace or its record. No other makes runs stale.
-CODE_FOLDERS = (
-    *PROBLEM_CODE,
-    *("solvers", "timing", "planning", "runners", "system/memory.py"),
+RUN_CODE = (
+    *(*PROBLEM_CODE, "solvers", "timing", "system/memory.py"),
+    *("runners/records.py", "runners/tasks", "runners/workers"),
 )
+#: An edit in one of these can also change which runs a config asks for, and so its manifest.
+CODE_FOLDERS = (*RUN_CODE, "planning", "runners")
 
 
 def problem_digest(case: Case, content: str) -> str:

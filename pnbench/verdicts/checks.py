@@ -70,7 +70,7 @@ def _ratio_text(ratios: Sample) -> str:
 
 
 def _leads(check: Any, panels: list[Panel]) -> tuple[list[_Lead], list[Finding]]:
-    """Return the comparisons that can be made, and a finding for each solver without the measure."""
+    """Return the possible comparisons, and a finding for each solver without the measure."""
     leads, gaps = [], []
     for panel in panels:
         pairs = product(called(panel, check.solvers), called(panel, check.rivals))

@@ -14,7 +14,6 @@ from pnbench.plots.table_data import Sheet
 from pnbench.plots.table_text import as_markdown
 from pnbench.results.papers import Paper
 from pnbench.runners.deduplication import counts_alone
-from pnbench.runners.records import LEFT_FOR_LATER
 from pnbench.system.storage import slug, write_atomically, write_json
 from pnbench.verdicts.scoreboard import ClaimRow, Scoreboard
 
@@ -57,7 +56,7 @@ def _experiment(rendered: Rendered, files: dict[str, str | bytes]) -> dict[str, 
         is_main = any(shown is one for one in main)
         exhibits.append({"file": name, "title": title, "is_main": is_main})
     cases = manifest.cases.values()
-    later = [run for run in manifest.runs if run.reason == LEFT_FOR_LATER]
+    later = [run for run in manifest.runs if run.is_left_for_later]
     return {
         "name": manifest.name,
         "title": rendered.results.outputs.title,

@@ -11,8 +11,9 @@ from helpers import ROOT, summary, write_config
 from runners.studies import faulty, is_running, records, start, wait_for, waiting_worker
 
 from pnbench.results import store
-from pnbench.runners import records as naming
+from pnbench.runners import provenance, run_cache
 from pnbench.runners.provenance import code_digest
+from pnbench.runners.reuse import RUN_CODE
 
 
 def run(cli, *arguments):
@@ -78,9 +79,25 @@ def test_a_run_is_reused_only_while_all_that_it_depends_on_is_unchanged(cli, mon
     assert run(cli) == "1 ran"
     assert run(cli, "--force") == "1 ran"
     kept = len(list(Path("out/traces").iterdir()))
-    monkeypatch.setattr(naming, "code_digest", lambda *folders: code_digest(*folders) + "edited")
+    monkeypatch.setattr(run_cache, "code_digest", lambda *parts: code_digest(*parts) + "edited")
     assert run(cli) == "1 ran"
     assert len(list(Path("out/traces").iterdir())) == kept
+
+
+@pytest.mark.parametrize(
+    ("file", "is_stale"),
+    [
+        *[(file, True) for file in ("planning/problem_builder.py", "results/format.py")],
+        *[(file, True) for file in ("numerics/threads.py", "runners/tasks/timed_run.py")],
+        *[(file, False) for file in ("cli.py", "runners/progress.py", "planning/yaml_reader.py")],
+    ],
+)
+def test_only_an_edit_that_can_change_a_result_makes_it_stale(monkeypatch, file, is_stale):
+    edited, file_digest = ROOT / "pnbench" / file, provenance.file_digest
+    assert edited.is_file()
+    before = code_digest.__wrapped__(*RUN_CODE)
+    monkeypatch.setattr(provenance, "file_digest", lambda p: "" if p == edited else file_digest(p))
+    assert (code_digest.__wrapped__(*RUN_CODE) != before) == is_stale
 
 
 def test_neither_a_smaller_budget_nor_a_failed_rerun_costs_a_finished_run(cli):

@@ -1,0 +1,138 @@
+"""The cache of finished runs, which decides whether a planned run has been done already.
+
+The cache is the results folders themselves. A run is stored under a name that ends in its key, a
+hash of everything that decides its result.
+"""
+
+from dataclasses import replace
+from pathlib import Path
+
+from pnbench.numerics.arrays import Vector
+from pnbench.planning.plan import Case, Run
+from pnbench.planning.problem_spec import ProblemSpec
+from pnbench.results.format import TRIAL, Row, RunRecord
+from pnbench.results.store import Store
+from pnbench.runners.provenance import code_digest
+from pnbench.runners.records import run_record
+from pnbench.runners.reuse import RUN_CODE
+from pnbench.runners.tasks.timed_run import RunTask
+from pnbench.system.storage import digest, slug
+
+Stored = tuple[RunRecord, list[Row]]
+
+_NAMING_FIELDS = ("case", "dataset", "variant", "label", "series", "searched", "repetition")
+
+
+def conditions_of(run: Run) -> str:
+    """Return a hash of the settings that decide a run's iterates, without labels or folders."""
+    case, method = _portable(run.case), run.method
+    every_option = replace(method, options=method.options | method.defaults).portable_options
+    return digest(
+        case.dataset.model_dump(exclude={"label"}),
+        case.problem.model_dump(),
+        (case.start.model_dump(), case.start_seed, case.threads),
+        (case.stop.model_dump(exclude={"tolerances"}), case.stop.tolerances[-1:]),
+        (method.short_name, every_option, run.seeds, run.perturbation),
+    )
+
+
+def run_key(task: RunTask) -> str:
+    """Return a hash of a run's settings, data, certified optimum and code."""
+    return digest(
+        conditions_of(task.run),
+        task.content,
+        replace(task.prepared, problem=_portable_problem(task.prepared.problem)),
+        (task.prune_at, task.keeps_solution, task.needs_time),
+        (task.sources, code_digest(*RUN_CODE)),
+    )[:16]
+
+
+def stem(task: RunTask) -> str:
+    """Return the name of a run's files, `words-entry.key`.
+
+    `entry` is a hash of the run's place in its config, labels included. A finished run replaces
+    those with the same `words-entry`, so the runs of other budgets or other data are kept.
+    """
+    run, case, method = task.run, task.run.case, task.run.method
+    solver = method.short_name, method.portable_options, method.label, method.series
+    entry = digest(_portable(case).key, task.content, *solver)
+    words = "_".join(slug(n)[:50] for n in (case.dataset.title, case.variant, method.label) if n)
+    turn = "trial" if run.repetition == TRIAL else run.repetition
+    return f"{words}_{turn}-{entry[:10]}.{run_key(task)}"
+
+
+class RunCache:
+    """The finished runs of one results folder, and of the experiments beside it.
+
+    Parameters
+    ----------
+    store : Store
+        The folder of the study.
+    root : pathlib.Path, optional
+        The folder above the experiments that may share their runs.
+    """
+
+    def __init__(self, store: Store, root: Path | None = None) -> None:
+        self._store, self._root = store, root
+        self._by_key: dict[str, list[tuple[Path, str]]] = {}
+        if root:
+            for path in sorted([*root.glob("*/.runs/*.json"), *root.glob("*/*/.runs/*.json")]):
+                self._index(path.parents[1], path.stem)
+
+    def find(self, task: RunTask, may_share: bool) -> Stored | None:
+        """Return the task's record and trace if they are stored and intact.
+
+        With `may_share`, a run with the same key but other labels, or in another experiment, is
+        copied into this folder.
+        """
+        for variant in _sufficient(task):
+            if own := self._store.reusable(stem(variant)):
+                # The case's key holds its paths, which may have moved.
+                return own[0].model_copy(update={"case": task.run.case.key}), own[1]
+        found = self.find_shared(task) if may_share else None
+        return found and (self.save(task, *found, None), found[1])
+
+    def find_shared(self, task: RunTask) -> Stored | None:
+        """Return a run with the task's key from any experiment, under the task's labels."""
+        if self._root is None or task.keeps_solution:
+            return None
+        for variant in _sufficient(task):
+            for folder, name in self._by_key.get(run_key(variant), []):
+                if found := Store(folder).reusable(name):
+                    record, own = found[0], run_record(task.run, found[0].status, "")
+                    source = record.taken_from or folder.relative_to(self._root).as_posix()
+                    names = {field: getattr(own, field) for field in _NAMING_FIELDS}
+                    # Lost time is kept by tolerance, and the two may list different ones.
+                    other = {"taken_from": source, "lost_seconds": []}
+                    return record.model_copy(update=names | other), found[1]
+        return None
+
+    def save(
+        self, task: RunTask, record: RunRecord, rows: list[Row], solution: Vector | None
+    ) -> RunRecord:
+        """Store a run, and return its record with the names of its files."""
+        self._index(self._store.folder, name := stem(task))
+        return self._store.save(name, record, rows, solution)
+
+    def _index(self, folder: Path, name: str) -> None:
+        self._by_key.setdefault(name.rpartition(".")[2], []).append((folder, name))
+
+
+def _sufficient(task: RunTask) -> list[RunTask]:
+    """Return the tasks whose runs would serve this one.
+
+    A timed run also serves for its counts. The reverse does not hold, since a run that was done for
+    its counts may have shared the machine.
+    """
+    return [task] if task.needs_time else [task, replace(task, needs_time=True)]
+
+
+def _portable(case: Case) -> Case:
+    """Return the case with its paths reduced to file names, so that a project can be moved."""
+    paths = case.dataset.model_dump(include={"path", "test"}, exclude_none=True)
+    dataset = case.dataset.model_copy(update={key: Path(path).name for key, path in paths.items()})
+    return replace(case, dataset=dataset, problem=_portable_problem(case.problem))
+
+
+def _portable_problem(problem: ProblemSpec) -> ProblemSpec:
+    return problem.model_copy(update={"type": Path(problem.type).name})
