@@ -6,15 +6,21 @@ from pathlib import Path
 
 import numpy as np
 
-from pnbench.numerics.arrays import Vector
+from pnbench.numerics.arrays import Indices, Vector
 from pnbench.problems import L1, Problem
 from pnbench.problems.losses.linear import LinearLoss
+from pnbench.results.reading import Series
 from pnbench.results.store import Store
 from pnbench.runners.run_cache import RunCache, Stored
 from pnbench.runners.tasks.timed_run import RunTask
 from pnbench.solvers.base import Step
 from pnbench.solvers.wspn.cost_model import INTERPRETER
 from pnbench.solvers.wspn.solver import Wspn
+from pnbench.solvers.wspn.subproblem.active_set import minimise_factored
+from pnbench.solvers.wspn.subproblem.cholesky import Factor
+from pnbench.solvers.wspn.subproblem.coordinate_descent import Model
+from pnbench.verdicts.measures import sample_of
+from pnbench.verdicts.statistics import Range
 
 
 @dataclass(frozen=True)
@@ -29,6 +35,21 @@ class SharedRuns:
     def find(self, task: RunTask) -> Stored | None:
         """Return the record and trace of an equal run, if an experiment has one."""
         return RunCache(Store(self.root), self.root).find_shared(task)
+
+
+def measure_range(series: Series, measure: str, tolerance: float | None) -> Range | None:
+    """Return the median and the extremes of a measure, or None if the series lacks it."""
+    sample = sample_of(series, measure, tolerance)
+    return sample.seen() if sample else None
+
+
+def minimise_gram(
+    model: Model, order: Indices, u: Vector, tolerance: float, max_sweeps: int
+) -> int:
+    """Do what `minimise_factored` does, with a new Cholesky factor."""
+    size = len(u)
+    factor = Factor(np.empty((size, size)), np.empty(size, np.int64), np.zeros(1, np.int64))
+    return minimise_factored(model, order, u, np.zeros(size), tolerance, max_sweeps, factor, 0.0)
 
 
 def is_small(loss: LinearLoss) -> bool:

@@ -20,7 +20,7 @@ _LEAST_PART = 2**17
 
 
 class _State:
-    """The threading state of the process. BLAS's limit is global, and numba serves one caller."""
+    """The process's state. BLAS's limit is global, and numba's fallback pool has one caller."""
 
     def __init__(self, may_thread: bool = True) -> None:
         self.lock = threading.Lock()

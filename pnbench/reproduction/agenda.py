@@ -46,7 +46,7 @@ def _spent_by_paper(pieces: list[Piece], costs: dict[Piece, float]) -> dict[Piec
 
 
 def _rank(piece: Piece, costs: dict[Piece, float]) -> tuple[float, bool]:
-    """Return a piece's sort key: its cost, or that of a piece whose runs it could reuse."""
+    """Return a sort key: the piece's cost, raised to follow any whose runs it could reuse."""
     donors = [
         costs[p] for p in costs if p is not piece and p.conditions[True] & piece.conditions[False]
     ]

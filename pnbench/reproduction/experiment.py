@@ -90,7 +90,7 @@ class Experiment:
         return not study.is_cut
 
     def publish(self) -> None:
-        """Write the manifest and the summary, unless those in the folder are up to date."""
+        """Write the manifest and the summary, unless the stored ones are current or better."""
         merged, stored = self._merged(), self._stored()
         if stored and self._is_current(stored) and stored.runs == merged.runs:
             return
@@ -133,7 +133,7 @@ class Experiment:
         return any(damaged_file(self.folder, run) for run in manifest.runs_and_trials)
 
     def _kept_part(self, stored: Manifest, piece: Piece) -> Manifest | None:
-        """Return the manifest's part on this piece, if it is intact and of the same data."""
+        """Return the manifest's part on this piece, if whole, intact and of the same data."""
         cases = {k: case for k, case in stored.cases.items() if case.whole_dataset == piece.title}
         runs, trials = ([r for r in rs if r.case in cases] for rs in (stored.runs, stored.trials))
         part = stored.model_copy(update={"cases": cases, "runs": runs, "trials": trials})

@@ -20,7 +20,7 @@ Key = TypeVar("Key")
 
 @dataclass(frozen=True)
 class Settings:
-    """The options of a study that come from the command line, and not from its config."""
+    """The options of a study that come from its caller, and not from its config."""
 
     out: Path
     jobs: int = 1

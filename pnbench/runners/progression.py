@@ -58,8 +58,8 @@ class Progression:
     def run(self, executor: Executor, store: Store, counting: Executor | None = None) -> None:
         """Prepare the cases, tune any searched option, and then do the runs.
 
-        If `counting` is given, it executes the work whose time does not matter, several tasks at
-        once.
+        If `counting` is given, it prepares the cases, several at once. It also does the trials,
+        unless their cost is seconds, and the runs if the config reports only counts.
         """
         for position, absence in enumerate(self.absences):
             if absence:

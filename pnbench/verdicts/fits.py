@@ -13,7 +13,7 @@ _ORDER_STEPS = 3
 def scaling_points(
     panels: list[Panel], x: str, y: str, tolerance: float | None
 ) -> dict[str, tuple[Vector, list[Series]]]:
-    """Return for each series the sizes at which it met the tolerance, and its runs at each."""
+    """Return by series the ascending sizes at which it met the tolerance, and their runs."""
     found: dict[str, list[tuple[float, Series]]] = {}
     for panel in panels:
         for series in panel.series:

@@ -8,7 +8,7 @@ from pnbench.inputs.validation import listed
 from pnbench.numerics.arrays import Vector
 from pnbench.results.reading import COSTS, Series, StoredRun
 from pnbench.verdicts.rates import has_levelled_off
-from pnbench.verdicts.statistics import Range, Sample
+from pnbench.verdicts.statistics import Sample
 
 # Repetitions in one process share its memory layout, so they agree better than fresh runs do.
 _TIMING_RESOLUTION = 1.05
@@ -41,11 +41,6 @@ def sample_of(series: Series, measure: str, tolerance: float | None) -> Sample |
     varies = is_measured(measure) or is_cut_by_clock or is_drawn(series) or lows.max() > highs.min()
     resolution = _TIMING_RESOLUTION if is_time(measure) else 1.0
     return Sample([run.record.repetition for run in runs], lows, highs, bool(varies), resolution)
-
-
-def measure_range(series: Series, measure: str, tolerance: float | None) -> Range | None:
-    sample = sample_of(series, measure, tolerance)
-    return sample.seen() if sample else None
 
 
 def is_drawn(series: Series) -> bool:

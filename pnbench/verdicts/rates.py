@@ -55,7 +55,7 @@ def trend_of(errors: Vector, stride: int = 1) -> Trend:
 
 
 def _rate(early: float, middle: float, late: float, noise: float, fall: float) -> Rate | None:
-    """Name the rate, given the logarithms of each third's inverse ratio and of the whole fall."""
+    """Name the rate from logarithms: of each part's inverse ratio, and of the tail's fall."""
     keeps_rising = early < middle < late - max(0.1, noise)
     if keeps_rising and late - early > max(0.3, 3 * noise) and late > math.log(2):
         return "superlinear"

@@ -23,7 +23,7 @@ class _Standing:
 
 
 def standings(results: Results) -> str:
-    """Say which solver was fastest, or nothing if no solvers were compared at a tolerance."""
+    """Say which solver was fastest, or nothing unless several ran towards a tolerance."""
     panels = [p for p in results.panels() if len(p.series) > 1 and p.case.tolerances]
     found = [standing for panel in panels if (standing := _standing(panel))]
     if not found:

@@ -19,7 +19,7 @@ _MFEAT_TABLES = ("fac", "fou", "kar", "mor", "pix", "zer")
 
 
 def read_mfeat(path: Path) -> Dataset:
-    """Read mfeat's six tables side by side, from the archive or from a folder."""
+    """Read mfeat's six tables side by side, from an archive or a folder. A digit has 200 rows."""
     spec = DatasetSpec(path=str(path), label_column="none", header=False)
     names = [f"mfeat-{table}" for table in _MFEAT_TABLES]
     parts = [

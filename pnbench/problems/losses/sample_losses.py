@@ -59,7 +59,7 @@ def _small_logistic_change(derivative: float, target: float, shift: float) -> fl
 def change_at(
     kind: int, prediction: float, derivative: float, target: float, shift: float
 ) -> float:
-    """Return loss(prediction + shift) − loss(prediction), without cancellation."""
+    """Return loss(prediction + shift) − loss(prediction), accurately for a small shift."""
     if kind == 1:
         return shift * (derivative + shift)
     if abs(shift) < 0.25:

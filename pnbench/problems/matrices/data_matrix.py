@@ -101,7 +101,7 @@ class DataMatrix:
 
 
 def _with_short_indices(array: DenseOrSparse) -> DenseOrSparse:
-    """Convert the indices to the 32 bits that kernels and most libraries take."""
+    """Convert the indices to the 32 bits that kernels take, without copying the values."""
     if max(array.nnz, *array.shape) >= 2**31:
         return array
     short = copy.copy(array)

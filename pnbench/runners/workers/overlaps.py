@@ -28,7 +28,7 @@ class OverlapTracker:
         self._spans.pop(key, None)
 
     def of(self, span: Span) -> tuple[list[str], int]:
-        """Return the titles of the tasks that overlapped this one, and the threads in use."""
+        """Return the titles of overlapping tasks, and the threads in use, counting its own."""
         span.end = span.end or span.start
         self.note(span)
         others = [

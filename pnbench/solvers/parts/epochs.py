@@ -80,7 +80,10 @@ def anchor_at(point: LinearPoint) -> LinearAnchor:
 
 @dataclass(frozen=True)
 class Epoch:
-    """An epoch of steps along ∇f_B(x) − ∇f_B(reference) + ∇f(reference), or along ∇f_B(x)."""
+    """An epoch of steps along ∇f_B(x) − ∇f_B(reference) + ∇f(reference).
+
+    Without a reference point, the steps are along ∇f_B(x).
+    """
 
     loss: SampledLoss
     batches: Indices

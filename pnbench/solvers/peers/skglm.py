@@ -23,7 +23,7 @@ class Skglm(PathReruns):
     method: Literal["newton", "descent"] | None = None
 
     def fit_path(self, problem: Problem, l1_weights: Vector, tolerance: float, seed: int) -> Any:
-        """Loop as skglm's `path` does, which its Newton solver lacks and which varies l2."""
+        """Loop here, as skglm's `path` cannot keep l2 fixed and its Newton solver has none."""
         from skglm import datafits, penalties, solvers
 
         loss, _ = linear_parts(problem)

@@ -15,15 +15,6 @@ from pnbench.solvers.wspn.subproblem.cholesky import Factor, fit, fitting_costs,
 from pnbench.solvers.wspn.subproblem.coordinate_descent import CYCLE, Model, derivative, descend
 
 
-def minimise_gram(
-    model: Model, order: Indices, u: Vector, tolerance: float, max_sweeps: int
-) -> int:
-    """Do what `minimise_factored` does, with a new Cholesky factor."""
-    size = len(u)
-    factor = Factor(np.empty((size, size)), np.empty(size, np.int64), np.zeros(1, np.int64))
-    return minimise_factored(model, order, u, np.zeros(size), tolerance, max_sweeps, factor, 0.0)
-
-
 @kernel
 def minimise_factored(
     model: Model,
