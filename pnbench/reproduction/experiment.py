@@ -15,7 +15,7 @@ from pnbench.results.format import Manifest, whole_title
 from pnbench.results.integrity import damaged_file
 from pnbench.results.reading import Results
 from pnbench.results.store import Store
-from pnbench.runners.deduplication import is_timed
+from pnbench.runners.deduplication import is_time_judged
 from pnbench.runners.dispatch import Settings
 from pnbench.runners.preflight import Survey
 from pnbench.runners.progression import Progression
@@ -63,7 +63,7 @@ class Piece:
         """Return the hashes of its runs' settings, grouped by whether the runs are timed."""
         found: dict[bool, set[str]] = {True: set(), False: set()}
         for run in self.runs:
-            found[is_timed(run, self.experiment.file.config.claims)].add(conditions_of(run))
+            found[is_time_judged(run, self.experiment.file.config.claims)].add(conditions_of(run))
         return found
 
 
@@ -127,7 +127,8 @@ class Experiment:
         return None
 
     def _is_current(self, stored: Manifest) -> bool:
-        return (stored.code, stored.config) == (self._blank.code, self._blank.config)
+        fields = "code", "config", "perturbation"
+        return all(getattr(stored, name) == getattr(self._blank, name) for name in fields)
 
     def _damage(self, manifest: Manifest) -> bool:
         return any(damaged_file(self.folder, run) for run in manifest.runs_and_trials)

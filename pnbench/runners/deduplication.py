@@ -24,7 +24,7 @@ def claims_about(run: Run, claims: list[Claim]) -> list[Claim]:
     ]
 
 
-def is_timed(run: Run, claims: list[Claim]) -> bool:
+def is_time_judged(run: Run, claims: list[Claim]) -> bool:
     """Tell whether this run's time matters. In an experiment without claims it always does."""
     measures = (getattr(claim.check, "measure", "") for claim in claims_about(run, claims))
     return not claims or any(map(is_measured, measures))
@@ -40,7 +40,7 @@ def counts_alone(config: Outputs) -> bool:
 
 def is_needless(run: Run, earlier: list[StoredRun], claims: list[Claim]) -> bool:
     """Tell whether this repetition could change no verdict, given the `earlier` ones."""
-    if not earlier or is_timed(run, claims):
+    if not earlier or is_time_judged(run, claims):
         return False
     if any(one.case.redrawn for one in earlier):
         return False

@@ -7,9 +7,9 @@ from typing import TypeVar
 
 from pnbench.results.format import Row, RunRecord
 from pnbench.results.store import Store
-from pnbench.runners.deduplication import is_timed
+from pnbench.runners.deduplication import is_time_judged
 from pnbench.runners.progress import StudyProgress
-from pnbench.runners.records import settled
+from pnbench.runners.records import record_from_report
 from pnbench.runners.run_cache import RunCache
 from pnbench.runners.tasks.timed_run import RunTask
 from pnbench.runners.workers.executors import Executor
@@ -30,7 +30,7 @@ class Settings:
     download_limit: int | None = None
     #: On the monotonic clock; runs that have not finished by then are skipped.
     deadline: float | None = None
-    #: The folder above several experiments. With it, runs that tell nothing new are spared.
+    #: The folder above several experiments. It enables sharing runs and skipping repetitions.
     shared: Path | None = None
     #: How many runs may share the machine where only their counts are wanted.
     counting_jobs: int = 1
@@ -58,7 +58,7 @@ class Dispatcher:
         settings = self._settings
         pending: list[tuple[Key, RunTask]] = []
         for key, task in tasks.items():
-            may_share = not is_timed(task.run, self._claims)
+            may_share = not is_time_judged(task.run, self._claims)
             if not settings.force and (stored := self._cache.find(task, may_share)):
                 yield key, *stored, True
             else:
@@ -70,6 +70,6 @@ class Dispatcher:
 
         for index, report in self._executor.map([task for _, task in pending], watch):
             key, task = pending[index]
-            record = settled(task.run, report, settings.jobs)
+            record = record_from_report(task.run, report, settings.jobs)
             solution = report.value.solution if report.value else None
             yield key, self._cache.save(task, record, report.rows, solution), report.rows, False

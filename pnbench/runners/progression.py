@@ -137,7 +137,8 @@ class Progression:
         keeps_solution, sources = self.file.config.needs_solutions, self.sources[_code_of(run)]
         prepared = self.prepared[run.case.key]
         needs_time = is_measured(prune_at[0]) if prune_at else not self._counts_alone
-        return RunTask(run, content, prepared, keeps_solution, sources, prune_at, needs_time)
+        fresh = self.file.config.fresh_workers
+        return RunTask(run, content, prepared, keeps_solution, sources, prune_at, needs_time, fresh)
 
     def _give_up(self, position: int, status: Status, reason: str) -> None:
         self._finish(position, not_run(self.runs[position], status, reason), [])

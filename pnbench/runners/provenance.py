@@ -24,7 +24,8 @@ _NUMERICAL_PACKAGES = (
 def code_digest(*parts: str) -> str:
     """Return a hash of the libraries' versions, and of these folders and files of the package."""
     paths = [_PACKAGE / part for part in parts]
-    files = {file for path in paths for file in (path.rglob("*.py") if path.is_dir() else [path])}
+    files = {path for path in paths if not path.is_dir()}
+    files |= {file for path in paths for kind in ("*.py", "*.R") for file in path.rglob(kind)}
     return digest([file_digest(file) for file in sorted(files)], package_versions())
 
 

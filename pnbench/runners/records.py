@@ -48,7 +48,7 @@ def left_for_later(run: Run) -> RunRecord:
     return not_run(run, "skipped", LEFT_FOR_LATER).model_copy(update={"out_of_time": True})
 
 
-def settled(run: Run, report: Report, jobs: int) -> RunRecord:
+def record_from_report(run: Run, report: Report, jobs: int) -> RunRecord:
     """Return the record of a run that a worker finished, failed at, or was killed in."""
     status: Status = "failed"
     reason, peak = str(report.error), report.peak_memory_mb

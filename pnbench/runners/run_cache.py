@@ -1,7 +1,8 @@
 """The cache of finished runs, which decides whether a planned run has been done already.
 
 The cache is the results folders themselves. A run is stored under a name that ends in its key, a
-hash of everything that decides its result.
+hash of its settings, data and code. The machine and the number of jobs are not in the key, so that
+a study can be finished elsewhere; each record states them.
 """
 
 from dataclasses import replace
@@ -42,7 +43,7 @@ def run_key(task: RunTask) -> str:
         conditions_of(task.run),
         task.content,
         replace(task.prepared, problem=_portable_problem(task.prepared.problem)),
-        (task.prune_at, task.keeps_solution, task.needs_time),
+        (task.prune_at, task.keeps_solution, task.needs_time, task.has_fresh_worker),
         (task.sources, code_digest(*RUN_CODE)),
     )[:16]
 
@@ -86,7 +87,9 @@ class RunCache:
         copied into this folder.
         """
         for variant in _sufficient(task):
-            if own := self._store.reusable(stem(variant)):
+            own = self._store.reusable(stem(variant))
+            # A copy from another experiment has not taken turns with this one's solvers.
+            if own and (may_share or not own[0].taken_from):
                 # The case's key holds its paths, which may have moved.
                 return own[0].model_copy(update={"case": task.run.case.key}), own[1]
         found = self.find_shared(task) if may_share else None

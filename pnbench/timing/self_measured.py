@@ -106,7 +106,7 @@ class _MeasuredIterates(Iterates):
         if self._is_refuted:
             self._state.refresh()
             self._state.measure(self._tolerance)
-        # Once the tolerance has proved too little, it says nothing of how far to go.
+        # If the tolerance was met and the run goes on, it must not limit the subproblem.
         inner_iterations = self._state.advance(0.0 if self._claims_tolerance else self._tolerance)
         self._iterations += 1
         self._inner_iterations += inner_iterations or 0

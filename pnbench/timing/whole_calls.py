@@ -69,12 +69,12 @@ def _program_calls(
             asked.append(tolerance)
             step = steps.step(clock, seconds)
             triples = (np.zeros(0) if step is None else step.x).reshape(-1, 3)
-            return (_spread(triples, k, problem.loss.size) for k in range(len(l1_weights)))
+            return (_to_dense(triples, k, problem.loss.size) for k in range(len(l1_weights)))
 
         yield call
 
 
-def _spread(triples: Vector, weight: int, size: int) -> Vector:
+def _to_dense(triples: Vector, weight: int, size: int) -> Vector:
     x, own = np.zeros(size), triples[triples[:, 0] == weight]
     x[own[:, 1].astype(int)] = own[:, 2]
     return x

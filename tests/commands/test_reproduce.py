@@ -175,6 +175,16 @@ def test_a_run_done_for_its_counts_lends_no_time(cli, ship, measure, is_taken):
     assert {bool(run["taken_from"]) for run in runs_of("lhac/later")} == {is_taken}
 
 
+def test_a_shared_run_is_redone_once_a_claim_judges_its_time(cli, ship):
+    timed = experiment("IRPN", COUNTS | {"measure": "seconds"})
+    ship({"irpn/first": timed, "irpn/second": experiment("IRPN")})
+    cli("reproduce")
+    assert all(run["taken_from"] for run in runs_of("irpn/second"))
+    ship({"irpn/first": timed, "irpn/second": timed})
+    cli("reproduce")
+    assert not any(run["taken_from"] for run in runs_of("irpn/second"))
+
+
 def test_papers_can_be_chosen_and_the_index_keeps_all_five(cli, ship):
     ship({"irpn/a": experiment("IRPN"), "lhac/a": experiment("LHAC")})
     assert "lhac/a on" in cli("reproduce", "--dry-run").stdout

@@ -89,6 +89,7 @@ def test_a_run_is_reused_only_while_all_that_it_depends_on_is_unchanged(cli, mon
     [
         *[(file, True) for file in ("planning/problem_builder.py", "results/format.py")],
         *[(file, True) for file in ("numerics/threads.py", "runners/tasks/timed_run.py")],
+        ("solvers/programs/r/glmnet.R", True),
         *[(file, False) for file in ("cli.py", "runners/progress.py", "planning/yaml_reader.py")],
     ],
 )
@@ -123,6 +124,13 @@ def test_a_solver_edited_in_mid_study_is_not_stored_under_the_old_code():
     process.communicate(timeout=120)
     assert records()["wait"]["status"] == "converged"
     assert "edited after the study began" in records()["HeavyBall"]["reason"]
+
+
+def test_runs_are_redone_when_their_memory_is_to_be_measured_in_fresh_workers(cli):
+    write_config(solvers=["fista"], reference=False)
+    assert run(cli) == "1 ran"
+    write_config(solvers=["fista"], reference=False, fresh_workers=True)
+    assert run(cli) == "1 ran"
 
 
 def test_a_failure_is_never_reused(cli):

@@ -7,6 +7,7 @@ from pnbench.planning.plan import Case
 from pnbench.planning.problem_spec import ProblemSpec
 from pnbench.problems.optimality.separation import is_separable
 from pnbench.results.format import Reference
+from pnbench.runners.provenance import code_digest
 from pnbench.runners.reuse import problem_digest
 from pnbench.runners.tasks.cross_validation import choose_weights
 from pnbench.runners.tasks.loaded_problem import loaded
@@ -84,7 +85,9 @@ class PrepareTask:
         spec, plan = self.case.problem, self.case.problem.cross_validate
         if plan is None:
             return spec
-        path = cache_folder() / "weights" / f"{problem_digest(self.case, self.content)[:32]}.json"
+        # Unlike a certified optimum, the choice depends on the solvers that made it.
+        key = digest(problem_digest(self.case, self.content), code_digest("solvers", "timing"))
+        path = cache_folder() / "weights" / f"{key[:32]}.json"
         chosen = remembered(
             path, lambda: choose_weights(spec, plan, load_planned(self.case.dataset, self.content))
         )

@@ -59,6 +59,7 @@ class RunTask:
     """One run for a worker. Calling it warms the solver up, and then times it."""
 
     run: Run
+    #: The hash of the data.
     content: str
     prepared: Prepared
     keeps_solution: bool
@@ -68,6 +69,8 @@ class RunTask:
     prune_at: tuple[str, float] | None = None
     #: If not, a run that lost the processor is as good as any.
     needs_time: bool = True
+    #: Whether it gets a new worker process, so that the peak memory is its own.
+    has_fresh_worker: bool = False
 
     @property
     def title(self) -> str:

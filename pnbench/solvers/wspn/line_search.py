@@ -60,14 +60,16 @@ class LineSearch:
             return self._extend(trial.point, step, prediction_change, trial.slope, trial.curvature)
         # Going on without the new zeros costs a product, which pays only if the loss flattens.
         if trial.curvature < (1 - _WORTHWHILE_CHANGE) * trial.slope_change:
-            return self._extend(trial.point, *_on_nonzeros(trial.point, step, prediction_change))
+            return self._extend(
+                trial.point, *_restrict_to_support(trial.point, step, prediction_change)
+            )
         return trial.point
 
     def repeat(
         self, point: LinearPoint, step: Vector, prediction_change: Vector | None
     ) -> LinearPoint:
         """Move the nonzeros along an earlier step, if that lowers the objective."""
-        return self._extend(point, *_on_nonzeros(point, step, prediction_change), most=1)
+        return self._extend(point, *_restrict_to_support(point, step, prediction_change), most=1)
 
     def _extend(
         self,
@@ -111,7 +113,7 @@ class LineSearch:
         return _Trial(reached, *changes, slope + slope_change, curvature, slope_change)
 
 
-def _on_nonzeros(
+def _restrict_to_support(
     point: LinearPoint, step: Vector, prediction_change: Vector | None
 ) -> tuple[Vector, Vector, float, float]:
     """Restrict a step to the point's nonzeros, and add the loss's slope and curvature along it."""

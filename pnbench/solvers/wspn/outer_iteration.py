@@ -177,8 +177,8 @@ class WorkingSetState(State):
         step, earlier_width = point.x.copy(), len(earlier.x) - self._loss.has_intercept
         step[:earlier_width] -= earlier.x[:earlier_width]
         step[len(self._features) :] -= earlier.x[earlier_width:]
-        is_accurate = self._weights_solved % _EXTRAPOLATIONS_PER_REFRESH
-        prediction_change = point.predictions - earlier.predictions if is_accurate else None
+        may_subtract = self._weights_solved % _EXTRAPOLATIONS_PER_REFRESH != 0
+        prediction_change = point.predictions - earlier.predictions if may_subtract else None
         self._point = LineSearch(self.l1).repeat(point, step, prediction_change)
         if self._point is not point:
             self._screened_gradient = None

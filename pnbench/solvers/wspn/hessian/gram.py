@@ -18,7 +18,7 @@ _NO_INDICES, _NO_NUMBERS, _NO_MATRIX = np.zeros(0, np.int64), np.zeros(0), np.ze
 
 
 class Gram:
-    """The matrix AᵀWA on the columns `members`, where W holds the curvatures at one point.
+    """The matrix AᵀDA on the columns `members`, where D holds the curvatures at one point.
 
     If there is an intercept, the columns are centred about their weighted means.
     """
@@ -64,8 +64,9 @@ class Gram:
     def minimise(
         self, point: LinearPoint, working: Indices, l1: float, limits: tuple[float, int, float]
     ) -> tuple[Vector, int, float]:
-        """Minimise the quadratic model within the `limits` that `minimise_factored` describes.
+        """Minimise the quadratic model.
 
+        `limits` are the tolerance, the most sweeps, and the work credited towards a factorisation.
         Returns the minimiser, the sweeps, and the damping's share of the curvature along the step.
         """
         loss = self._loss

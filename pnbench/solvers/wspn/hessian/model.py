@@ -57,11 +57,11 @@ class HessianModel:
         self._sweep_cost = self._staleness_cost = 0.0
         #: The most that sweeps over the data have cost, in passes over their columns.
         self._passes = _EXPECTED_PASSES
-        self._last_residual = math.inf
+        self._last_subgradient_norm = math.inf
         self._last_derivatives: Vector | None = None
 
     def set_l1_weight(self, l1: float) -> None:
-        self._l1, self._last_residual, self._gram_accuracy = l1, math.inf, self._eta**2
+        self._l1, self._last_subgradient_norm, self._gram_accuracy = l1, math.inf, self._eta**2
 
     def use_double_precision(self) -> bool:
         """Give up single precision, sampling and a stale matrix. Return whether any was in use."""
@@ -70,20 +70,24 @@ class HessianModel:
             and self._kept_gram.loss_derivatives is not self._last_derivatives
         )
         was_approximate = self._dtype is np.float32 or is_old
-        self._dtype, self._kept_gram, self._last_residual = np.float64, None, math.inf
+        self._dtype, self._kept_gram, self._last_subgradient_norm = np.float64, None, math.inf
         return was_approximate
 
     def minimise_model(
-        self, point: LinearPoint, working: Indices, residual: float, enough: float = 0.0
+        self,
+        point: LinearPoint,
+        working: Indices,
+        subgradient_norm: float,
+        tolerance_floor: float = 0.0,
     ) -> Minimiser:
         """Minimise the quadratic model, and return its minimiser and the number of sweeps.
 
         The minimiser holds the working set's variables, and then any intercept. The model is solved
-        to a share of the current `residual`, and never beyond a residual of `enough`.
+        to a share of the current `subgradient_norm`, and no further than `tolerance_floor`.
         """
         matrix = self._loss.matrix
         entries, iteration_cost = entries_in(matrix, working), cost_model.of_iteration(matrix)
-        least = max(enough, EPSILON * self._l1 * math.sqrt(len(working)))
+        least = max(tolerance_floor, EPSILON * self._l1 * math.sqrt(len(working)))
         found: Minimiser | None
         if not len(working):
             total = floored(point.curvatures()).sum()
@@ -91,7 +95,7 @@ class HessianModel:
         elif gram := self._gram(point, working, entries, iteration_cost):
             # A Gram model is cheap to solve, so it is solved further.
             limits = (
-                self._tolerance(self._gram_accuracy * residual, least),
+                self._tolerance(self._gram_accuracy * subgradient_norm, least),
                 self._max_sweeps,
                 iteration_cost,
             )
@@ -101,17 +105,22 @@ class HessianModel:
             damping_dominates = not damping < self._eta and self._dtype is np.float32
             found = None if damping_dominates else (minimiser, sweeps)
         else:
-            found = self._with_columns(point, working, entries, self._tolerance(residual, least))
+            found = self._with_columns(
+                point, working, entries, self._tolerance(subgradient_norm, least)
+            )
         if found is None:
             self.use_double_precision()
-            return self.minimise_model(point, working, residual, enough)
-        self._last_residual, self._last_derivatives = residual, point.loss_derivatives
+            return self.minimise_model(point, working, subgradient_norm, tolerance_floor)
+        self._last_subgradient_norm, self._last_derivatives = (
+            subgradient_norm,
+            point.loss_derivatives,
+        )
         self.spent += iteration_cost
         return found
 
-    def _tolerance(self, residual: float, least: float) -> float:
-        """Return a share of the residual, or `least` if that is likely to save an iteration."""
-        return least if least > self._eta**2 * residual else self._eta * residual
+    def _tolerance(self, subgradient_norm: float, least: float) -> float:
+        """Return a share of the norm, or `least` if that is likely to save an iteration."""
+        return least if least > self._eta**2 * subgradient_norm else self._eta * subgradient_norm
 
     def _with_columns(
         self, point: LinearPoint, working: Indices, entries: int, tolerance: float
@@ -191,8 +200,11 @@ class HessianModel:
 
     def _was_poor(self, point: LinearPoint, working: Indices, drift: float) -> bool:
         """Say whether the last step gained little although the curvatures hardly changed."""
-        left = _on_nonzeros(point.x, point.gradient, working, self._l1) / self._last_residual
-        return left > 0.5 > 5 * drift
+        remaining_share = (
+            _subgradient_norm_on_support(point.x, point.gradient, working, self._l1)
+            / self._last_subgradient_norm
+        )
+        return remaining_share > 0.5 and drift < 0.1
 
     def _extend(self, kept: Gram, working: Indices, entries: int, allowed: float) -> bool:
         """Extend the Gram matrix to the working set, unless that costs more than is allowed."""
@@ -259,7 +271,7 @@ class HessianModel:
 
 
 @kernel
-def _on_nonzeros(x: Vector, gradient: Vector, working: Indices, l1: float) -> float:
+def _subgradient_norm_on_support(x: Vector, gradient: Vector, working: Indices, l1: float) -> float:
     squares = 0.0
     for j in working:
         squares += (x[j] != 0) * (gradient[j] + math.copysign(l1, x[j])) ** 2

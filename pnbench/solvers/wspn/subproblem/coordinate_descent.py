@@ -16,7 +16,7 @@ from pnbench.problems.matrices.lines import Lines, add_line, dot, span
 from pnbench.problems.penalties.base import growth, soft_threshold
 from pnbench.solvers.wspn.subproblem.cholesky import cholesky_solve
 
-#: Sweeps to an extrapolation.
+#: The number of sweeps between two Anderson extrapolations.
 CYCLE = 5
 # A variable costs this many entries' worth of work besides its own.
 _OVERHEAD = 20.0
