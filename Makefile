@@ -29,9 +29,7 @@ pages: .venv/base.installed
 TEXT ?= rcv1
 
 bench: .venv/peers.installed
-	$(BIN)/python benchmarks/speed.py untuned
-	$(BIN)/python benchmarks/speed.py tuned
-	$(PNBENCH) run scale --force
+	for name in speed-untuned speed-tuned speed-threads scale; do $(PNBENCH) run $$name --force --skip-missing || exit; done
 	$(BIN)/python benchmarks/kernels.py $(TEXT)
 	$(BIN)/python benchmarks/text_memory.py
 	$(BIN)/python benchmarks/handover.py

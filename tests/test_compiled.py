@@ -37,3 +37,12 @@ def test_kernels_are_cached_whatever_becomes_of_numbas_private_classes(tmp_path,
     command = [sys.executable, "script.py"]
     outputs = [subprocess.check_output(command, env=variables, text=True) for _ in range(2)]
     assert outputs == [f"42 {cache} 0\n", f"42 {cache} 1\n"]
+
+
+def test_an_edit_to_a_module_of_helpers_renews_the_kernels_that_use_it(tmp_path):
+    head = "from pnbench.numerics.compiled import kernel\n"
+    Path("script.py").write_text(f"{head}import helper\nprint(kernel(lambda: helper.one())())")
+    variables = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "kernels")}
+    for number in (1, 22):
+        Path("helper.py").write_text(f"{head}one = kernel(lambda: {number})")
+        assert int(subprocess.check_output([sys.executable, "script.py"], env=variables)) == number

@@ -14,6 +14,7 @@ import pnbench
 from pnbench.numerics import threads
 from pnbench.problems import logistic
 from pnbench.problems.matrices.data_matrix import DataMatrix
+from pnbench.solvers.wspn.solver import Wspn
 
 
 @pytest.fixture(autouse=True)
@@ -36,6 +37,12 @@ def solved(density=1.0, shape=(700, 1200)):
     problem = logistic(X, y, l1=0.01, intercept=True)
     result = pnbench.solve(problem, "wspn", tol=1e-11)
     return result.objective - problem.lower_bound(result.x) < 1e-7 * result.objective
+
+
+@pytest.mark.parametrize(("limit", "parts"), [(None, 3), (1, 1), (2, 2), (9, 3)])
+def test_the_option_max_threads(limit, parts):
+    with Wspn(max_threads=limit).threads():
+        assert threads.parts_for(10**6) == parts
 
 
 @pytest.mark.parametrize("layout", ["rows", "columns"])

@@ -7,4 +7,9 @@ datasets:
   - generate: {kind: regression, samples: 300, features: 1500}
     problem: {type: least-squares, l2: 1e-5}
 solvers: [wspn]
+# A path, also of one weight, goes through the calls `solve` and `solve_path` that a user makes.
+variants:
+  - {}
+  - {label: whole call, problem: {path: 1}}
+  - {label: path, problem: {path: 10}, stop: {tolerances: [1e-6]}}
 stop: {metric: gap, tolerances: [1e-4, 1e-10]}

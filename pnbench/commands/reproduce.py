@@ -13,8 +13,8 @@ from pnbench.plots.render import drawn
 from pnbench.plots.rendered import Rendered
 from pnbench.plots.report import index_html, is_our_index, tally
 from pnbench.reproduction.campaign import Campaign, settings_for
-from pnbench.reproduction.experiment import Experiment
 from pnbench.results import papers as known
+from pnbench.runners.experiment import Experiment
 from pnbench.system.storage import write_atomically
 from pnbench.system.terminal import say, warn
 from pnbench.verdicts.scoreboard import OUTCOMES

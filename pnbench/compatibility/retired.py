@@ -15,6 +15,7 @@ from pnbench.runners.run_cache import RunCache, Stored
 from pnbench.runners.tasks.timed_run import RunTask
 from pnbench.solvers.base import Step
 from pnbench.solvers.wspn.cost_model import INTERPRETER
+from pnbench.solvers.wspn.screening.working_set import select_working_set
 from pnbench.solvers.wspn.solver import Wspn
 from pnbench.solvers.wspn.subproblem.active_set import minimise_factored
 from pnbench.solvers.wspn.subproblem.cholesky import Factor
@@ -50,6 +51,14 @@ def minimise_gram(
     size = len(u)
     factor = Factor(np.empty((size, size)), np.empty(size, np.int64), np.zeros(1, np.int64))
     return minimise_factored(model, order, u, np.zeros(size), tolerance, max_sweeps, factor, 0.0)
+
+
+def survey(
+    x: Vector, gradient: Vector, features: int, l1: float, least: int, growth: float
+) -> tuple[Indices, float, float, float]:
+    """Do what `select_working_set` does, with the l1 norm in place of the penalty's value."""
+    working, norm, _, residual = select_working_set(x, gradient, features, l1, least, growth)
+    return working, norm, float(np.abs(x[:features]).sum()), residual
 
 
 def is_small(loss: LinearLoss) -> bool:

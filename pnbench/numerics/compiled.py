@@ -102,7 +102,10 @@ def _fingerprint(function: Callable[..., Any]) -> str:
     """Hash the function's file, this one, and those of the kernels that it imports."""
     module = function.__module__
     if module not in _fingerprints:
-        imported = {getattr(value, "__module__", None) for value in function.__globals__.values()}
+        imported = {
+            value.__name__ if inspect.ismodule(value) else getattr(value, "__module__", None)
+            for value in function.__globals__.values()
+        }
         helpers = sorted(_fingerprints[name] for name in _fingerprints if name in imported)
         source = Path(inspect.getfile(function)).read_bytes() + Path(__file__).read_bytes()
         _fingerprints[module] = hashlib.sha256(source + "".join(helpers).encode()).hexdigest()[:16]

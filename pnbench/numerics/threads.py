@@ -57,6 +57,9 @@ def _most_threads() -> int:
 class Team:
     """A context in which `parts_for` may exceed 1. Of several at once, the first has the pool."""
 
+    def __init__(self, limit: int | None = None) -> None:
+        self._limit = limit
+
     def __enter__(self) -> None:
         self._state = state = _state
         with state.lock:
@@ -69,7 +72,9 @@ class Team:
                 library.set_num_threads(1)
             # Apple's BLAS shows no pool, and another package may bring one that has no threads.
             allowed = max((count for _, count in counts), default=_most_threads())
-            state.size = min(allowed, _most_threads()) if state.may_thread else 1
+            state.size = (
+                min(allowed, _most_threads(), self._limit or allowed) if state.may_thread else 1
+            )
             state.leader = threading.get_ident()
 
     def __exit__(self, *exception: object) -> None:

@@ -66,8 +66,8 @@ class ProblemSpec(Section):
     group: GroupSpec | None = None
     #: Unpenalised, and the last entry of x.
     intercept: bool = False
-    #: Time so many l1 weights in one call, from lambda_max down to `l1`.
-    path: Annotated[int, Field(ge=2, le=1000)] | None = None
+    #: Time so many l1 weights in one call, from lambda_max down to `l1`; or, with 1, `l1` alone.
+    path: Annotated[int, Field(ge=1, le=1000)] | None = None
     #: What a covariance problem's data are; by default a square matrix is a covariance.
     input: Literal["covariance", "samples"] | None = None
     #: Of a covariance problem. By default extreme variances give it another start, and other units.

@@ -85,6 +85,8 @@ class Config(Outputs):
     reference: bool = True
     #: A new process for each run, so that its peak memory owes nothing to earlier ones.
     fresh_workers: bool = False
+    #: Give up a solver that is far slower than the two fastest of its case, and do not repeat it.
+    race: bool = False
     #: Keys that replace those above under --full.
     full: dict[str, Any] = Field(default_factory=dict)
 

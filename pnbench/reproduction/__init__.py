@@ -1,1 +1,1 @@
-"""Running many experiments in the time allowed."""
+"""The order in which `runners` does many experiments, so that the most fit the time allowed."""

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from pnbench.reproduction.experiment import Piece
+from pnbench.runners.experiment import Piece
 
 # Work this short delays no verdict, so it need not wait for them.
 _TRIFLING_SECONDS = 3

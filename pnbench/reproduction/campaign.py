@@ -9,8 +9,8 @@ from pathlib import Path
 from pnbench.plots.render import drawn
 from pnbench.reproduction.agenda import Agenda, draw_up
 from pnbench.reproduction.costs import expected_seconds
-from pnbench.reproduction.experiment import Experiment, Piece
 from pnbench.runners.dispatch import Settings
+from pnbench.runners.experiment import Experiment, Piece
 from pnbench.runners.provenance import usable_cores
 from pnbench.runners.workers.executors import LocalExecutor
 from pnbench.system.terminal import say
@@ -35,28 +35,6 @@ def duration(seconds: float) -> str:
     if minutes < 2:
         return f"{max(math.ceil(seconds), 0)} s"
     return f"{minutes} min" if minutes < 100 else f"{seconds / 3600:.1f} h"
-
-
-class _Workers:
-    """The worker processes, which are kept from piece to piece since starting takes seconds."""
-
-    def __init__(self, settings: Settings) -> None:
-        self._settings = settings
-        self._kind: tuple[int, bool] | None = None
-        self._executors: list[LocalExecutor] = []
-
-    def run(self, piece: Piece) -> bool:
-        config, settings = piece.experiment.file.config, self._settings
-        if (kind := (config.threads, config.fresh_workers)) != self._kind:
-            self.close()
-            jobs = 1, settings.counting_jobs
-            self._executors = [LocalExecutor(count, *kind, settings.deadline) for count in jobs]
-            self._kind = kind
-        return piece.experiment.run(piece, settings, *self._executors)
-
-    def close(self) -> None:
-        for executor in self._executors:
-            executor.close()
 
 
 @dataclass
@@ -100,14 +78,19 @@ class Campaign:
                 experiment.publish()
 
     def _work(self) -> None:
-        with closing(_Workers(self.settings)) as workers:
+        settings = self.settings
+        # The same workers serve every experiment, since starting one takes seconds.
+        with (
+            closing(LocalExecutor(1, 1, False, settings.deadline)) as alone,
+            closing(LocalExecutor(settings.counting_jobs, 1, False, settings.deadline)) as together,
+        ):
             # These only get their reason for not running.
             for piece in self._absent:
-                workers.run(piece)
+                piece.experiment.run(piece, settings, alone, together)
             while self.waiting and self._seconds_left() > 0:
                 piece, began = self.waiting[0], time.monotonic()
                 say(f"== {piece}: about {self._expected([piece])}; {self._outlook()}")
-                if not workers.run(piece):
+                if not piece.experiment.run(piece, settings, alone, together):
                     return
                 self.waiting.remove(piece)
                 piece.experiment.publish()

@@ -1,9 +1,13 @@
 """A study under way: its cases are prepared, its searches run, and then its runs."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import groupby
+from pathlib import Path
 
+from pnbench.datasets.fetch import is_at_hand
+from pnbench.datasets.loading import load
 from pnbench.errors import MissingDataError
 from pnbench.planning.config import ConfigFile
 from pnbench.planning.plan import Case, Run
@@ -13,16 +17,17 @@ from pnbench.results.format import CaseRecord, Manifest, Row, RunRecord, Status
 from pnbench.results.reading import StoredRun
 from pnbench.results.store import Store
 from pnbench.runners.deduplication import counts_alone, is_needless
+from pnbench.runners.digests import sources_of
 from pnbench.runners.dispatch import Dispatcher, Settings
 from pnbench.runners.preflight import Survey, survey_cases
 from pnbench.runners.progress import StudyProgress
+from pnbench.runners.race import race_limit, time_to_finish
 from pnbench.runners.records import case_record, left_for_later, manifest_of, not_run
-from pnbench.runners.reuse import sources_of
 from pnbench.runners.run_cache import RunCache
 from pnbench.runners.search import SearchKey, Trial, search_key, searches_in, tune_together
 from pnbench.runners.tasks.prepare_case import Prepared, PrepareTask
 from pnbench.runners.tasks.timed_run import RunTask
-from pnbench.runners.workers.executors import Executor, TimeSpentError
+from pnbench.runners.workers.executors import Executor, LocalExecutor, TimeSpentError
 from pnbench.solvers.registry import create_solver, require_package
 from pnbench.system.terminal import warn
 from pnbench.verdicts.measures import is_measured
@@ -35,17 +40,31 @@ _CERTIFIED_TOO_LATE = (
 class Progression:
     """The state of one study: its cases, its searches, and the runs that have finished."""
 
-    def __init__(self, file: ConfigFile, planned: list[Run], settings: Settings) -> None:
-        """Load each case, and refuse a config that cannot work before anything is run."""
+    def __init__(
+        self,
+        file: ConfigFile,
+        planned: list[Run],
+        settings: Settings,
+        stored: dict[str, CaseRecord] | None = None,
+    ) -> None:
+        """Load each case, and refuse a config that cannot work before anything is run.
+
+        Given the `stored` records of all cases, it loads no data and writes no run.
+        """
         self.file, self.settings = file, settings
         self._counts_alone = counts_alone(file.config)
         self.runs, self.trials = searches_in(planned)
         every = [*self.runs, *self.trials.values()]
-        self.surveys = survey_cases(file, every, settings.download_limit)
-        self.absences = [_absence(run, self.surveys[run.case.key]) for run in self.runs]
         self.cases = {run.case.key: run.case for run in every}
-        self.tried: list[RunRecord] = []
         self.prepared: dict[str, Prepared] = {}
+        self._shared = None if stored else settings.shared
+        self.surveys = {} if stored else survey_cases(file, every, settings.download_limit)
+        for key, case in self.cases.items():
+            if known := (stored or {}).get(key):
+                self.surveys[key] = Survey(known.data_hash, facts=known.facts)
+                self.prepared[key] = Prepared(case.problem, known.weights, known.reference)
+        self.absences = [_absence(run, self.surveys[run.case.key]) for run in self.runs]
+        self.tried: list[RunRecord] = []
         self.finished: dict[int, tuple[RunRecord, list[Row]]] = {}
         self.reused, self.spared, self.is_cut = 0, set[int](), False
         # Taken now, so that an edit while the study waits is not mistaken for the planned code.
@@ -65,7 +84,7 @@ class Progression:
             if absence:
                 self._give_up(position, "skipped", absence)
         config, settings = self.file.config, self.settings
-        cache = RunCache(store, settings.shared)
+        cache = RunCache(store, self._shared)
         alone = together = Dispatcher(executor, cache, settings, self.progress, config.claims)
         if counting:
             settings = replace(settings, jobs=settings.counting_jobs)
@@ -86,7 +105,7 @@ class Progression:
         searched = {search_key(run) for run in present.values()}
         trials = [trial for key, trial in self.trials.items() if key in searched]
         cases = {run.case.key: run.case for run in [*present.values(), *trials]}
-        obstacles = self._prepare(executor, cases)
+        obstacles = {} if self.prepared else self._prepare(executor, cases)
         tuned = self._search(dispatcher, [t for t in trials if t.case.key not in obstacles])
         tasks = {}
         for position, run in present.items():
@@ -99,24 +118,32 @@ class Progression:
         return tasks
 
     def _dispatch(self, dispatcher: Dispatcher, tasks: dict[int, RunTask]) -> None:
-        """Run the tasks. With deduplication, each repetition waits for the one before."""
-        deduplicates = self.settings.shared is not None
+        """Run the tasks. Those that earlier runs may make needless wait for these."""
+        config, deduplicates = self.file.config, self.settings.shared is not None
         earlier: dict[SearchKey, list[StoredRun]] = {}
-        for _, turn in groupby(tasks, lambda at: deduplicates and self.runs[at].repetition):
+
+        def turn_of(position: int) -> int:
+            return position if config.race else deduplicates and self.runs[position].repetition
+
+        for _, turn in groupby(tasks, turn_of):
             wanted = {}
             for position in turn:
                 run = self.runs[position]
-                if is_needless(run, earlier.get(search_key(run), []), self.file.config.claims):
+                own = earlier.get(search_key(run), [])
+                limit = race_limit(run, earlier) if config.race else math.inf
+                has_lost = own and time_to_finish(own[0]) > limit
+                if has_lost or (deduplicates and is_needless(run, own, config.claims)):
                     self.spared.add(position)
                     self.progress.spared()
-                else:
+                elif own or limit == math.inf:
                     wanted[position] = tasks[position]
+                else:
+                    wanted[position] = replace(tasks[position], prune_at=("seconds", limit))
             for position, record, rows, reused in dispatcher.outcomes(wanted):
                 self.reused += reused
                 self._finish(position, record, rows, reused)
-                if deduplicates:
-                    stored = StoredRun(record, self._case_record(record.case), rows)
-                    earlier.setdefault(search_key(self.runs[position]), []).append(stored)
+                stored = StoredRun(record, self._case_record(record.case), rows)
+                earlier.setdefault(search_key(self.runs[position]), []).append(stored)
 
     def _search(self, dispatcher: Dispatcher, trials: list[Run]) -> dict[SearchKey, Method]:
         """Return the best method of each search that ends in time."""
@@ -191,6 +218,25 @@ class Progression:
         runs = [self.finished[position][0] for position in sorted(self.finished)]
         is_complete = len(runs) + len(self.spared) == len(self.runs)
         return manifest_of(self.file, cases, runs, self.tried, is_complete)
+
+
+def stored_outcome(
+    file: ConfigFile, planned: list[Run], folder: Path, cases: dict[str, CaseRecord]
+) -> Manifest | None:
+    """Return the manifest of these runs if the folder's cache has them all, and else None.
+
+    The study is rehearsed with no time for any worker, so that the cache alone decides.
+    """
+    runs, trials = searches_in(planned)
+    known = [cases.get(run.case.key) for run in [*runs, *trials.values()]]
+    hashes = [case.data_hash for case in known if case and case.data_hash]
+    # Data that have gone since take no results with them.
+    data = runs[0].case.dataset
+    if len(hashes) < len(known) or (is_at_hand(data) and load(data)[1] != hashes[0]):
+        return None
+    study = Progression(file, planned, Settings(folder, shared=folder), cases)
+    study.run(LocalExecutor(1, 1, False, deadline=-math.inf), Store(folder))
+    return None if study.is_cut else study.manifest()
 
 
 def _code_of(run: Run) -> tuple[str, str]:

@@ -9,9 +9,9 @@ from pnbench.planning.config import ConfigFile
 from pnbench.planning.plan import Case, Run
 from pnbench.results.format import LEFT_FOR_LATER, CaseRecord, Manifest, RunRecord, Status
 from pnbench.runners import provenance
+from pnbench.runners.digests import STUDY_CODE
 from pnbench.runners.preflight import Survey
 from pnbench.runners.provenance import code_digest
-from pnbench.runners.reuse import CODE_FOLDERS
 from pnbench.runners.tasks.prepare_case import Prepared
 from pnbench.runners.workers.supervisor import Report
 from pnbench.system.environment import perturbation_seed
@@ -106,7 +106,7 @@ def manifest_of(
         complete=complete,
         pnbench=pnbench.__version__,
         commit=provenance.commit(),
-        code=code_digest(*CODE_FOLDERS),
+        code=code_digest(*STUDY_CODE),
         packages=provenance.package_versions(),
         machine=provenance.machine() | {"blas_threads": file.config.threads},
         threads=file.config.threads,

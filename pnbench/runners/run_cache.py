@@ -10,12 +10,11 @@ from pathlib import Path
 
 from pnbench.numerics.arrays import Vector
 from pnbench.planning.plan import Case, Run
-from pnbench.planning.problem_spec import ProblemSpec
 from pnbench.results.format import TRIAL, Row, RunRecord
 from pnbench.results.store import Store
+from pnbench.runners.digests import RUN_CODE
 from pnbench.runners.provenance import code_digest
 from pnbench.runners.records import run_record
-from pnbench.runners.reuse import RUN_CODE
 from pnbench.runners.tasks.timed_run import RunTask
 from pnbench.system.storage import digest, slug
 
@@ -42,7 +41,7 @@ def run_key(task: RunTask) -> str:
     return digest(
         conditions_of(task.run),
         task.content,
-        replace(task.prepared, problem=_portable_problem(task.prepared.problem)),
+        (task.prepared.weights, task.prepared.reference),
         (task.prune_at, task.keeps_solution, task.needs_time, task.has_fresh_worker),
         (task.sources, code_digest(*RUN_CODE)),
     )[:16]
@@ -134,8 +133,5 @@ def _portable(case: Case) -> Case:
     """Return the case with its paths reduced to file names, so that a project can be moved."""
     paths = case.dataset.model_dump(include={"path", "test"}, exclude_none=True)
     dataset = case.dataset.model_copy(update={key: Path(path).name for key, path in paths.items()})
-    return replace(case, dataset=dataset, problem=_portable_problem(case.problem))
-
-
-def _portable_problem(problem: ProblemSpec) -> ProblemSpec:
-    return problem.model_copy(update={"type": Path(problem.type).name})
+    problem = case.problem.model_copy(update={"type": Path(case.problem.type).name})
+    return replace(case, dataset=dataset, problem=problem)

@@ -1,8 +1,10 @@
 """Timing a whole path of l1 weights. Each row is one call, scored by its worst weight."""
 
 import math
+import time
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from statistics import median
 
 import numpy as np
 from numpy.random import Generator
@@ -19,20 +21,22 @@ from pnbench.timing.loop import Iterates, Observer, run_until_stopped
 from pnbench.timing.result import Result
 from pnbench.timing.scoring import Scorer
 from pnbench.timing.stopping import Stop, StoppingRule
-from pnbench.timing.whole_calls import tolerances_of, whole_calls
+from pnbench.timing.whole_calls import Call, tolerances_of, whole_calls
 
 _WORST_OF = ("residual", "relative_residual", "gap")
+# A short call is repeated for this long, so that it finds the processor's caches warm.
+_LEAST_SECONDS = 0.03
 
 
 def path_weights(problem: Problem, count: int) -> Vector:
-    """Return l1 weights in equal ratios, from λmax down to the problem's own."""
+    """Return l1 weights in equal ratios, from λmax down to the problem's own, or that alone."""
     largest, least = lambda_max(problem), l1_weight(problem)
     if not 0 < least < largest:
         raise InputError(
             f"a path falls from lambda_max = {largest:.4g} to l1, "
             f"which must lie between that and zero, and is {least:.4g}"
         )
-    return np.geomspace(largest, least, count)
+    return np.geomspace(largest, least, count) if count > 1 else np.array([least])
 
 
 def weakest(references: Sequence[Reference | None]) -> Reference | None:
@@ -62,13 +66,24 @@ def drive_path(
     ]
     reference, clock = weakest(references), Clock()
     rule = StoppingRule(stop, reference.accuracy if reference else None, False)
-    with whole_calls(arranged, solver, l1_weights, rng, clock) as call:
-        calls = (
-            call(tolerance, stop.max_seconds) for tolerance in _ladder(solver, l1_weights, stop)
-        )
-        iterates = _PathCalls([arranged.loss.start()] * len(l1_weights), calls, scorers, clock)
+    counts = {"evaluations": math.nan, "passes": math.nan}
+    with whole_calls(arranged, solver, l1_weights, rng, clock, counts) as call:
+        tolerances = _ladder(solver, l1_weights, stop)
+        calls = (_median_call(call, tolerance, stop.max_seconds, clock) for tolerance in tolerances)
+        iterates = _PathCalls(arranged.loss.start(), calls, scorers, clock, counts)
         ending = run_until_stopped(iterates, rule, observe)
     return timed_result(ending, iterates.x, clock, any(s.is_far_from_optimum for s in scorers))
+
+
+def _median_call(call: Call, tolerance: float, seconds: float, clock: Clock) -> Iterable[Vector]:
+    """Make a call, more than once if it is short, and leave the median of its times in `clock`."""
+    times: list[float] = []
+    began = time.monotonic()
+    while not times or time.monotonic() < began + _LEAST_SECONDS:
+        solutions = call(tolerance, seconds)
+        times.append(clock.seconds)
+    clock.seconds = median(times)
+    return solutions
 
 
 class _PathCalls(Iterates):
@@ -76,18 +91,20 @@ class _PathCalls(Iterates):
 
     def __init__(
         self,
-        starts: list[Vector],
+        start: Vector,
         calls: Iterator[Iterable[Vector]],
         scorers: list[Scorer],
         clock: Clock,
+        counts: Row,
     ) -> None:
-        self._solutions: Iterable[Vector] | None = starts
+        self._solutions: Iterable[Vector] | None = [start] * len(scorers)
+        self._counts = counts
         self._calls, self._scorers, self._clock, self._count = calls, scorers, clock, 0
 
     def record(self) -> tuple[Row, float, float]:
         scores, self.x = _worst(self._scorers, self._solutions or ())
-        clock, unknown = self._clock, math.nan if self._count else 0
-        counts = {"inner_iterations": 0, "evaluations": unknown, "passes": unknown}
+        clock, work = self._clock, self._counts if self._count else dict.fromkeys(self._counts, 0)
+        counts = {"inner_iterations": 0, **work}
         row = {"iterations": self._count, **counts, "seconds": clock.seconds} | scores
         return row, float(np.linalg.norm(self.x)), min(clock.lost_seconds, clock.seconds)
 

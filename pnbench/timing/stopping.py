@@ -44,6 +44,8 @@ class StoppingRule:
         self._relative = relative
         self._best_relative = math.inf
         self.stop = stop
+        limits = stop.max_seconds, stop.max_iterations, stop.max_passes
+        self._limits = list(zip(("seconds", "iterations", "passes"), limits, strict=True))
         self._accuracy = accuracy
         # Overflow is the known price of a step size that the user chose, and a fault otherwise.
         self._has_step = has_step
@@ -70,8 +72,7 @@ class StoppingRule:
         return termination
 
     def _budget(self, row: Row) -> Termination | None:
-        for column in ("seconds", "iterations", "passes"):
-            limit = getattr(self.stop, f"max_{column}")
+        for column, limit in self._limits:
             if limit is not None and row[column] >= limit:
                 self.is_out_of_time = column == "seconds"
                 return "budget", f"max_{column} = {limit:g}"
@@ -100,7 +101,7 @@ class StoppingRule:
 
 
 class TrialPruner:
-    """The test that ends a search's trial once it can no longer be the best."""
+    """The test that ends a search's trial, or a run in a race, once it can no longer win."""
 
     def __init__(self, cost: str, limit: float) -> None:
         self._cost, self._limit = cost, limit
@@ -112,7 +113,7 @@ class TrialPruner:
         else:
             self._lowest = min(self._lowest, row["objective"])
         if row[self._cost] > self._limit:
-            return "budget", "it had spent more than the best value so far"
+            return "budget", "it had spent more than the best so far"
         if row["iterations"] >= _PATIENCE_OF_TRIALS and self._lowest > self._first:
             return "diverged", "the objective stayed above its start"
         return None

@@ -56,16 +56,18 @@ class ThinnedTrace:
 
     def __init__(self, stop: Stop) -> None:
         self._thinning = Thinning(stop)
-        self._earlier: list[tuple[Row, Any, bool]] = []
-        self._latest: deque[tuple[Row, Any, bool]] = deque()
+        self._earlier: list[tuple[Row, Any]] = []
+        self._latest: deque[tuple[Row, Any]] = deque()
 
     def add(self, row: Row, note: Any) -> None:
         """Add the next row, with a note that is kept or dropped together with it."""
-        self._latest.append((row, note, self._thinning.keeps(row)))
-        if len(self._latest) > LAST_ROWS and (oldest := self._latest.popleft())[2]:
-            self._earlier.append(oldest)
+        self._latest.append((row, note))
+        if len(self._latest) > LAST_ROWS:
+            oldest = self._latest.popleft()
+            if self._thinning.keeps(oldest[0]):
+                self._earlier.append(oldest)
 
     def finished(self) -> tuple[list[Row], list[Any]]:
         """Return the rows, and the note of each."""
-        kept = [*self._earlier, *self._latest]
-        return [row for row, _, _ in kept], [note for _, note, _ in kept]
+        rows, notes = zip(*self._earlier, *self._latest, strict=True)
+        return list(rows), list(notes)

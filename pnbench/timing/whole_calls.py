@@ -10,6 +10,7 @@ from numpy.random import Generator
 
 from pnbench.numerics.arrays import Vector
 from pnbench.problems import Problem
+from pnbench.results.format import Row
 from pnbench.solvers.base import Solver
 from pnbench.solvers.peers.reruns import Reruns, ladder
 from pnbench.solvers.programs.r_packages import Glmnet
@@ -32,9 +33,17 @@ def tolerances_of(solver: Solver, l1_weights: Vector) -> Iterator[float]:
 
 @contextmanager
 def whole_calls(
-    arranged: Problem, solver: Solver, l1_weights: Vector, rng: Generator, clock: Clock
+    arranged: Problem,
+    solver: Solver,
+    l1_weights: Vector,
+    rng: Generator,
+    clock: Clock,
+    counts: Row | None = None,
 ) -> Iterator[Call]:
-    """Provide a function that solves the whole path once, and leaves its time in `clock`."""
+    """Provide a function that solves the whole path once, and leaves its time in `clock`.
+
+    A solver that counts its work also leaves its evaluations and passes in `counts`.
+    """
     if isinstance(solver, Glmnet):
         with _program_calls(arranged, solver, l1_weights, rng, clock) as call_program:
             yield call_program
@@ -51,6 +60,8 @@ def whole_calls(
         # A solver that stops itself pays for its whole call. For the others, scoring is free.
         if not measures_itself(solver):
             clock.seconds = sum(fit.rows[-1]["seconds"] for fit in fits)
+        if counts is not None:
+            counts.update({key: sum(fit.rows[-1][key] for fit in fits) for key in counts})
         return [fit.x for fit in fits]
 
     yield call

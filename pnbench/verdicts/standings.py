@@ -25,7 +25,8 @@ class _Standing:
 def standings(results: Results) -> str:
     """Say which solver was fastest, or nothing unless several ran towards a tolerance."""
     panels = [p for p in results.panels() if len(p.series) > 1 and p.case.tolerances]
-    found = [standing for panel in panels if (standing := _standing(panel))]
+    is_race = bool(results.manifest.config.get("race"))
+    found = [standing for panel in panels if (standing := _standing(panel, is_race))]
     if not found:
         return "No solver was timed to a tolerance, so none is the fastest." if panels else ""
     goals = {standing.goal for standing in found}
@@ -42,7 +43,7 @@ def standings(results: Results) -> str:
     return f"{sentence}. {_certainty(first, own)}"
 
 
-def _standing(panel: Panel) -> _Standing | None:
+def _standing(panel: Panel, is_race: bool) -> _Standing | None:
     for tolerance in sorted(panel.case.tolerances):
         timed = [
             (series.median("seconds", tolerance), series.record.series, sample)
@@ -54,7 +55,9 @@ def _standing(panel: Panel) -> _Standing | None:
             (best, winner, own), (second, runner_up, _) = timed[:2]
             goal = f"a {panel.case.metric.replace('_', ' ')} of {tolerance:g}"
             lead = second / best if second < math.inf else None
-            return _Standing(goal, winner, runner_up, lead, _beats(own, [t[2] for t in timed[1:]]))
+            # A race does not repeat the solvers that are far behind.
+            rivals = [entry[2] for entry in timed[1 : 2 if is_race else None]]
+            return _Standing(goal, winner, runner_up, lead, _beats(own, rivals))
     return None
 
 

@@ -8,8 +8,8 @@ from pnbench.commands.reproduce import experiments_of
 from pnbench.planning.config import ConfigFile, load_config
 from pnbench.planning.plan import plan_runs
 from pnbench.reproduction.campaign import Campaign, settings_for
-from pnbench.reproduction.experiment import Experiment
 from pnbench.results.papers import Paper
+from pnbench.runners.experiment import Experiment
 
 #: A `path` is looked for in PNBENCH_DATA.
 STAND_INS: dict[str, dict[str, Any]] = {

@@ -126,6 +126,16 @@ def test_a_changed_config_or_a_damaged_trace_is_run_again(cli, ship, tasks):
     assert set(summary("results/irpn/counts").tolerance) == {1e-7}
 
 
+def test_the_key_of_a_run_alone_decides_what_is_done(cli, ship, monkeypatch):
+    ship({"irpn/counts": experiment("IRPN")})
+    cli("reproduce")
+    ship({"irpn/counts": experiment("IRPN", title="Other words")})
+    assert "Done already: 1 cases" in cli("reproduce", "--minutes", 1e-6).stdout
+    assert "Other words" in Path("results/irpn/counts/report.html").read_text()
+    monkeypatch.setenv("PNBENCH_PERTURB", "12345")
+    assert "Done already" not in cli("reproduce", "--dry-run").stdout
+
+
 @pytest.mark.parametrize(
     ("keys", "repetitions"),
     [

@@ -10,8 +10,8 @@ from pnbench.planning.config import load_config
 from pnbench.planning.plan import plan_runs
 from pnbench.reproduction import costs
 from pnbench.reproduction.agenda import draw_up
-from pnbench.reproduction.experiment import Experiment
 from pnbench.results.papers import PAPERS
+from pnbench.runners.experiment import Experiment
 
 
 def pieces_of(files):

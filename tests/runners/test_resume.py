@@ -12,8 +12,8 @@ from runners.studies import faulty, is_running, records, start, wait_for, waitin
 
 from pnbench.results import store
 from pnbench.runners import provenance, run_cache
+from pnbench.runners.digests import RUN_CODE
 from pnbench.runners.provenance import code_digest
-from pnbench.runners.reuse import RUN_CODE
 
 
 def run(cli, *arguments):

@@ -79,7 +79,7 @@ class DataMatrix:
         return weighted_squares(self.lines, np.ones(self.shape[0]), self.shape[1])
 
     def times(self, x: Vector) -> Vector:
-        if self.by_rows and not x.any():
+        if self.by_rows and not np.count_nonzero(x):
             return np.zeros(self.shape[0])
         return (self._dots if self.by_rows else self._combine)(x, self.shape[0])
 

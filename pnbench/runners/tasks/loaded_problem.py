@@ -7,7 +7,7 @@ from pnbench.planning.plan import Case
 from pnbench.planning.problem_builder import build_problem
 from pnbench.planning.problem_spec import ProblemSpec
 from pnbench.problems import Problem
-from pnbench.runners.reuse import problem_digest
+from pnbench.runners.digests import problem_digest
 from pnbench.runners.tasks.local_data import load_planned
 
 

@@ -7,8 +7,8 @@ from pnbench.planning.plan import Case
 from pnbench.planning.problem_spec import ProblemSpec
 from pnbench.problems.optimality.separation import is_separable
 from pnbench.results.format import Reference
+from pnbench.runners.digests import problem_digest
 from pnbench.runners.provenance import code_digest
-from pnbench.runners.reuse import problem_digest
 from pnbench.runners.tasks.cross_validation import choose_weights
 from pnbench.runners.tasks.loaded_problem import loaded
 from pnbench.runners.tasks.local_data import load_planned

@@ -14,8 +14,8 @@ from pnbench.planning.problem_builder import starting_point
 from pnbench.problems import Problem
 from pnbench.problems.optimality.separation import separates
 from pnbench.results.format import Row, Status, meets
+from pnbench.runners.digests import sources_of
 from pnbench.runners.provenance import machine
-from pnbench.runners.reuse import sources_of
 from pnbench.runners.tasks.loaded_problem import loaded
 from pnbench.runners.tasks.prepare_case import Prepared
 from pnbench.runners.workers.main_loop import Journal
@@ -65,7 +65,7 @@ class RunTask:
     keeps_solution: bool
     #: What `sources_of` gave when the study began.
     sources: tuple[str, str | None]
-    #: For a search's trial: the column of its cost, and the cost at which it is given up.
+    #: In a search or a race: the column of the cost, and the cost at which the run is given up.
     prune_at: tuple[str, float] | None = None
     #: If not, a run that lost the processor is as good as any.
     needs_time: bool = True

@@ -12,8 +12,8 @@ from dataclasses import astuple
 from typing import Any
 
 from pnbench.errors import InputError, PnbenchError
+from pnbench.runners.digests import STUDY_CODE
 from pnbench.runners.provenance import code_digest
-from pnbench.runners.reuse import CODE_FOLDERS
 from pnbench.runners.tasks.file_bundle import FileBundle, Sources
 from pnbench.runners.workers.executors import Watcher
 from pnbench.runners.workers.overlaps import OverlapTracker, Span
@@ -47,7 +47,7 @@ class DaskExecutor:
         self._address, self._sources = address, sources or {}
         self._overlaps, topic = OverlapTracker(), f"pnbench-{uuid.uuid4().hex}"
         self._client.subscribe_topic(topic, lambda event: self._overlaps.note(Span(*event[1])))
-        self._settings = threads, fresh, code_digest(*CODE_FOLDERS), topic
+        self._settings = threads, fresh, code_digest(*STUDY_CODE), topic
         # Dask logs a traceback for a lost connection, which `map` reports in one sentence.
         self._log, self._silence = logging.getLogger("distributed.client"), lambda record: False
         self._log.addFilter(self._silence)
@@ -124,7 +124,7 @@ def _execute_remotely(
     worker = get_worker()
     key, slot = worker.get_current_task(), f"{worker.address} {threading.get_ident()}"
     span = Span(key, title, platform.node(), slot, time.time())
-    if code != code_digest(*CODE_FOLDERS):
+    if code != code_digest(*STUDY_CODE):
         return Report(error="the Dask worker has other versions of pnbench or its libraries"), span
 
     def is_wanted() -> bool:

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
+from functools import partial
 from typing import Protocol
 
 from pnbench.results.format import Row
@@ -24,16 +25,18 @@ class Executor(Protocol):
 
 
 class LocalExecutor:
+    """Worker processes on this machine. `threads` and `fresh` may change between two calls."""
+
     def __init__(self, jobs: int, threads: int, fresh: bool, deadline: float | None = None) -> None:
         self._deadline = deadline
         self._supervisors = ThreadPoolExecutor(jobs)
         self._pool = WorkerPool()
-        self._settings = threads, fresh
+        self.threads, self.fresh = threads, fresh
 
     def map(self, tasks: Sequence[object], watch: Watcher) -> Iterator[tuple[int, Report]]:
         def execute(position: int) -> tuple[int, Report]:
-            task = tasks[position]
-            return position, self._pool.execute(task, *self._settings, lambda r: watch(position, r))
+            task, seen = tasks[position], partial(watch, position)
+            return position, self._pool.execute(task, self.threads, self.fresh, seen)
 
         left = None if self._deadline is None else self._deadline - time.monotonic()
         if tasks and left is not None and left <= 0:

@@ -2,5 +2,5 @@
 
 Its steps, in order, are `outer_iteration`, `screening`, `hessian`, `subproblem` and `line_search`.
 `cost_model` decides between their alternatives, and `normal_equations` is a shortcut for least
-squares on few columns.
+squares on few columns. `penalty` holds all that they know of the penalty.
 """

@@ -4,7 +4,6 @@ Far from the optimum the logistic loss flattens along the step, so the full step
 Throughout, `prediction_change` is the product of the data matrix with the step.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -13,9 +12,9 @@ from pnbench.numerics.arrays import Indices, Vector
 from pnbench.numerics.compiled import kernel
 from pnbench.problems import Problem
 from pnbench.problems.losses.linear import LinearPoint
-from pnbench.problems.penalties.base import growth
 from pnbench.solvers.needs import l1_weight
 from pnbench.solvers.parts.line_search import shrinking
+from pnbench.solvers.wspn import penalty
 
 _SUFFICIENT_DECREASE = 1e-4
 # A step is extended only by more than this share. Less gains a little for a further pass.
@@ -59,17 +58,17 @@ class LineSearch:
         if not has_new_zeros:
             return self._extend(trial.point, step, prediction_change, trial.slope, trial.curvature)
         # Going on without the new zeros costs a product, which pays only if the loss flattens.
-        if trial.curvature < (1 - _WORTHWHILE_CHANGE) * trial.slope_change:
-            return self._extend(
-                trial.point, *_restrict_to_support(trial.point, step, prediction_change)
-            )
-        return trial.point
+        if trial.curvature >= (1 - _WORTHWHILE_CHANGE) * trial.slope_change:
+            return trial.point
+        dropped = np.where(target == 0, step, 0.0)
+        step, change = step - dropped, prediction_change - point.loss.predict(dropped)
+        return self._extend(trial.point, step, change, *trial.point.derivatives_along(change))
 
-    def repeat(
-        self, point: LinearPoint, step: Vector, prediction_change: Vector | None
-    ) -> LinearPoint:
+    def repeat(self, point: LinearPoint, step: Vector) -> LinearPoint:
         """Move the nonzeros along an earlier step, if that lowers the objective."""
-        return self._extend(point, *_restrict_to_support(point, step, prediction_change), most=1)
+        step = np.where(point.x == 0, 0.0, step)
+        change = point.loss.predict(step)
+        return self._extend(point, step, change, *point.derivatives_along(change), most=1)
 
     def _extend(
         self,
@@ -82,9 +81,9 @@ class LineSearch:
     ) -> LinearPoint:
         """Go on along the step by Newton's method, with each variable stopping at zero."""
         loss = point.loss
-        penalty = loss.matrix.shape[1], self.l1, loss.ridge
+        terms = loss.matrix.shape[1], self.l1, loss.ridge
         for _ in range(most):
-            length, x, overshoot = _newton_along_step(point.x, step, *penalty, slope, curvature)
+            length, x, overshoot = _newton_along_step(point.x, step, *terms, slope, curvature)
             if not abs(length) > _WORTHWHILE_CHANGE:
                 break
             if len(overshoot):
@@ -103,26 +102,15 @@ class LineSearch:
         """Evaluate the objective at x, whose predictions have moved by `length` changes."""
         loss, ridge = point.loss, point.loss.ridge
         reached, mean, slope, slope_change, curvature = point.move(x, prediction_change, length)
-        l1_rise, squares, step_squares, ridge_slope = _norms(point.x, x, loss.matrix.shape[1])
+        found = _penalty_terms(point.x, x, loss.matrix.shape[1], self.l1)
+        rise, squares, step_squares, ridge_slope = found
         reached.value = mean + ridge * squares
         predicted, change = length * slope + ridge * ridge_slope, reached.value - point.value
         # A small difference has lost its digits, but then the trapezoid rule is exact enough.
         if loss.is_quadratic or abs(change) < 1e-9 * max(point.value, 1.0):
             change = predicted + length * slope_change / 2 + ridge * step_squares
-        changes = change + self.l1 * l1_rise, predicted + self.l1 * l1_rise
+        changes = change + rise, predicted + rise
         return _Trial(reached, *changes, slope + slope_change, curvature, slope_change)
-
-
-def _restrict_to_support(
-    point: LinearPoint, step: Vector, prediction_change: Vector | None
-) -> tuple[Vector, Vector, float, float]:
-    """Restrict a step to the point's nonzeros, and add the loss's slope and curvature along it."""
-    loss, kept = point.loss, np.where(point.x == 0, 0.0, step)
-    if prediction_change is None:
-        prediction_change = loss.predict(kept)
-    elif (dropped := step - kept).any():
-        prediction_change = prediction_change - loss.predict(dropped)
-    return kept, prediction_change, *point.derivatives_along(prediction_change)
 
 
 @kernel
@@ -147,7 +135,7 @@ def _newton_along_step(
     The third result holds how far each variable would have gone past zero, or is empty.
     """
     for j in range(features):
-        slope += step[j] * (math.copysign(l1, x[j]) + 2 * ridge * x[j])
+        slope += step[j] * (penalty.slope(l1, x[j]) + 2 * ridge * x[j])
         curvature += 2 * ridge * step[j] * step[j]
     length = min(max(-slope / curvature, -0.5), 2.0)
     further, overshoot, has_crossed = np.empty(len(x)), np.zeros(len(x)), False
@@ -159,11 +147,11 @@ def _newton_along_step(
 
 
 @kernel
-def _norms(before: Vector, after: Vector, features: int) -> tuple[float, float, float, float]:
-    """For a step d from w, return ‖w + d‖₁ − ‖w‖₁, ‖w + d‖², ‖d‖² and 2·w·d."""
-    l1_rise = squares = step_squares = ridge_slope = 0.0
+def _penalty_terms(before: Vector, after: Vector, features: int, l1: float) -> tuple[float, ...]:
+    """For a step d from w, return the penalty's change, ‖w + d‖², ‖d‖² and 2·w·d."""
+    rise = squares = step_squares = ridge_slope = 0.0
     for j in range(features):
         step = after[j] - before[j]
-        l1_rise, squares = l1_rise + growth(before[j], after[j]), squares + after[j] * after[j]
+        rise, squares = rise + penalty.change(l1, before[j], after[j]), squares + after[j] ** 2
         step_squares, ridge_slope = step_squares + step * step, ridge_slope + 2 * step * before[j]
-    return l1_rise, squares, step_squares, ridge_slope
+    return rise, squares, step_squares, ridge_slope

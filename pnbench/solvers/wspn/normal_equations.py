@@ -74,22 +74,17 @@ class NormalEquations(State):
         return True
 
     def measure(self, tolerance: float) -> tuple[float, float]:
-        return self._point.value + self.l1 * self._l1_norm, self._residual
+        return self._point.value + self._penalty_value, self._residual
 
     def advance(self, goal: float = 0.0) -> int | None:
-        loss, point, subgradient_norm, l1 = (
-            self._loss,
-            self._point,
-            self._subgradient_norm,
-            self.l1,
-        )
-        enough = max(MARGIN * min(goal, subgradient_norm), EPSILON * l1 * math.sqrt(loss.size))
+        loss, point, l1, norm = self._loss, self._point, self.l1, self._subgradient_norm
+        enough = max(MARGIN * min(goal, norm), EPSILON * l1 * math.sqrt(loss.size))
         gram = self._gram, self._features, self._dampings, self._sums.means
         model = point.x, point.gradient, self._features, l1, loss.ridge, 2.0 * loss.has_intercept
         limits = enough, self._options.max_sweeps, float(cost_model.INTERPRETER)
         x, sweeps, _ = minimise_on_gram(*(gram + self._factor + model + limits))
         self._move_to(x)
-        wanted = max(self._options.eta * subgradient_norm, goal)
+        wanted = max(self._options.eta * norm, goal)
         if self._subgradient_norm + self.residual_error(self._norm) < wanted:
             return sweeps
         self._move_to(point.x)
@@ -122,7 +117,7 @@ class NormalEquations(State):
     def _select_working_set(self) -> None:
         point, features = self._point, len(self._features)
         found = select_working_set(point.x, point.gradient, features, self.l1, features, 1.0)
-        _, self._subgradient_norm, self._l1_norm, self._residual = found
+        _, self._subgradient_norm, self._penalty_value, self._residual = found
 
 
 @kernel

@@ -29,8 +29,6 @@ _ADMITTED_SHARE = 1 / 32
 # After a KKT check that finds little, the next waits so many times as long. More saves passes over
 # the matrix, and risks iterating on a set that lacks a column.
 _BACK_OFF = 4.0
-# Predictions that were extrapolated more often in a row would amplify their rounding errors.
-_EXTRAPOLATIONS_PER_REFRESH = 8
 
 
 class WorkingSetState(State):
@@ -59,9 +57,8 @@ class WorkingSetState(State):
         #: A KKT check is due once the work done reaches the first, or the subgradient the second.
         self._check_at_work = self._check_at_subgradient = 0.0
         self._passes_between_checks = 1.0
-        #: The solution at the previous weight of a path, and the number of weights so far.
+        #: The solution at the previous weight of a path.
         self._previous_solution: LinearPoint | None = None
-        self._weights_solved = 0
 
     def measure(self, tolerance: float) -> tuple[float, float]:
         """Choose the working set, check the other columns if that is due, and measure the point."""
@@ -74,7 +71,7 @@ class WorkingSetState(State):
         if is_due and not self._strong_set.has_all_columns:
             residual = math.hypot(residual, self._check_kkt())
         self._count_work()
-        return self._point.value + self.l1 * self._l1_norm, residual
+        return self._point.value + self._penalty_value, residual
 
     def advance(self, goal: float = 0.0) -> int | None:
         """Minimise the quadratic model on the working set, and search along the step to there."""
@@ -115,7 +112,7 @@ class WorkingSetState(State):
         """Choose the working set, and return the residual on the strong set."""
         point, limits = self._point, (self._least_newcomers, self._options.growth)
         found = select_working_set(point.x, point.gradient, len(self._features), self.l1, *limits)
-        self._working, self._subgradient_norm, self._l1_norm, residual = found
+        self._working, self._subgradient_norm, self._penalty_value, residual = found
         return residual
 
     def _check_kkt(self) -> float:
@@ -170,16 +167,14 @@ class WorkingSetState(State):
     def _extrapolate_along_path(self) -> None:
         """Search along the move that the solution made between the last two weights."""
         earlier, point = self._previous_solution, self._point
-        self._previous_solution, self._weights_solved = point, self._weights_solved + 1
+        self._previous_solution = point
         if earlier is None:
             return
         # The strong set may have grown since, and any intercept comes after it.
         step, earlier_width = point.x.copy(), len(earlier.x) - self._loss.has_intercept
         step[:earlier_width] -= earlier.x[:earlier_width]
         step[len(self._features) :] -= earlier.x[earlier_width:]
-        may_subtract = self._weights_solved % _EXTRAPOLATIONS_PER_REFRESH != 0
-        prediction_change = point.predictions - earlier.predictions if may_subtract else None
-        self._point = LineSearch(self.l1).repeat(point, step, prediction_change)
+        self._point = LineSearch(self.l1).repeat(point, step)
         if self._point is not point:
             self._screened_gradient = None
 

@@ -31,6 +31,8 @@ class Wspn(SelfMeasuringSolver):
     #: At least so many zeros may join it. By default the number follows from the data's shape.
     newcomers: Count | None = None
     max_sweeps: Count = 200
+    #: By default it uses as many threads as BLAS may.
+    max_threads: Count | None = None
 
     def start(
         self, problem: Problem, x: Vector | None, seed: Generator | int, path_length: int
@@ -43,7 +45,7 @@ class Wspn(SelfMeasuringSolver):
         return WorkingSetState(problem, x, options, np.random.default_rng(seed))
 
     def threads(self) -> Team:
-        return Team()
+        return Team(self.max_threads)
 
 
 class _WithFallback(SolverState):

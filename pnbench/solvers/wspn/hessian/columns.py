@@ -37,20 +37,19 @@ def entries_in(matrix: DataMatrix, working: Indices) -> int:
 
 
 class Columns:
-    """A builder of B that keeps its memory, since fresh pages cost as much as filling them."""
+    """A builder of B, from the matrix in a layout whose columns can be read."""
 
     def __init__(self, matrix: DataMatrix) -> None:
         self._matrix = matrix.arranged("any")
-        self._buffers: dict[Any, Any] = {}
 
     def scaled(
         self, working: Indices, roots: Vector, dtype: Any, centres: Vector | None = None
     ) -> tuple[Lines, Vector, int]:
         """Return the columns of B, their squared norms and length. Dense ones may be centred."""
         matrix, entries = self._matrix, entries_in(self._matrix, working)
-        values = self._buffer(dtype, entries)
+        values = np.empty(entries, dtype)
         if matrix.is_sparse:
-            indices = self._buffer(np.uint16 if len(roots) <= 2**16 else np.uint32, entries)
+            indices = np.empty(entries, np.uint32)
             data = matrix.lines, working, roots.astype(dtype), indices, values
             indptr, squares = _compact(parts_for(entries), *data)
             return (indptr, indices, values), squares, len(roots)
@@ -59,11 +58,6 @@ class Columns:
             matrix, working, roots, np.zeros(len(working)) if centres is None else centres, columns
         )
         return columns, np.einsum("ij,ij->i", columns, columns).astype(np.float64), len(roots)
-
-    def _buffer(self, dtype: Any, entries: int) -> Any:
-        if len(self._buffers.get(dtype, ())) <= entries:
-            self._buffers[dtype] = np.empty(2 * entries + 1, dtype)
-        return self._buffers[dtype][:entries]
 
 
 def dense_gram(matrix: DataMatrix, working: Indices, roots: Vector, dtype: Any) -> Matrix:

@@ -63,16 +63,10 @@ def gather_rows(
                 for r in range(height):
                     column[r] = tile[r, k]
         return
-    is_range = len(rows) > 0 and rows[-1] - rows[0] + 1 == len(rows)
     for k in range(len(working)):
         source, column, centre = lines[working[k]], columns[k, offset:], centres[k]
-        if is_range:
-            source = source[rows[0] :]
-            for r in range(len(rows)):
-                column[r] = scales[r] * (source[r] - centre)
-        else:
-            for r in range(len(rows)):
-                column[r] = scales[r] * (source[np.uint64(rows[r])] - centre)
+        for r in range(len(rows)):
+            column[r] = scales[r] * (source[np.uint64(rows[r])] - centre)
 
 
 def fill_block(lines: Lines, *arguments: Any) -> None:

@@ -14,7 +14,7 @@ from pnbench.numerics.arrays import EPSILON, Indices, Vector
 from pnbench.numerics.compiled import kernel
 from pnbench.problems.losses.linear import LinearLoss, LinearPoint
 from pnbench.problems.matrices.data_matrix import DataMatrix
-from pnbench.solvers.wspn import cost_model
+from pnbench.solvers.wspn import cost_model, penalty
 from pnbench.solvers.wspn.hessian.columns import Columns, entries_in, floored
 from pnbench.solvers.wspn.hessian.gram import Gram
 from pnbench.solvers.wspn.subproblem.coordinate_descent import Model, damped, descend, rounding
@@ -65,10 +65,8 @@ class HessianModel:
 
     def use_double_precision(self) -> bool:
         """Give up single precision, sampling and a stale matrix. Return whether any was in use."""
-        is_old = (
-            self._kept_gram is not None
-            and self._kept_gram.loss_derivatives is not self._last_derivatives
-        )
+        kept = self._kept_gram
+        is_old = kept is not None and kept.loss_derivatives is not self._last_derivatives
         was_approximate = self._dtype is np.float32 or is_old
         self._dtype, self._kept_gram, self._last_subgradient_norm = np.float64, None, math.inf
         return was_approximate
@@ -94,27 +92,21 @@ class HessianModel:
             found = point.x[-1:] - point.gradient[-1] / total, 0
         elif gram := self._gram(point, working, entries, iteration_cost):
             # A Gram model is cheap to solve, so it is solved further.
-            limits = (
-                self._tolerance(self._gram_accuracy * subgradient_norm, least),
-                self._max_sweeps,
-                iteration_cost,
-            )
+            tolerance = self._tolerance(self._gram_accuracy * subgradient_norm, least)
+            limits = tolerance, self._max_sweeps, iteration_cost
             minimiser, sweeps, damping = gram.minimise(point, working, self._l1, limits)
             self.spent += sweeps * len(working) * len(gram.members)
             # Nearly collinear columns leave directions where the damping exceeds the curvature.
             damping_dominates = not damping < self._eta and self._dtype is np.float32
             found = None if damping_dominates else (minimiser, sweeps)
         else:
-            found = self._with_columns(
-                point, working, entries, self._tolerance(subgradient_norm, least)
-            )
+            tolerance = self._tolerance(subgradient_norm, least)
+            found = self._with_columns(point, working, entries, tolerance)
         if found is None:
             self.use_double_precision()
             return self.minimise_model(point, working, subgradient_norm, tolerance_floor)
-        self._last_subgradient_norm, self._last_derivatives = (
-            subgradient_norm,
-            point.loss_derivatives,
-        )
+        self._last_subgradient_norm = subgradient_norm
+        self._last_derivatives = point.loss_derivatives
         self.spent += iteration_cost
         return found
 
@@ -144,13 +136,7 @@ class HessianModel:
             return None
         model = Model(lines, False, diagonal, damping_diagonal, x, gradient, self._l1, centres)
         u, image = x.copy(), np.zeros(length, dtype)
-        allowed = self._max_sweeps
-        if self._gram_fits(len(x), entries):
-            worth = cost_model.of_gram(matrix, len(x), entries) / cost_model.of_pass(
-                matrix, entries + 1
-            )
-            allowed = min(allowed, int(worth + self._passes))
-        is_met, sweeps, touched = descend(model, order, u, image, tolerance, allowed)
+        is_met, sweeps, touched = descend(model, order, u, image, tolerance, self._max_sweeps)
         self._sweeps_fail |= not is_met
         self._passes = max(self._passes, 2 + touched / max(entries, 1))
         self._sweep_cost += (cost := cost_model.of_pass(matrix, entries + touched))
@@ -200,11 +186,8 @@ class HessianModel:
 
     def _was_poor(self, point: LinearPoint, working: Indices, drift: float) -> bool:
         """Say whether the last step gained little although the curvatures hardly changed."""
-        remaining_share = (
-            _subgradient_norm_on_support(point.x, point.gradient, working, self._l1)
-            / self._last_subgradient_norm
-        )
-        return remaining_share > 0.5 and drift < 0.1
+        remaining = _subgradient_norm_on_support(point.x, point.gradient, working, self._l1)
+        return remaining > 0.5 * self._last_subgradient_norm and drift < 0.1
 
     def _extend(self, kept: Gram, working: Indices, entries: int, allowed: float) -> bool:
         """Extend the Gram matrix to the working set, unless that costs more than is allowed."""
@@ -274,5 +257,5 @@ class HessianModel:
 def _subgradient_norm_on_support(x: Vector, gradient: Vector, working: Indices, l1: float) -> float:
     squares = 0.0
     for j in working:
-        squares += (x[j] != 0) * (gradient[j] + math.copysign(l1, x[j])) ** 2
+        squares += (x[j] != 0) * (gradient[j] + penalty.slope(l1, x[j])) ** 2
     return math.sqrt(squares)

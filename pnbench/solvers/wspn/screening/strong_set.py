@@ -7,7 +7,7 @@ from numba import prange
 from scipy import sparse
 
 from pnbench.numerics.arrays import Indices, Vector
-from pnbench.numerics.compiled import kernel, prefetch, threaded
+from pnbench.numerics.compiled import kernel, threaded
 from pnbench.numerics.threads import parts_for, share
 from pnbench.problems.losses.linear import LinearLoss, LinearPoint
 from pnbench.problems.matrices.data_matrix import DataMatrix
@@ -17,8 +17,6 @@ from pnbench.solvers.wspn.hessian.gathering import gather
 
 # A dense copy may always have this many entries, and otherwise a tenth of the matrix's.
 _COPIED_ENTRIES = 2**24
-# So many KKT checks on sparse rows waste about what turning the rows into columns costs.
-_CHECKS_BY_ROWS = 10
 
 
 class StrongSet:
@@ -29,7 +27,7 @@ class StrongSet:
     """
 
     def __init__(self, whole: LinearLoss) -> None:
-        self._full_loss, self._source, self._checks = whole, whole.matrix, 0
+        self._full_loss = whole
         self.features = np.zeros(0, np.int64)
         matrix = whole.matrix
         samples, features = matrix.shape
@@ -52,18 +50,16 @@ class StrongSet:
         if not copy.is_sparse and (is_most or len(self.features) + len(newcomers) > self._room):
             self._take_all_columns()
             return
-        copy.append(self._source, newcomers)
+        copy.append(self._full_loss.matrix, newcomers)
         self.features = np.concatenate([self.features, newcomers])
         self._hold(copy)
 
     def gradient_outside(self, point: LinearPoint) -> Vector:
         """Return the mean loss's gradient on all columns, with zeros for those in the set."""
-        self._checks += 1
-        if self._checks == _CHECKS_BY_ROWS and self._source.is_sparse:
-            self._source = self._source.arranged("columns")
-        gradient = self._source.transposed_times(point.loss_derivatives / self._full_loss.samples)
+        full = self._full_loss
+        gradient = full.matrix.transposed_times(point.loss_derivatives / full.samples)
         gradient[self.features] = 0
-        self._full_loss.work.passes += 0.5
+        full.work.passes += 0.5
         return gradient
 
     def mean_square(self) -> float:
@@ -200,9 +196,6 @@ def _move(
             source = start + hits[hit]
             place = places[lines[1][source]]
             target = cursors[place]
-            # The columns are too many streams for the processor to foresee.
-            prefetch(values, target + np.uint64(8))
-            prefetch(rows, target + np.uint64(16))
             rows[target], values[target] = i, lines[2][source]
             cursors[place] = target + np.uint64(1)
         first = hit_ends[i]

@@ -7,7 +7,7 @@ import numpy as np
 from pnbench.numerics.arrays import Indices, Vector
 from pnbench.numerics.compiled import kernel
 from pnbench.problems.losses.linear import LinearLoss
-from pnbench.solvers.parts.orthant import pseudo
+from pnbench.solvers.wspn import penalty
 
 
 def least_newcomers(loss: LinearLoss) -> int:
@@ -21,17 +21,17 @@ def least_newcomers(loss: LinearLoss) -> int:
 def select_working_set(
     x: Vector, gradient: Vector, features: int, l1: float, least: int, growth: float
 ) -> tuple[Indices, float, float, float]:
-    """Return the working set, the norm of the minimal subgradient on it, ‖w‖₁, and the residual.
+    """Return the working set, the norm of the minimal subgradient on it, h(x), and the residual.
 
-    Here w is the first `features` entries of x, and any further entry is the intercept.
+    The first `features` entries of x are penalised, and any further entry is the intercept.
     """
     working, norm = choose_working_set(x[:features], gradient[:features], l1, least, growth)
-    squares = l1_norm = 0.0
+    squares = value = 0.0
     for j in range(features):
-        move = min(max(x[j], gradient[j] - l1), gradient[j] + l1)
-        squares, l1_norm = squares + move * move, l1_norm + abs(x[j])
+        squares += penalty.residual(l1, x[j], gradient[j]) ** 2
+        value += penalty.value(l1, x[j])
     free = gradient[-1] if len(x) > features else 0.0
-    return working, math.hypot(norm, free), l1_norm, math.hypot(math.sqrt(squares), free)
+    return working, math.hypot(norm, free), value, math.hypot(math.sqrt(squares), free)
 
 
 @kernel
@@ -46,7 +46,7 @@ def choose_working_set(
     candidates, size = np.empty(len(x) + 1, np.int64), 0
     for j in range(len(x)):
         candidates[size] = j
-        size += (x[j] != 0) | (abs(gradient[j]) > l1)
+        size += (x[j] != 0) | (abs(gradient[j]) > penalty.threshold(l1))
     magnitudes, zeros = np.empty(size + 1), 0
     for j in candidates[:size]:
         magnitudes[zeros] = abs(gradient[j])
@@ -58,7 +58,7 @@ def choose_working_set(
         if x[j] != 0 or abs(gradient[j]) >= threshold:
             candidates[kept] = j
             kept += 1
-            squares += pseudo(gradient[j], x[j], l1) ** 2
+            squares += penalty.least_subgradient(l1, x[j], gradient[j]) ** 2
     return candidates[:kept], np.sqrt(squares)
 
 

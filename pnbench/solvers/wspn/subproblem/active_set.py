@@ -4,13 +4,12 @@ Among nearly collinear columns no variable can move alone, nor stop at zero whil
 So each stop is followed by a new Newton step, as in Lawson and Hanson's active-set method (1974).
 """
 
-import math
-
 import numpy as np
 
 from pnbench.numerics.arrays import Indices, Vector
 from pnbench.numerics.compiled import kernel
 from pnbench.problems.matrices.lines import add_line
+from pnbench.solvers.wspn import penalty
 from pnbench.solvers.wspn.subproblem.cholesky import Factor, fit, fitting_costs, solve_factored
 from pnbench.solvers.wspn.subproblem.coordinate_descent import CYCLE, Model, derivative, descend
 
@@ -52,7 +51,7 @@ def _newton_step(model: Model, factor: Factor, u: Vector, image: Vector) -> bool
     support = factor.variables[: factor.size[0]]
     step = np.empty(len(support))
     for a, j in enumerate(support):
-        step[a] = -derivative(model, j, u, image) - math.copysign(model.l1, u[j])
+        step[a] = -derivative(model, j, u, image) - penalty.slope(model.l1, u[j])
     solve_factored(factor.upper, step)
     return len(support) > 0 and _follow(model, support, step, u, image)
 
@@ -71,7 +70,7 @@ def _follow(model: Model, support: Indices, step: Vector, u: Vector, image: Vect
         for a, j in enumerate(support):
             if step[a] * u[j] < 0 and -u[j] / step[a] < reach:
                 reach, stopped = -u[j] / step[a], a
-            slope += step[a] * (derivative(model, j, u, image) + math.copysign(model.l1, u[j]))
+            slope += step[a] * (derivative(model, j, u, image) + penalty.slope(model.l1, u[j]))
             curvature += step[a] * (hessian_times_step[j] + model.shift[j] * step[a])
         if not slope < 0 < curvature:
             return stops > 0

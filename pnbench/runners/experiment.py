@@ -1,4 +1,4 @@
-"""An experiment that is run one data set at a time. A data set is shown whole or not at all."""
+"""A study that is run one data set at a time. A data set is shown whole or not at all."""
 
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -6,7 +6,6 @@ from functools import cached_property
 from pathlib import Path
 
 from pnbench.datasets.fetch import is_at_hand
-from pnbench.datasets.loading import load
 from pnbench.errors import PnbenchError
 from pnbench.planning.config import ConfigFile
 from pnbench.planning.plan import Run
@@ -18,11 +17,11 @@ from pnbench.results.store import Store
 from pnbench.runners.deduplication import is_time_judged
 from pnbench.runners.dispatch import Settings
 from pnbench.runners.preflight import Survey
-from pnbench.runners.progression import Progression
+from pnbench.runners.progression import Progression, stored_outcome
 from pnbench.runners.records import case_record, left_for_later, manifest_of
 from pnbench.runners.run_cache import conditions_of
-from pnbench.runners.search import search_key, searches_in
-from pnbench.runners.workers.executors import Executor
+from pnbench.runners.search import searches_in
+from pnbench.runners.workers.executors import LocalExecutor
 from pnbench.system.environment import is_offline
 
 
@@ -68,6 +67,8 @@ class Piece:
 
 
 class Experiment:
+    """A config and its results folder, with its runs grouped into pieces."""
+
     def __init__(self, file: ConfigFile, runs: list[Run], folder: Path) -> None:
         self.file, self.folder = file, folder
         pieces: dict[str, Piece] = {}
@@ -75,12 +76,16 @@ class Experiment:
             title = whole_title(run.case.dataset.title)
             pieces.setdefault(title, Piece(self, title)).runs.append(run)
         self.pieces = list(pieces.values())
-        if (stored := self._stored()) and stored.complete and self._is_current(stored):
+        if stored := self._stored():
             for piece in self.pieces:
-                piece.outcome = self._kept_part(stored, piece)
+                piece.outcome = stored_outcome(file, piece.runs, folder, stored.cases)
 
-    def run(self, piece: Piece, settings: Settings, executor: Executor, counting: Executor) -> bool:
+    def run(
+        self, piece: Piece, settings: Settings, executor: LocalExecutor, counting: LocalExecutor
+    ) -> bool:
         """Run a piece. Return False if the deadline came first; its finished runs are kept."""
+        for one in (executor, counting):
+            one.threads, one.fresh = self.file.config.threads, self.file.config.fresh_workers
         study = Progression(self.file, piece.runs, replace(settings, out=self.folder))
         with Store(self.folder) as store:
             store.claim(self._merged())
@@ -92,7 +97,7 @@ class Experiment:
     def publish(self) -> None:
         """Write the manifest and the summary, unless the stored ones are current or better."""
         merged, stored = self._merged(), self._stored()
-        if stored and self._is_current(stored) and stored.runs == merged.runs:
+        if stored and (stored.runs, stored.config) == (merged.runs, merged.config):
             return
         # Results of other code or settings are better than none.
         if stored and _has_traces(stored) and not _has_traces(merged) and not self._damage(stored):
@@ -126,29 +131,8 @@ class Experiment:
             return Results(self.folder).manifest
         return None
 
-    def _is_current(self, stored: Manifest) -> bool:
-        fields = "code", "config", "perturbation"
-        return all(getattr(stored, name) == getattr(self._blank, name) for name in fields)
-
     def _damage(self, manifest: Manifest) -> bool:
         return any(damaged_file(self.folder, run) for run in manifest.runs_and_trials)
-
-    def _kept_part(self, stored: Manifest, piece: Piece) -> Manifest | None:
-        """Return the manifest's part on this piece, if whole, intact and of the same data."""
-        cases = {k: case for k, case in stored.cases.items() if case.whole_dataset == piece.title}
-        runs, trials = ([r for r in rs if r.case in cases] for rs in (stored.runs, stored.trials))
-        part = stored.model_copy(update={"cases": cases, "runs": runs, "trials": trials})
-        is_whole = {(r.dataset, r.variant, r.series) for r in runs} == {
-            *map(search_key, piece.runs)
-        }
-        first = piece.runs[0].case
-        if not is_whole or first.key not in cases or not _has_traces(part) or self._damage(part):
-            return None
-        # Data that have gone since take no results with them.
-        is_same = (
-            not is_at_hand(first.dataset) or load(first.dataset)[1] == cases[first.key].data_hash
-        )
-        return part if is_same else None
 
 
 def _has_traces(manifest: Manifest) -> bool:

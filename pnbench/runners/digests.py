@@ -18,8 +18,8 @@ RUN_CODE = (
     *(*PROBLEM_CODE, "solvers", "timing", "system/memory.py"),
     *("runners/records.py", "runners/tasks", "runners/workers"),
 )
-#: An edit in one of these can also change which runs a config asks for, and so its manifest.
-CODE_FOLDERS = (*RUN_CODE, "planning", "runners")
+#: These also decide which runs a config asks for. A cluster's workers must have the same.
+STUDY_CODE = (*RUN_CODE, "planning", "runners")
 
 
 def problem_digest(case: Case, content: str) -> str:

@@ -1,0 +1,63 @@
+title: wspn's whole call against the fastest outside library, on data that it was not tuned on
+notes:
+  - Each solver is timed at the loosest of its own tolerances that reaches the gap.
+  - A solver that took twice as long as the runner-up was given up, and shows as missed.
+  - The lasso fits a set's real target if it has one, and otherwise its classes as -1 and 1.
+problem: {type: logistic, l1: [lambda_max / 20, lambda_max / 200], path: 1}
+
+# Keep these out of any tuning. A `path` is looked for in PNBENCH_DATA. cpusmall is from Delve,
+# MNIST by LeCun, Cortes and Burges, and dorothea, madelon and arcene from the feature selection
+# challenge of Guyon (2003).
+datasets:
+  - {path: cpusmall.npz, label: cpusmall, threshold: median, normalize: standardize}
+  - {path: mnist_5k.csv.gz, label: MNIST slice (4 vs 9), classes: [4, 9], normalize: max}
+  - {path: dorothea_train_nonempty_columns.svm.xz, label: dorothea}
+  - {path: madelon_train_valid.npz, label: madelon, normalize: standardize}
+  - {path: arcene_train_valid.npz, label: arcene, normalize: standardize}
+  # Gisette's recipe on MNIST, with new random draws.
+  - {path: mnist49_products_6000x5000.npz, label: MNIST products (generated), normalize: max}
+  - {name: news20}
+  - {name: covtype, label: covtype, classes: [2, 1], repetitions: 1}
+
+# The order changes no time. The race is shortest if a fast library comes early.
+solvers:
+  - wspn
+  - {name: cyanure, label: Cyanure}
+  - skglm
+  - celer
+  - glmnet
+  - {name: liblinear, label: LIBLINEAR, package: official}
+  - scikit-learn
+variants:
+  - {label: logistic}
+  - label: lasso
+    problem: {type: least-squares}
+    data: {threshold: null}
+    solvers:
+      - wspn
+      - glmnet
+      - skglm
+      - celer
+      - {name: cyanure, label: Cyanure}
+      - scikit-learn
+      - {name: scikit-learn, label: scikit-learn without Gram, gram: false}
+  - label: path
+    problem: {l1: lambda_max / 100, path: 50}
+    stop: {tolerances: [1e-6]}
+    solvers:
+      - wspn
+      - glmnet
+      - skglm
+      - celer
+      - {name: cyanure, label: Cyanure}
+      - {name: liblinear, label: LIBLINEAR, package: official}
+      - scikit-learn
+stop: {metric: gap, tolerances: [1e-8], max_seconds: 90}
+race: true
+repetitions: 3
+
+figures: []
+tables:
+  - {name: logistic, title: l1 logistic regression, kind: speed, of: wspn, variants: logistic}
+  - {name: lasso, title: The lasso, kind: speed, of: wspn, variants: lasso}
+  - {name: path, title: A logistic path of 50 weights, kind: speed, of: wspn, variants: path}
