@@ -29,10 +29,13 @@ pages: .venv/base.installed
 TEXT ?= rcv1
 
 bench: .venv/peers.installed
-	for name in speed-untuned speed-tuned speed-threads scale; do $(PNBENCH) run $$name --force --skip-missing || exit; done
+	set -e; for name in speed-untuned speed-tuned speed-threads scale; do \
+	  $(PNBENCH) run $$name --force --skip-missing; \
+	done
 	$(BIN)/python benchmarks/kernels.py $(TEXT)
 	$(BIN)/python benchmarks/text_memory.py
 	$(BIN)/python benchmarks/handover.py
+	$(BIN)/python benchmarks/regression_rates.py
 
 test: lint regression .venv/peers.installed
 	$(BIN)/pytest -n 2
@@ -52,7 +55,7 @@ regression baselines: .venv/dev.installed
 	@set -e; for name in $(BASELINES); do \
 	  $(PNBENCH) run regression/$$name --no-figures; \
 	  $(PNBENCH) check results/regression/$$name --baseline results/baselines/$$name \
-	    $(if $(filter baselines,$@),--update); \
+	    $(if $(filter baselines,$@),--update,--report results/regression/$$name/check.md); \
 	done
 
 $(BIN)/python:

@@ -29,9 +29,9 @@ for _ in sys.stdin:
     moved = [(1 - 2 * step * l2) * weight for weight in x]
     for row, label in zip(rows, y, strict=True):
         margin = label * sum(value * x[j] for j, value in row)
-        pull = step * label * (1 - math.tanh(margin / 2)) / 2 / len(y)
+        scale = step * label * (1 - math.tanh(margin / 2)) / 2 / len(y)
         for j, value in row:
-            moved[j] += pull * value
+            moved[j] += scale * value
     x = array("d", (math.copysign(max(abs(v) - step * l1, 0), v) for v in moved))
     print("done", time.perf_counter() - began, flush=True)
     with (folder / "x").open("ab") as file:

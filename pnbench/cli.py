@@ -28,6 +28,19 @@ app.add_typer(list_app, name="list")
 
 Folder = Annotated[Path, Argument(metavar="DIR", help="A folder that `pnbench run` wrote.")]
 Full = Annotated[bool, Option("--full", help="Run at the papers' size.")]
+Config = Annotated[str, Argument(help="A YAML file, or the name of a shipped config.")]
+Datasets = Annotated[
+    list[str] | None,
+    Option(metavar="NAME_OR_PATH", help="Use this data instead; also as '{path: …, …}'."),
+]
+AddedSolvers = Annotated[
+    list[str] | None,
+    Option(metavar="ENTRY", help="Add this solver to the config's; also as '{name: …, …}'."),
+]
+Report = Annotated[
+    Path | None, Option(metavar="FILE", help="Write Markdown here, with its pictures beside it.")
+]
+_SLACK_HELP = "The share by which costs may grow, by default {}; NAME=SHARE sets one solver's."
 
 
 def _show_version(wanted: bool) -> None:
@@ -47,14 +60,12 @@ def _options(
 
 @app.command()
 def run(
-    config: Annotated[str, Argument(help="A YAML file, or the name of a shipped config.")],
+    config: Config,
     out: Annotated[Path | None, Option(metavar="DIR", help="By default results/CONFIG.")] = None,
-    dataset: Annotated[
-        list[str] | None,
-        Option(metavar="NAME_OR_PATH", help="Use this data instead; also as '{path: …, …}'."),
-    ] = None,
+    dataset: Datasets = None,
     solver: Annotated[
-        list[str] | None, Option(metavar="NAME", help="Run only this solver, or add it.")
+        list[str] | None,
+        Option(metavar="NAME", help="Run only this solver; also as '{name: …, …}'."),
     ] = None,
     skip_missing: Annotated[
         bool, Option("--skip-missing", help="Missing data or packages are no failure.")
@@ -70,11 +81,14 @@ def run(
     ] = None,
     full: Full = False,
     figures: Annotated[bool, Option(help="Draw the figures and tables afterwards.")] = True,
+    add_solver: AddedSolvers = None,
 ) -> None:
     """Time a config's solvers on its data sets."""
     from pnbench.commands.run import Request, run_config
 
-    request = Request(config, out, dataset or [], solver or [], full, dry_run, figures, threads)
+    request = Request(
+        config, out, dataset or [], solver or [], full, dry_run, figures, threads, add_solver or []
+    )
     options = {"jobs": jobs, "scheduler": scheduler, "force": force, "skip_missing": skip_missing}
     raise typer.Exit(run_config(request, **options))
 
@@ -110,13 +124,47 @@ def draw(folder: Folder) -> None:
 def check(
     folder: Folder,
     baseline: Annotated[Path, Option(metavar="DIR", help="The results to compare with.")],
-    slack: Annotated[float, Option(min=0, help="The share by which counts may grow.")] = 0.25,
+    slack: Annotated[
+        list[str] | None, Option(metavar="SHARE", help=_SLACK_HELP.format(0.25))
+    ] = None,
     update: Annotated[bool, Option("--update", help="Make these results the baseline.")] = False,
+    report: Report = None,
 ) -> None:
     """Look for regressions in convergence."""
-    from pnbench.commands.stored import check_results
+    from pnbench.commands.check import check_results
 
-    raise typer.Exit(check_results(user_path(folder), user_path(baseline), slack, update))
+    folders, file = (user_path(folder), user_path(baseline)), report and user_path(report)
+    raise typer.Exit(check_results(*folders, [] if slack is None else slack, update, file))
+
+
+@app.command()
+def compare(
+    config: Config,
+    base: Annotated[str, Option(metavar="REVISION", help="The git revision to compare with.")],
+    out: Annotated[
+        Path | None, Option(metavar="DIR", help="Keep the runs and comparison.md here.")
+    ] = None,
+    report: Report = None,
+    dataset: Datasets = None,
+    add_solver: AddedSolvers = None,
+    repetitions: Annotated[
+        int | None, Option(min=3, max=1000, help="By default the config's, and at least 5.")
+    ] = None,
+    slack: Annotated[
+        list[str] | None, Option(metavar="SHARE", help=_SLACK_HELP.format(0.1))
+    ] = None,
+    build: Annotated[
+        str | None, Option(metavar="COMMAND", help="A shell command that builds each revision.")
+    ] = None,
+) -> None:
+    """Time your solver in the working tree against a git revision of it."""
+    from pnbench.commands.compare import CompareRequest, compare_revisions
+
+    out, report = out and user_path(out), report and user_path(report)
+    request = CompareRequest(
+        config, base, out, report, dataset or [], add_solver or [], repetitions, slack or [], build
+    )
+    raise typer.Exit(compare_revisions(request))
 
 
 @data_app.command("list")

@@ -55,7 +55,7 @@ def test_python_blocks_run_and_links_lead_somewhere(page):
         assert linked.exists(), target
         if anchor:
             headings = re.findall(r"^#+ (.*)", linked.read_text().lower(), re.MULTILINE)
-            assert anchor in [heading.replace(" ", "-") for heading in headings]
+            assert anchor in [heading.replace(" ", "-").replace("'", "") for heading in headings]
 
 
 PACKAGES = pnbench, pnbench.datasets, pnbench.estimators, pnbench.problems, pnbench.solvers

@@ -20,7 +20,7 @@ jobs:
         run: |
           sudo apt-get update -qq
           sudo apt-get install -y -qq --no-install-recommends poppler-utils texlive-latex-recommended \
-            octave r-cran-glmnet r-cran-glasso
+            octave r-cran-glmnet r-cran-glasso liblinear-tools
       - run: make test
         env:
           PNBENCH_OFFLINE: "1"

@@ -1,5 +1,6 @@
 """Running a config."""
 
+import json
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -16,7 +17,8 @@ from pnbench.system.environment import user_path
 from pnbench.system.storage import slug
 
 Config = str | os.PathLike[str] | Mapping[str, Any]
-Names = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]
+Name = str | os.PathLike[str] | Mapping[str, Any]
+Names = Name | Sequence[Name]
 
 
 def run(
@@ -32,6 +34,7 @@ def run(
     force: bool = False,
     skip_missing: bool = False,
     figures: bool = True,
+    add_solvers: Names = (),
 ) -> Study:
     """Run a study, as the command `pnbench run` does.
 
@@ -45,7 +48,8 @@ def run(
     datasets : str or sequence of str, optional
         Names or paths of data sets that replace the config's.
     solvers : str or sequence of str, optional
-        Names or labels of the only solvers to run. One that the config lacks is added.
+        Names or labels of the only solvers to run. One that the config lacks is added, and may
+        be an entry with options, as a dict.
     full : bool, default False
         Whether to apply the config's section `full`.
     threads : int, optional
@@ -60,6 +64,8 @@ def run(
         Whether to go on if none of the data sets or solvers is on this machine.
     figures : bool, default True
         Whether to write the figures, the tables and the report.
+    add_solvers : str, dict or sequence of these, optional
+        Names or entries of solvers that join the config's, in every figure and table.
 
     Returns
     -------
@@ -80,11 +86,15 @@ def run(
     ['converged']
     """
     _require_count("jobs", jobs)
-    file, runs = plan(config, datasets, solvers, full, threads)
-    # Other data get a folder of their own, so that they never pass for the config's.
-    other_data = f"-{slug(runs[0].case.dataset.title)}" if datasets else ""
-    folder = user_path(out or results_root(full) / f"{file.name}{other_data}")
-    tally = run_study(file, runs, Settings(folder, jobs, scheduler, force, skip_missing))
+    file, runs = plan(config, datasets, solvers, full, threads, add_solvers)
+    added = [run.method.series for run in runs if run.method.is_added]
+    # Other data or solvers get a folder of their own, so that they never pass for the config's.
+    name = file.name + (f"-{slug(runs[0].case.dataset.title)}" if datasets else "")
+    name += f"-with-{slug(added[-1])}" if add_solvers else ""
+    folder = user_path(out or results_root(full) / name)
+    donors = results_root(full) if added else None
+    settings = Settings(folder, jobs, scheduler, force, skip_missing, donors=donors)
+    tally = run_study(file, runs, settings)
     if figures:
         from pnbench.plots.render import render  # matplotlib is slow to import.
 
@@ -93,7 +103,12 @@ def run(
 
 
 def plan(
-    config: Config, datasets: Names, solvers: Names, full: bool, threads: int | None
+    config: Config,
+    datasets: Names,
+    solvers: Names,
+    full: bool,
+    threads: int | None,
+    add_solvers: Names = (),
 ) -> tuple[ConfigFile, list[Run]]:
     refuse_during_import()
     if isinstance(config, Mapping):
@@ -105,7 +120,7 @@ def plan(
     if threads is not None:
         _require_count("threads", threads)
         file = replace(file, config=file.config.model_copy(update={"threads": threads}))
-    return file, plan_runs(file, _listed(datasets), _listed(solvers))
+    return file, plan_runs(file, _listed(datasets), _listed(solvers), _listed(add_solvers))
 
 
 def results_root(full: bool) -> Path:
@@ -113,7 +128,9 @@ def results_root(full: bool) -> Path:
 
 
 def _listed(names: Names) -> list[str]:
-    return [str(name) for name in ([names] if isinstance(names, str | os.PathLike) else names)]
+    """Write each name, path or entry as it would stand on the command line."""
+    every = [names] if isinstance(names, str | os.PathLike | Mapping) else names
+    return [json.dumps(dict(n), default=str) if isinstance(n, Mapping) else str(n) for n in every]
 
 
 def _require_count(name: str, value: object) -> None:

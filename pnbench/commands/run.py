@@ -23,12 +23,14 @@ class Request:
     dry_run: bool = False
     figures: bool = True
     threads: int | None = None
+    add_solvers: list[str] = field(default_factory=list)
 
 
 def run_config(request: Request, **settings: Any) -> int:
     """Run the config, and return the exit status."""
     choices: dict[str, Any] = {
-        key: getattr(request, key) for key in ("datasets", "solvers", "full", "threads")
+        key: getattr(request, key)
+        for key in ("datasets", "solvers", "full", "threads", "add_solvers")
     }
     if request.dry_run:
         _list_runs(plan(request.config, **choices)[1])

@@ -9,7 +9,7 @@ import numpy as np
 from pnbench.numerics.arrays import Indices, Vector
 from pnbench.problems import L1, Problem
 from pnbench.problems.losses.linear import LinearLoss
-from pnbench.results.reading import Series
+from pnbench.results.reading import Results, Series
 from pnbench.results.store import Store
 from pnbench.runners.run_cache import RunCache, Stored
 from pnbench.runners.tasks.timed_run import RunTask
@@ -21,6 +21,7 @@ from pnbench.solvers.wspn.subproblem.active_set import minimise_factored
 from pnbench.solvers.wspn.subproblem.cholesky import Factor
 from pnbench.solvers.wspn.subproblem.coordinate_descent import Model
 from pnbench.verdicts.measures import sample_of
+from pnbench.verdicts.regression.matching import Slack, compare_with_baseline
 from pnbench.verdicts.statistics import Range
 
 
@@ -36,6 +37,15 @@ class SharedRuns:
     def find(self, task: RunTask) -> Stored | None:
         """Return the record and trace of an equal run, if an experiment has one."""
         return RunCache(Store(self.root), self.root).find_shared(task)
+
+
+def find_regressions(results: Results, baseline: Path, slack: float) -> tuple[list[str], int]:
+    """Return a sentence for each thing that got worse, and the number of baseline rows."""
+    every = compare_with_baseline(results, baseline, Slack(slack))
+    worse = [one.sentence(c) for one in every for c in one.changes if c.outcome == "worse"]
+    return worse, sum(
+        len(run.rows) for one in every if one.before for run in one.before.runs.values()
+    )
 
 
 def measure_range(series: Series, measure: str, tolerance: float | None) -> Range | None:

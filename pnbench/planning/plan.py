@@ -15,7 +15,13 @@ from pnbench.planning.dataset_choice import anchored_dataset, choose_datasets, i
 from pnbench.planning.grids import MAX_RUNS, Tally, describe, expand, merged
 from pnbench.planning.problem_spec import ProblemSpec
 from pnbench.planning.schema import Config, OwnKeys, Start, Variant
-from pnbench.planning.solver_choice import Method, choose_methods, count_methods, methods_of
+from pnbench.planning.solver_choice import (
+    Method,
+    choose_methods,
+    count_methods,
+    methods_from_command_line,
+    methods_of,
+)
 from pnbench.results.format import TRIAL
 from pnbench.solvers.registry import option_names
 from pnbench.system.storage import digest
@@ -69,11 +75,17 @@ class Run:
 
 
 def plan_runs(
-    file: ConfigFile, datasets: Sequence[str] = (), solvers: Sequence[str] = ()
+    file: ConfigFile,
+    datasets: Sequence[str] = (),
+    solvers: Sequence[str] = (),
+    add_solvers: Sequence[str] = (),
 ) -> list[Run]:
-    """List every run of the config, with its data sets and solvers replaced by any given."""
+    """List every run of the config, with its data sets and solvers replaced by any given.
+
+    `add_solvers` join those solvers.
+    """
     try:
-        runs = list(_runs(file, datasets, solvers))
+        runs = list(_runs(file, datasets, solvers, add_solvers))
         _refuse_namesakes(runs)
         if not runs:
             raise PlacedError(("variants",), "`only` leaves nothing to run")
@@ -87,7 +99,9 @@ def plan_runs(
     return runs
 
 
-def _runs(file: ConfigFile, datasets: Sequence[str], solvers: Sequence[str]) -> Iterator[Run]:
+def _runs(
+    file: ConfigFile, datasets: Sequence[str], solvers: Sequence[str], add_solvers: Sequence[str]
+) -> Iterator[Run]:
     config = file.config
     if len(config.datasets) * len(config.variants) > MAX_RUNS:
         cause = (
@@ -97,6 +111,9 @@ def _runs(file: ConfigFile, datasets: Sequence[str], solvers: Sequence[str]) -> 
     count_methods(config)
     entries = [anchored_dataset(entry, file.folder_of("datasets")) for entry in config.datasets]
     methods = [methods_of(file, index, variant) for index, variant in enumerate(config.variants)]
+    for group, variant in zip(methods, config.variants, strict=True):
+        for text in dict.fromkeys(add_solvers):
+            group += methods_from_command_line(config, "--add-solver", text, variant)
     _check_references(file, entries, methods)
     methods = choose_methods(config, methods, solvers)
     tally, planned = Tally(), []
@@ -148,7 +165,11 @@ def _check_references(
                     str(e[key]) for e in entries for key in ("name", "label", "path") if key in e
                 ]
                 raise PlacedError(("variants", index, "only"), unknown("data set", name, known))
-    options = {option for group in methods for one in group for option in option_names(one.name)}
+    every = [method for group in methods for method in group]
+    named = [key for variant in config.variants for key in variant.options]
+    named += [config.search.option] if config.search else []
+    options = {option for one in every for option in (*option_names(one.name), *one.defaults)}
+    options |= {key for key in named if any(one.takes(key) for one in every)}
     for index, variant in enumerate(config.variants):
         with placed(("variants", index, "options")):
             refuse_unknown_keys(variant.options, options, "option")

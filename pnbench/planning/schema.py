@@ -72,6 +72,8 @@ class Config(Outputs):
     problem: dict[str, Any]
     datasets: Entries
     solvers: Entries
+    #: These join the solvers of every variant, and every figure and table.
+    add_solvers: Entries | None = None
     stop: Stop = Stop()
     start: Start = Start()
     variants: Annotated[list[Variant], Field(min_length=1)] = [Variant()]
@@ -92,7 +94,11 @@ class Config(Outputs):
 
     def with_forms_spelled_out(self) -> "Config":
         """Return the config with one claim for each form of a solver that a claim is about."""
-        entries = [*self.solvers, *(e for variant in self.variants for e in variant.solvers or [])]
+        entries = [
+            *self.solvers,
+            *(self.add_solvers or []),
+            *(e for variant in self.variants for e in variant.solvers or []),
+        ]
         labels = {str(entry.get("label")) for entry in entries}
         claims = []
         for position, claim in enumerate(self.claims):

@@ -53,9 +53,13 @@ def _run_curve(run: StoredRun, x: str, y: str, floor: float) -> Curve | None:
     else:
         ys = np.array([row.get(y, np.nan) for row in run.trace])
     kept = np.isfinite(xs) & np.isfinite(ys)
+    # A count that is known at the start alone is one that the solver does not report.
+    is_unknown = len(xs) > 1 and not np.isfinite(xs[1:]).any()
+    if is_unknown or (x == "iterations" and not run.record.has_iterations):
+        return None
     if run.record.sampled:
-        # Reruns are not iterations, and a tighter one is now and then quicker.
-        kept &= (x == "seconds") & (xs <= np.minimum.accumulate(xs[::-1])[::-1])
+        # A tighter rerun is now and then quicker.
+        kept &= xs <= np.fmin.accumulate(xs[::-1])[::-1]
     else:
         kept[:-1] &= xs[1:] > xs[:-1]
     xs, ys = xs[kept], ys[kept]

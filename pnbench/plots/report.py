@@ -19,7 +19,7 @@ from pnbench.results.papers import PAPERS
 from pnbench.results.reading import Results
 from pnbench.system.storage import slug
 from pnbench.verdicts.scoreboard import OUTCOMES, SIGNS, Scoreboard, scoreboard
-from pnbench.verdicts.standings import standings
+from pnbench.verdicts.standings import lead
 
 _pages = Environment(
     loader=PackageLoader("pnbench.plots", "pages"),
@@ -46,7 +46,7 @@ def report_html(rendered: Rendered) -> str:
         rendered=rendered,
         manifest=results.manifest,
         outputs=results.outputs,
-        summary="" if rendered.verdicts else standings(results),
+        summary=lead(results, has_verdicts=bool(rendered.verdicts)),
         main=main,
         rest=rest + [_exhibit(rendered, sheet) for sheet in rendered.standing_sheets],
         board=board_of([rendered]),

@@ -10,7 +10,7 @@ from pnbench.results.format import CaseRecord
 from pnbench.results.outputs import DatasetTable, SpeedTable, ToleranceTable
 from pnbench.results.reading import COSTS, Panel, Results, Series
 from pnbench.verdicts.judging import Verdict
-from pnbench.verdicts.measures import is_time
+from pnbench.verdicts.measures import is_time, sample_of
 
 _ROW_NAMES = {"outer": "outer iter.", "inner": "inner iter.", "gap": "gap"}
 _LESS_IS_BETTER = (*COSTS, "seconds_per_iteration", "peak_memory_mb", "test_error")
@@ -127,7 +127,7 @@ def _score(
     lower = _LESS_IS_BETTER + _LESS_IS_BETTER_AT_THE_END * (tolerance is None)
     if series is None or measure not in (*lower, "test_accuracy"):
         return math.nan
-    if measure in COSTS and measure != "seconds" and series.record.sampled:
+    if measure in COSTS and series.record.sampled and not sample_of(series, measure, tolerance):
         return math.nan
     values = series.values(measure, tolerance)
     if np.isinf(values).any() or any(run.record.status == "failed" for run in series.runs):
@@ -166,10 +166,8 @@ def _notes(
     if shows_times and any(run.record.disturbed for series in every for run in series.runs):
         notes.append("Some runs lost the processor, so their times are too long.")
     if any(panel.case.problem.get("path") for panel in panels):
-        notes.append(
-            "The iterations of a path count its reruns. Its errors are its worst weight's."
-        )
-    elif any(series.record.sampled for series in every):
+        notes.append("The errors of a path are those of its worst weight.")
+    if any(series.record.sampled and series.record.counts_reruns is None for series in every):
         notes.append("The iterations of an outside library count its reruns.")
     return notes
 

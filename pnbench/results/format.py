@@ -74,6 +74,8 @@ class CaseRecord(BaseModel):
     facts: dict[str, Any]
     reference: Reference | None
     start: dict[str, Any] = Field(default_factory=dict)
+    #: The limits on iterations and passes.
+    budgets: dict[str, float | None] = Field(default_factory=dict)
 
     @property
     def rebuilt(self) -> bool:
@@ -129,6 +131,12 @@ class RunRecord(BaseModel):
     #: What a reader should know before trusting its status.
     caution: str = ""
     has_minimiser: bool = True
+    #: Its trace's `iterations` only number its reruns. Releases before 0.3.0 did not say.
+    counts_reruns: bool | None = None
+    #: Whose code it is, in words, or the empty string for pnbench's own.
+    implementer: str | None = None
+    #: It was added to the config's solvers, and so is in every figure and table.
+    added: bool = False
     #: The experiment in which it took place, if that was another.
     taken_from: str | None = None
     #: Paths within the folder.
@@ -150,6 +158,11 @@ class RunRecord(BaseModel):
     def is_left_for_later(self) -> bool:
         """Tell whether the run was skipped only because the command's time was spent."""
         return self.status == "skipped" and self.out_of_time
+
+    @property
+    def has_iterations(self) -> bool:
+        """Tell whether the trace's `iterations` are the solver's own."""
+        return not self.sampled or self.counts_reruns is False
 
     @property
     def is_random(self) -> bool:

@@ -57,7 +57,11 @@ class Series:
         return self.runs[0].case
 
     def is_called(self, names: Sequence[str]) -> bool:
-        return bool({self.record.label, self.record.series, self.record.solver} & set(names))
+        """Tell whether a name is its own. An added solver is not one that a config's names mean."""
+        record = self.record
+        return bool(
+            {record.label, record.series, *[record.solver] * (not record.added)} & set(names)
+        )
 
     def values(self, measure: str, tolerance: float | None) -> Vector:
         """Return the measure in each repetition, or infinity where the tolerance was not met."""
@@ -183,7 +187,8 @@ class Results:
         panels = []
         for by_label in grouped.values():
             series = [Series(runs) for runs in by_label.values()]
-            if series := [one for one in series if not solvers or one.is_called(solvers)]:
+            series = [s for s in series if not solvers or s.is_called(solvers) or s.record.added]
+            if series:
                 panels.append(self._searched(series))
         return panels
 

@@ -30,6 +30,7 @@ def summarise_at(
         "tolerance": tolerance,
         "status": "converged" if met else "budget" if stopped_sooner else run.status,
         **(met or (trace[-1] if trace else dict.fromkeys(TRACE_COLUMNS, math.nan))),
+        **({"iterations": math.nan} if run.counts_reruns else {}),
         "variant": run.variant,
         "peak_memory_mb": run.peak_memory_mb,
         "sampled": run.sampled,

@@ -38,6 +38,17 @@ def counts_alone(config: Outputs) -> bool:
     return not any(is_measured(measure) for one in described for measure in measures_of(one))
 
 
+def shows_time(config: Outputs, run: Run) -> bool:
+    """Tell whether a figure or a table has the time or the memory of this run's variant."""
+    if config.figures is None or config.tables is None:
+        return True
+    return any(
+        any(map(is_measured, measures_of(output)))
+        for output in [*config.figures, *config.tables]
+        if not output.variants or {run.case.group, run.case.variant} & {*output.variants}
+    )
+
+
 def is_needless(run: Run, earlier: list[StoredRun], claims: list[Claim]) -> bool:
     """Tell whether this repetition could change no verdict, given the `earlier` ones."""
     if not earlier or is_time_judged(run, claims):

@@ -1,11 +1,11 @@
 """Hashes of all that a result depends on, by which stored runs and optima are found again."""
 
-from pnbench.inputs.plugins import is_plugin, plugin_file
+from pnbench.inputs.plugins import code_of, is_plugin
 from pnbench.planning.plan import Case, Run
 from pnbench.runners.provenance import code_digest
 from pnbench.solvers.registry import source_digest
 from pnbench.system.environment import perturbation_seed
-from pnbench.system.storage import digest, file_digest
+from pnbench.system.storage import digest
 
 #: An edit in one of these can change a problem, and so its optimum or its chosen weights.
 PROBLEM_CODE = (
@@ -25,7 +25,7 @@ STUDY_CODE = (*RUN_CODE, "planning", "runners")
 def problem_digest(case: Case, content: str) -> str:
     """Return a hash of the objective: the data, their preparation, the problem and its code."""
     data = case.dataset.model_dump(exclude={"name", "path", "test", "label"})
-    own = file_digest(plugin_file(case.problem.type)) if is_plugin(case.problem.type) else None
+    own = code_of(case.problem.type).digest() if is_plugin(case.problem.type) else None
     problem = case.problem.model_dump(exclude={"type"} if own else set())
     kind = case.problem.type.rpartition(":")[2]
     code = code_digest(*PROBLEM_CODE)

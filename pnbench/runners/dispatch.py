@@ -34,6 +34,8 @@ class Settings:
     shared: Path | None = None
     #: How many runs may share the machine where only their counts are wanted.
     counting_jobs: int = 1
+    #: The folder above the experiments whose runs a study with added solvers may take.
+    donors: Path | None = None
 
 
 class Dispatcher:
@@ -59,6 +61,7 @@ class Dispatcher:
         pending: list[tuple[Key, RunTask]] = []
         for key, task in tasks.items():
             may_share = not is_time_judged(task.run, self._claims)
+            may_share |= bool(settings.donors and not self._claims)
             if not settings.force and (stored := self._cache.find(task, may_share)):
                 yield key, *stored, True
             else:

@@ -41,7 +41,8 @@ class StudyProgress:
             f"{where}: {'trial of ' * (record.repetition == TRIAL)}{record.label}: {record.status}"
         )
         if rows:
-            line += f" after {rows[-1]['iterations']} iterations, {rows[-1]['seconds']:.3g} s"
+            unit = "iterations" if record.has_iterations else "reruns"
+            line += f" after {rows[-1]['iterations']} {unit}, {rows[-1]['seconds']:.3g} s"
         line += f" ({record.reason})" if record.reason else ""
         line += f"; caution: {record.caution}" if record.caution not in ("", record.reason) else ""
         line += "; it lost the processor" if record.disturbed else ""

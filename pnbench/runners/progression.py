@@ -16,7 +16,7 @@ from pnbench.problems.optimality.separation import NO_MINIMISER
 from pnbench.results.format import CaseRecord, Manifest, Row, RunRecord, Status
 from pnbench.results.reading import StoredRun
 from pnbench.results.store import Store
-from pnbench.runners.deduplication import counts_alone, is_needless
+from pnbench.runners.deduplication import counts_alone, is_needless, shows_time
 from pnbench.runners.digests import sources_of
 from pnbench.runners.dispatch import Dispatcher, Settings
 from pnbench.runners.preflight import Survey, survey_cases
@@ -29,6 +29,7 @@ from pnbench.runners.tasks.prepare_case import Prepared, PrepareTask
 from pnbench.runners.tasks.timed_run import RunTask
 from pnbench.runners.workers.executors import Executor, LocalExecutor, TimeSpentError
 from pnbench.solvers.registry import create_solver, require_package
+from pnbench.system.storage import digest
 from pnbench.system.terminal import warn
 from pnbench.verdicts.measures import is_measured
 
@@ -57,7 +58,7 @@ class Progression:
         every = [*self.runs, *self.trials.values()]
         self.cases = {run.case.key: run.case for run in every}
         self.prepared: dict[str, Prepared] = {}
-        self._shared = None if stored else settings.shared
+        self._shared = None if stored else settings.shared or settings.donors
         self.surveys = {} if stored else survey_cases(file, every, settings.download_limit)
         for key, case in self.cases.items():
             if known := (stored or {}).get(key):
@@ -72,6 +73,9 @@ class Progression:
             _code_of(run): sources_of(run, str(self.surveys[run.case.key].content))
             for run in {_code_of(run): run for run in every}.values()
         }
+        added = {run.method.series: run for run in self.runs if run.method.is_added}.values()
+        rivals = [(run.method.portable_options, self.sources[_code_of(run)][1]) for run in added]
+        self._rivals = digest([run.method.short_name for run in added], rivals) if added else ""
         self.progress = StudyProgress(len(self.runs))
 
     def run(self, executor: Executor, store: Store, counting: Executor | None = None) -> None:
@@ -165,7 +169,9 @@ class Progression:
         prepared = self.prepared[run.case.key]
         needs_time = is_measured(prune_at[0]) if prune_at else not self._counts_alone
         fresh = self.file.config.fresh_workers
-        return RunTask(run, content, prepared, keeps_solution, sources, prune_at, needs_time, fresh)
+        task = RunTask(run, content, prepared, keeps_solution, sources, prune_at, needs_time, fresh)
+        is_compared = self._rivals and not prune_at and shows_time(self.file.config, run)
+        return replace(task, rivals=self._rivals) if is_compared else task
 
     def _give_up(self, position: int, status: Status, reason: str) -> None:
         self._finish(position, not_run(self.runs[position], status, reason), [])

@@ -31,6 +31,8 @@ def run_record(run: Run, status: Status, reason: str, **measured: Any) -> RunRec
         options=method.options | method.defaults,
         repetition=run.repetition,
         sampled=run.is_sampled,
+        implementer=method.implementer,
+        added=method.is_added,
         status=status,
         reason=reason,
         **measured,
@@ -59,6 +61,7 @@ def record_from_report(run: Run, report: Report, jobs: int) -> RunRecord:
     measured = {
         "peak_memory_mb": peak,
         "out_of_time": report.timed_out,
+        "counts_reruns": run.is_sampled,
         **(report.value.measured if report.value else {}),
     }
     return run_record(
@@ -88,6 +91,7 @@ def case_record(case: Case, survey: Survey, prepared: Prepared | None) -> CaseRe
         start=case.start.model_dump(exclude_defaults=True),
         metric=case.stop.metric,
         tolerances=case.stop.tolerances,
+        budgets=case.stop.model_dump(include={"max_iterations", "max_passes"}),
         facts=survey.facts,
         reference=prepared.reference if prepared else None,
     )

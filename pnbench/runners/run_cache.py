@@ -20,7 +20,16 @@ from pnbench.system.storage import digest, slug
 
 Stored = tuple[RunRecord, list[Row]]
 
-_NAMING_FIELDS = ("case", "dataset", "variant", "label", "series", "searched", "repetition")
+_NAMING_FIELDS = (
+    "case",
+    "dataset",
+    "variant",
+    "label",
+    "series",
+    "searched",
+    "repetition",
+    "added",
+)
 
 
 def conditions_of(run: Run) -> str:
@@ -32,7 +41,7 @@ def conditions_of(run: Run) -> str:
         case.problem.model_dump(),
         (case.start.model_dump(), case.start_seed, case.threads),
         (case.stop.model_dump(exclude={"tolerances"}), case.stop.tolerances[-1:]),
-        (method.short_name, every_option, run.seeds, run.perturbation),
+        (method.short_name, every_option, run.seeds, run.perturbation, method.revision),
     )
 
 
@@ -43,7 +52,7 @@ def run_key(task: RunTask) -> str:
         task.content,
         (task.prepared.weights, task.prepared.reference),
         (task.prune_at, task.keeps_solution, task.needs_time, task.has_fresh_worker),
-        (task.sources, code_digest(*RUN_CODE)),
+        (task.sources, task.rivals, code_digest(*RUN_CODE)),
     )[:16]
 
 
@@ -90,7 +99,8 @@ class RunCache:
             # A copy from another experiment has not taken turns with this one's solvers.
             if own and (may_share or not own[0].taken_from):
                 # The case's key holds its paths, which may have moved.
-                return own[0].model_copy(update={"case": task.run.case.key}), own[1]
+                names = {"case": task.run.case.key, "added": task.run.method.is_added}
+                return own[0].model_copy(update=names), own[1]
         found = self.find_shared(task) if may_share else None
         return found and (self.save(task, *found, None), found[1])
 

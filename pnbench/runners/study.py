@@ -14,6 +14,7 @@ from pnbench.runners.progression import Progression
 from pnbench.runners.tasks.file_bundle import plugin_sources
 from pnbench.runners.workers.cluster import DaskExecutor, SchedulerLostError
 from pnbench.runners.workers.executors import Executor, LocalExecutor
+from pnbench.solvers.registry import users_code
 from pnbench.system.terminal import inform, warn
 
 
@@ -27,7 +28,9 @@ class Tally:
     skipped: int
 
 
-def run_study(file: ConfigFile, runs: list[Run], settings: Settings) -> Tally:
+def run_study(
+    file: ConfigFile, runs: list[Run], settings: Settings, executor: Executor | None = None
+) -> Tally:
     """Run the planned runs, or reuse stored ones, and write the results folder."""
     study = Progression(file, runs, settings)
     reasons = list(dict.fromkeys(filter(None, study.absences)))
@@ -36,7 +39,10 @@ def run_study(file: ConfigFile, runs: list[Run], settings: Settings) -> Tally:
     for reason in reasons:
         warn(f"not run: {reason}")
     _say_what_was_read(study.runs, study.surveys)
-    with Store(settings.out) as store, closing(_executor(file, study.runs, settings)) as executor:
+    with (
+        Store(settings.out) as store,
+        closing(executor or _executor(file, study.runs, settings)) as executor,
+    ):
         store.claim(study.manifest())
         try:
             study.run(executor, store)
@@ -61,8 +67,10 @@ def _say_what_was_read(runs: list[Run], surveys: dict[str, Survey]) -> None:
 def _executor(file: ConfigFile, runs: list[Run], settings: Settings) -> Executor:
     threads, fresh = file.config.threads, file.config.fresh_workers
     if settings.scheduler:
-        names = [name for run in runs for name in (run.method.name, run.case.problem.type)]
-        return DaskExecutor(settings.scheduler, threads, fresh, plugin_sources(names))
+        methods = {(run.case.group, run.method.series): run.method for run in runs}.values()
+        codes = [users_code(method.name, method.options) for method in methods]
+        sources = plugin_sources([run.case.problem.type for run in runs], codes)
+        return DaskExecutor(settings.scheduler, threads, fresh, sources)
     cores = provenance.usable_cores()
     if settings.jobs * threads > cores:
         warn(f"{settings.jobs} × {threads} threads share {cores} cores, which will distort timings")

@@ -1,7 +1,7 @@
 """What a solver is: frozen options, an endless iterator, and a declaration of its needs."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Annotated, Protocol
 
 from numpy.random import Generator
@@ -33,6 +33,8 @@ class Step:
     interim : bool, default False
         Whether this is a point on the way to the next iterate, to be recorded under that
         iterate's number.
+    iterations, evaluations, passes : optional
+        The counts of a whole rerun, if the solver is `sampled` and knows them.
 
     Examples
     --------
@@ -44,6 +46,9 @@ class Step:
     x: Vector
     inner_iterations: int = 0
     interim: bool = False
+    iterations: int | None = field(default=None, repr=False)
+    evaluations: float | None = field(default=None, repr=False)
+    passes: float | None = field(default=None, repr=False)
 
 
 class Solver(Protocol):

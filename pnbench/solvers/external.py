@@ -18,6 +18,8 @@ class Session(Protocol):
 
     #: The latest step's time by the solver's own clock, if it has told.
     own_seconds: float | None
+    #: How long the latest step went on after `advance`, which other output had ended too soon.
+    late_seconds: float
 
     def prepare(self, count: int, seconds: float) -> int:
         """Plan up to `count` steps in a row that end within `seconds`, and return how many."""
@@ -66,4 +68,4 @@ class ExternalSolver:
 
 
 class DeclinedError(InputError):
-    """The program does not solve this problem."""
+    """A user's solver says that it does not solve this problem."""

@@ -6,18 +6,18 @@ import sys
 from functools import cache
 from importlib import import_module, metadata
 from importlib.util import find_spec
-from pathlib import Path
 from typing import Any, cast
 
 from pydantic import PydanticUserError, TypeAdapter, ValidationError
 
 from pnbench.errors import InputError, MissingDataError, unknown
-from pnbench.inputs.plugins import describe_failure, is_plugin, load_plugin, plugin_file
-from pnbench.inputs.validation import first_finding, refuse_unknown_keys
+from pnbench.inputs.imports import Code
+from pnbench.inputs.plugins import PluginError, code_of, describe_failure, is_plugin, load_plugin
+from pnbench.inputs.validation import PlacedError, first_finding, refuse_unknown_keys
 from pnbench.problems import Problem
+from pnbench.solvers.adapters.base import Adapter
 from pnbench.solvers.base import Solver, traits_of, unmet_need
 from pnbench.solvers.external import ExternalSolver
-from pnbench.system.storage import file_digest
 
 ENTRY_POINT_GROUP = "pnbench.solvers"
 
@@ -52,27 +52,30 @@ SHIPPED = {
     "glmnet": "programs.r_packages:Glmnet",
     "glasso": "programs.r_packages:Glasso",
 }
-#: It stands apart, since it is no solver until it is given a command.
-PROGRAM = "program"
+PROGRAM, FUNCTION = "program", "function"
+#: These stand apart, since each is no solver until it is given a user's code.
+ADAPTERS = {
+    FUNCTION: "adapters.function:Function",
+    "benchopt": "adapters.benchopt:Benchopt",
+    PROGRAM: "programs.program:Program",
+}
 
 
 def solver_names() -> list[str]:
-    return list(dict.fromkeys([*SHIPPED, PROGRAM, *_installed()]))
+    return list(dict.fromkeys([*SHIPPED, *ADAPTERS, *_installed()]))
 
 
 def solver_class(name: str) -> type:
-    if name in SHIPPED:
-        module, _, attribute = SHIPPED[name].partition(":")
+    if place := SHIPPED.get(name) or ADAPTERS.get(name):
+        module, _, attribute = place.partition(":")
         return getattr(import_module(f"pnbench.solvers.{module}"), attribute)
-    if name == PROGRAM:
-        return import_module("pnbench.solvers.programs.program").Program
     if is_plugin(name):
         found = load_plugin(name)
     elif name in _installed():
         try:
             found = _installed()[name].load()
         except Exception as error:
-            raise InputError(f"solver {name} does not load: {describe_failure(error)}") from error
+            raise PluginError(f"solver {name} does not load: {describe_failure(error)}") from error
     else:
         raise InputError(unknown("solver", name, solver_names()))
     if not (isinstance(found, type) and hasattr(found, "iterate")):
@@ -86,7 +89,7 @@ def option_names(name: str) -> list[str]:
 
 def create_solver(name: str, options: dict[str, Any]) -> Solver:
     """Create a solver, checking its options against the annotations of its fields."""
-    if name == PROGRAM and isinstance(given := options.get("options", {}), dict):
+    if name in ADAPTERS and isinstance(given := options.get("options", {}), dict):
         own = {key: value for key, value in options.items() if key in option_names(name)}
         options = own | {"options": given | {k: v for k, v in options.items() if k not in own}}
     if name in SHIPPED and not options:
@@ -95,11 +98,16 @@ def create_solver(name: str, options: dict[str, Any]) -> Solver:
     kind = solver_class(name)
     adapter = _adapter(kind)
     try:
-        return adapter.validate_python(options) if adapter else kind(**options)
+        solver = adapter.validate_python(options) if adapter else kind(**options)
     except ValidationError as error:
         raise first_finding(error) from None
     except Exception as error:
         raise InputError(f"solver {name}: {describe_failure(error)}") from error
+    if isinstance(solver, Adapter):
+        declared = solver.declared_options()
+        for key in (key for key in solver.options if not solver.takes(key)):
+            raise PlacedError((key,), unknown("option", key, [*declared, *option_names(name)]))
+    return cast(Solver, solver)
 
 
 def require_fit(name: str, solver: Solver, problem: Problem) -> None:
@@ -120,15 +128,31 @@ def require_package(name: str, solver: Solver) -> None:
         raise MissingDataError(f"solver {name} needs the package {package}: {install}")
 
 
-def source_digest(name: str, options: dict[str, Any] | None = None) -> str | None:
-    """Return a hash of the files that define a solver from outside pnbench."""
-    # A plug-in is hashed unread, since it may be in the middle of an edit.
-    if name in (*SHIPPED, PROGRAM) and issubclass(solver_class(name), ExternalSolver):
-        return cast(ExternalSolver, create_solver(name, options or {})).source_digest()
+def users_code(name: str, options: dict[str, Any]) -> Code | None:
+    """Return the files of a solver that is not shipped with pnbench."""
     if name in SHIPPED:
         return None
-    path = plugin_file(name) if is_plugin(name) else Path(inspect.getfile(solver_class(name)))
-    return file_digest(path)
+    if name in ADAPTERS:
+        return cast(Adapter, create_solver(name, options)).code()
+    return code_of(name if is_plugin(name) else _installed()[name].value)
+
+
+def source_digest(name: str, options: dict[str, Any] | None = None) -> str | None:
+    """Return a hash of the files that define a solver from outside pnbench."""
+    if name in (*SHIPPED, PROGRAM) and issubclass(solver_class(name), ExternalSolver):
+        return cast(ExternalSolver, create_solver(name, options or {})).source_digest()
+    code = users_code(name, options or {})
+    return code.digest() if code else None
+
+
+def implementer(name: str, options: dict[str, Any]) -> str:
+    """Say whose code a solver is, or return the empty string if it is pnbench's own."""
+    if name in SHIPPED:
+        return f"the library {name}" if SHIPPED[name].startswith(("peers", "programs")) else ""
+    if name in ADAPTERS:
+        kind = "benchopt solver" if name == "benchopt" else name
+        return f"the {kind} {cast(Adapter, create_solver(name, options)).title()}"
+    return f"the plug-in {name.rpartition('/')[2]}"
 
 
 @cache

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from numpy.random import Generator
 
 from pnbench.numerics.arrays import Vector
 from pnbench.problems import Problem
+from pnbench.problems.losses.base import Work
 from pnbench.results.format import Reference, Row
 from pnbench.solvers.base import Solver, Step, traits_of
 from pnbench.solvers.external import ExternalSolver
@@ -56,7 +58,9 @@ def drive(
         iterates = _ScoredIterates(solver, problem, start, steps, scorer, stop.max_seconds)
         ending = run_until_stopped(iterates, rule, observe)
         is_far, peak = scorer.is_far_from_optimum, steps.peak_megabytes()
-        return timed_result(ending, iterates.x, iterates.clock, is_far, peak)
+        result = timed_result(ending, iterates.x, iterates.clock, is_far, peak)
+        caution = result.caution or steps.caution
+        return replace(result, caution=caution, counts_reruns=iterates.counts_reruns)
 
 
 def timed_result(
@@ -87,17 +91,19 @@ class _ScoredIterates(Iterates):
         #: Each step of a sampled solver is a rerun from the start, so its costs do not add up.
         self._is_sampled, self._max_seconds = traits_of(solver).sampled, max_seconds
         self._hides_work = self._is_sampled or isinstance(solver, ExternalSolver)
-        self.clock, self._step, self._has_begun = Clock(), Step(start), False
+        self.clock, self._step = Clock(), Step(start)
+        #: The work that a rerun or a program has reported, since our counters cannot see it.
+        self._reported, self.counts_reruns = Work(), False
         self._iterations, self._inner_iterations, self._seconds, self._lost = 0, 0, 0.0, 0.0
 
     def record(self) -> tuple[Row, float, float]:
-        self.x, work = self._checked(self._step), self._problem.loss.work
-        is_unknown = self._hides_work and self._has_begun
+        self.x = self._checked(self._step)
+        work = self._reported if self._hides_work else self._problem.loss.work
         row: Row = {
             "iterations": self._iterations + self._step.interim,
             "inner_iterations": self._inner_iterations,
-            "evaluations": math.nan if is_unknown else work.evaluations,
-            "passes": math.nan if is_unknown else work.passes,
+            "evaluations": work.evaluations,
+            "passes": work.passes,
             "seconds": self._seconds,
             **self._scorer.score(self.x),
         }
@@ -106,6 +112,7 @@ class _ScoredIterates(Iterates):
     def advance(self) -> bool:
         if self._is_sampled:
             self._inner_iterations, self._seconds, self._lost = 0, 0.0, 0.0
+            self._reported = Work()
         step = self._steps.step(self.clock, self._max_seconds - self._seconds)
         # A loose rerun of a dual method may be outside the domain, and a tighter one not.
         while self._is_sampled and self._is_infeasible(step):
@@ -116,8 +123,16 @@ class _ScoredIterates(Iterates):
             return False
         if not isinstance(step, Step):
             raise TypeError(f"the solver should yield Step(x), not {type(step).__name__}")
-        self._step, self._has_begun = step, True
-        self._iterations += not step.interim
+        self._step = step
+        if self._is_sampled and step.iterations is not None:
+            self._iterations = step.iterations
+        else:
+            self._iterations, self.counts_reruns = (
+                self._iterations + (not step.interim),
+                self._is_sampled,
+            )
+        self._reported.evaluations += math.nan if step.evaluations is None else step.evaluations
+        self._reported.passes += math.nan if step.passes is None else step.passes
         self._inner_iterations += step.inner_iterations
         self._seconds += self.clock.seconds
         self._lost += self.clock.lost_seconds

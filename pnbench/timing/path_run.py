@@ -72,7 +72,8 @@ def drive_path(
         calls = (_median_call(call, tolerance, stop.max_seconds, clock) for tolerance in tolerances)
         iterates = _PathCalls(arranged.loss.start(), calls, scorers, clock, counts)
         ending = run_until_stopped(iterates, rule, observe)
-    return timed_result(ending, iterates.x, clock, any(s.is_far_from_optimum for s in scorers))
+    result = timed_result(ending, iterates.x, clock, any(s.is_far_from_optimum for s in scorers))
+    return replace(result, counts_reruns=True)
 
 
 def _median_call(call: Call, tolerance: float, seconds: float, clock: Clock) -> Iterable[Vector]:

@@ -62,6 +62,8 @@ class Result:
     has_minimiser: bool = True
     #: Whether the tolerance on the residual was met although much was still to be gained.
     is_far_from_optimum: bool = False
+    #: Whether the trace's `iterations` only number the reruns of a solver that reports none.
+    counts_reruns: bool = False
 
     def without_minimiser(self) -> "Result":
         """Return this result for a problem that has no minimiser, so that it has not converged."""

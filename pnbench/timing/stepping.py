@@ -1,5 +1,6 @@
 """Taking one step of a solver on the clock, in this process or in another."""
 
+import time
 from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
@@ -23,7 +24,15 @@ _LONGEST_HANDOVER_SECONDS = 2e-3
 _BURST_SECONDS, _BURST_NUMBERS = 0.1, 2**22
 
 
+_WRONG_CLOCK = (
+    "a program's own seconds disagreed with pnbench's clock, which was used in their place; "
+    "it should report the wall-clock seconds of each step"
+)
+
+
 class InProcessStepper:
+    caution = ""
+
     def __init__(self, begin: Callable[[], Iterator[Step]], guard: Guard) -> None:
         self._begin, self._guard = begin, guard
         self._steps: Iterator[Step] | None = None
@@ -46,6 +55,8 @@ class ExternalStepper:
     def __init__(self, session: Session) -> None:
         self._session, self._clock = session, Clock()
         self._burst = 1
+        #: The sums of the seconds that the program has reported, and of those that were counted.
+        self._reported = self._counted = 0.0
         #: Each with its seconds.
         self._taken: deque[tuple[Step | ProgramError | None, float]] = deque()
         self.peak_megabytes = session.peak_megabytes
@@ -63,25 +74,38 @@ class ExternalStepper:
             raise step
         return step
 
+    @property
+    def caution(self) -> str:
+        less, more = sorted((self._reported, self._counted))
+        return _WRONG_CLOCK if more > 2 * less + 10 * _LONGEST_HANDOVER_SECONDS else ""
+
     def _take_burst(self, seconds_left: float) -> None:
-        session, clock = self._session, self._clock
+        session, clock, began = self._session, self._clock, time.perf_counter()
+        burst: list[tuple[Step | ProgramError | None, float, float | None]] = []
         try:
-            count = session.prepare(self._burst, seconds_left + _GRACE_SECONDS)
-            for _ in range(count):
+            for _ in range(session.prepare(self._burst, seconds_left + _GRACE_SECONDS)):
                 with clock:
                     session.advance()
-                step, own = session.collect(), session.own_seconds
-                least = clock.seconds - _LONGEST_HANDOVER_SECONDS
-                seconds = clock.seconds if own is None else max(own, least)
-                self._taken.append((step, seconds))
+                step = session.collect()
+                burst.append((step, clock.seconds + session.late_seconds, session.own_seconds))
                 if step is None:
-                    return
-                # Only its own clock can tell the steps of a burst apart.
-                by_time = _BURST_SECONDS / max(seconds, 1e-4)
-                fitting = min(by_time, _BURST_NUMBERS / max(len(step.x), 1), 4 * count)
-                self._burst = 1 if own is None else max(int(fitting), 1)
+                    break
         except ProgramError as error:
-            self._taken.append((error, 0.0))
+            burst.append((error, 0.0, None))
+        # The program runs ahead within a burst, so only the whole of it bounds its own seconds.
+        is_credible = sum(own or 0 for *_, own in burst) <= time.perf_counter() - began
+        self._burst = 1
+        for taken, seconds, own in burst:
+            if own is not None and isinstance(taken, Step):
+                if is_credible:
+                    seconds = max(own, seconds - _LONGEST_HANDOVER_SECONDS)
+                    fitting = (
+                        _BURST_SECONDS / max(seconds, 1e-4),
+                        _BURST_NUMBERS / max(len(taken.x), 1),
+                    )
+                    self._burst = max(int(min(*fitting, 4 * len(burst))), 1)
+                self._reported, self._counted = self._reported + own, self._counted + seconds
+            self._taken.append((taken, seconds))
 
 
 @contextmanager

@@ -1,16 +1,16 @@
 """The verdict on each claim, computed from stored results."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from pnbench.results.format import CaseRecord
 from pnbench.results.outputs import Selection
-from pnbench.results.reading import COSTS, Results
+from pnbench.results.reading import COSTS, Panel, Results
 from pnbench.verdicts.absences import absences
 from pnbench.verdicts.checks import CHECKS
 from pnbench.verdicts.claims import Claim
-from pnbench.verdicts.findings import Finding
-from pnbench.verdicts.measures import is_time
+from pnbench.verdicts.findings import Finding, called
+from pnbench.verdicts.measures import is_measured, is_time
 
 Outcome = Literal["reproduced", "not reproduced", "inconclusive", "not run"]
 
@@ -24,25 +24,36 @@ class Verdict:
     #: The data sets behind it, and those of the paper's that were not run.
     datasets: list[str]
     lacking: list[str]
+    #: The solvers that it compares, by whose code they are. The empty string is pnbench.
+    implementers: dict[str, list[str]] = field(default_factory=dict)
 
     @property
     def rests_on(self) -> str:
         """Name the kind of evidence behind the verdict, which says how far it carries."""
-        check = self.claim.check
-        measure = (
-            "iterations" if check.kind == "reaches" else getattr(check, "measure", "iterations")
-        )
-        if is_time(measure):
-            return "our times"
-        if measure == "peak_memory_mb":
-            return "our memory use"
+        measure = self._measure
+        if is_measured(measure):
+            what = "times" if is_time(measure) else "memory use"
+            owners = (
+                f"{owner or 'our code'} for {', '.join(solvers)}"
+                for owner, solvers in self.implementers.items()
+            )
+            return (
+                f"the {what} of {' and of '.join(owners)}"
+                if any(self.implementers)
+                else f"our {what}"
+            )
         return "counts" if measure in (*COSTS, "inner_per_iteration") else "computed values"
 
     @property
     def basis(self) -> str:
-        is_ours = self.rests_on.startswith("our")
-        reach = "this code on this machine" if is_ours else "any implementation"
+        is_local = is_measured(self._measure)
+        reach = "this code on this machine" if is_local else "any implementation"
         return f"Rests on {self.rests_on}, and so speaks of {reach}."
+
+    @property
+    def _measure(self) -> str:
+        check = self.claim.check
+        return "iterations" if check.kind == "reaches" else getattr(check, "measure", "iterations")
 
 
 def verdicts(results: Results) -> list[Verdict]:
@@ -113,7 +124,24 @@ def _judge(results: Results, claim: Claim, cases: set[str], wanted: list[str] | 
     elif holds and not missed:
         outcome = "reproduced"
     datasets = list(dict.fromkeys(panel.case.whole_dataset for panel in panels))
-    return Verdict(claim, outcome, wanted is not None, findings + missed, datasets, lacking)
+    evidence = findings + missed, datasets, lacking, _implementers(claim, panels)
+    return Verdict(claim, outcome, wanted is not None, *evidence)
+
+
+def _implementers(claim: Claim, panels: list[Panel]) -> dict[str, list[str]]:
+    names, found = (
+        [*claim.check.solvers, *getattr(claim.check, "rivals", [])],
+        dict[str, list[str]](),
+    )
+    for name, series in {s.record.series: s for p in panels for s in called(p, names)}.items():
+        record, owner = series.record, series.record.implementer
+        if owner is None:
+            # Releases before 0.3.0 did not store it.
+            is_rerun = record.sampled and not series.case.problem.get("path")
+            is_other = is_rerun or record.solver == "program" or ".py:" in record.solver
+            owner = f"outside code ({record.solver})" if is_other else ""
+        found.setdefault(owner, []).append(name)
+    return found
 
 
 def _all(findings: list[Finding]) -> bool | None:

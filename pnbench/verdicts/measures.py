@@ -10,8 +10,8 @@ from pnbench.results.reading import COSTS, Series, StoredRun
 from pnbench.verdicts.rates import has_levelled_off
 from pnbench.verdicts.statistics import Sample
 
-# Repetitions in one process share its memory layout, so they agree better than fresh runs do.
-_TIMING_RESOLUTION = 1.05
+#: Repetitions in one process share its memory layout, so they agree better than fresh runs do.
+TIMING_RESOLUTION = 1.05
 
 
 def is_time(measure: str) -> bool:
@@ -39,7 +39,7 @@ def sample_of(series: Series, measure: str, tolerance: float | None) -> Sample |
         return None
     is_cut_by_clock = tolerance is None and any(run.record.out_of_time for run in runs)
     varies = is_measured(measure) or is_cut_by_clock or is_drawn(series) or lows.max() > highs.min()
-    resolution = _TIMING_RESOLUTION if is_time(measure) else 1.0
+    resolution = TIMING_RESOLUTION if is_time(measure) else 1.0
     return Sample([run.record.repetition for run in runs], lows, highs, bool(varies), resolution)
 
 
@@ -75,8 +75,7 @@ def _bounds(run: StoredRun, measure: str, tolerance: float | None) -> tuple[floa
     value = row.get(measure)
     if value is None or math.isnan(value) or row["status"] == "failed":
         return math.nan, math.nan
-    if run.record.sampled and measure != "seconds" and (measure in COSTS or "iter" in measure):
-        # The iterations of an outside library are only its reruns.
+    if run.record.sampled and not _is_reported(run, measure):
         return math.nan, math.nan
     least = value * _kept_share(run, tolerance, row["seconds"]) if is_time(measure) else value
     if tolerance is None:
@@ -86,6 +85,14 @@ def _bounds(run: StoredRun, measure: str, tolerance: float | None) -> tuple[floa
     if row["status"] == "converged" or measure not in COSTS:
         return least, value
     return least if row["status"] == "budget" and not _is_stuck(run) else math.inf, math.inf
+
+
+def _is_reported(run: StoredRun, measure: str) -> bool:
+    """Tell whether a solver that is rerun has told this measure, as far as it is a count."""
+    if measure == "inner_iterations":
+        return bool(run.trace[-1][measure] > 0)
+    is_of_iterations = measure in ("outer", "inner") or "iteration" in measure
+    return run.record.has_iterations or not is_of_iterations
 
 
 def _kept_share(run: StoredRun, tolerance: float | None, seconds: float) -> float:

@@ -1,10 +1,10 @@
-"""Who was fastest in a study, by how much and how surely, in a sentence or two."""
+"""Who was fastest in a study, and how an added solver fared, in a sentence or two."""
 
 import math
 from collections import Counter
 from dataclasses import dataclass
 
-from pnbench.results.reading import Panel, Results
+from pnbench.results.reading import Panel, Results, Series
 from pnbench.verdicts.measures import sample_of
 from pnbench.verdicts.statistics import CONFIDENCE, LEAST_REPETITIONS, Sample
 
@@ -20,6 +20,14 @@ class _Standing:
     lead: float | None
     #: None if there are too few repetitions to tell.
     is_sure: bool | None
+
+
+def lead(results: Results, has_verdicts: bool) -> str:
+    """Return the sentences that open a report. A paper's experiment opens with its verdicts."""
+    added = dict.fromkeys(run.series for run in results.manifest.runs if run.added)
+    if added:
+        return " ".join(_how_it_fared(results, name) for name in added)
+    return "" if has_verdicts else standings(results)
 
 
 def standings(results: Results) -> str:
@@ -41,6 +49,64 @@ def standings(results: Results) -> str:
         rest = sum(count for _, count in others[_MOST_NAMED:])
         sentence += "; " + ", ".join(named + [f"others in {rest}"] * bool(rest))
     return f"{sentence}. {_certainty(first, own)}"
+
+
+def _how_it_fared(results: Results, name: str) -> str:
+    """Compare an added solver with the best of the config's own, in work and in time."""
+    races = [
+        (own, [series for series in panel.series if not series.record.added])
+        for panel in results.panels()
+        for own in panel.series
+        if own.record.series == name and own.record.status != "failed"
+    ]
+    records = [run for run in results.manifest.runs if run.series == name]
+    if not races:
+        return f"{name} has no result, since its run was {records[0].status}: {records[0].reason}."
+    levels = {min(own.case.tolerances, default=None) for own, _ in races}
+    if None in levels:
+        ends = [(own, min(rivals, key=_objective)) for own, rivals in races if rivals]
+        wins = sum(_objective(own) <= _objective(best) for own, best in ends)
+        return f"{name} ended with the lowest objective in {wins} of {len(ends)} cases."
+    metric = races[0][0].case.metric.replace("_", " ")
+    goal = f"a {metric} of {levels.pop():g}" if len(levels) == 1 else "the tightest tolerance"
+    met = [(own, rivals) for own, rivals in races if _cost(own, "seconds") < math.inf]
+    where = "" if len(races) == 1 else f" in {len(met) or 'any'} of {len(races)} cases"
+    if not met:
+        return f"{name} did not reach {goal}{where}."
+    # Runs that were taken from another experiment have not taken turns with this solver.
+    is_timed = not any(s.record.taken_from for own, rivals in met for s in [own, *rivals])
+    costs = ["evaluations", *["seconds"] * is_timed]
+    clauses = [clause for cost in costs if (clause := _against_best(met, cost))]
+    sentence = f"{name} reached {goal}{where}" + (
+        f", with {' and '.join(clauses).removesuffix(',')}." if clauses else "."
+    )
+    if all(math.isnan(_cost(own, "evaluations")) for own, _ in met):
+        sentence += " It reports no evaluations, so it is absent where those are drawn."
+    return sentence
+
+
+def _against_best(races: list[tuple[Series, list[Series]]], cost: str) -> str:
+    ratios, names = [], set()
+    for own, rivals in races:
+        known = [rival for rival in rivals if 0 < _cost(rival, cost) < math.inf]
+        if known and _cost(own, cost) < math.inf:
+            best = min(known, key=lambda rival: _cost(rival, cost))
+            ratios.append(_cost(own, cost) / _cost(best, cost))
+            names.add(best.record.series)
+    if not ratios:
+        return ""
+    span = " to ".join(dict.fromkeys(map(_factor, (min(ratios), max(ratios)))))
+    rival = "the best other solver" + (f", {names.pop()}," if len(names) == 1 else "")
+    return f"{span} times the {'time' if cost == 'seconds' else cost} of {rival}"
+
+
+def _cost(series: Series, cost: str) -> float:
+    return series.median(cost, min(series.case.tolerances))
+
+
+def _objective(series: Series) -> float:
+    objective = series.median("objective", None)
+    return math.inf if math.isnan(objective) else objective
 
 
 def _standing(panel: Panel, is_race: bool) -> _Standing | None:

@@ -105,6 +105,25 @@ class Sample:
         return Range(low, high, float(self.lows.mean()))
 
 
+def ratio_of_means(
+    after: Vector, before: Vector, risk: float, is_paired: bool, resolution: float = 1.0
+) -> Range:
+    """Return an interval for the ratio of two geometric means, by Student's t on logarithms.
+
+    Each end is wrong with at most the probability `risk`. Paired samples share their seeds, which
+    helps only if both sides use the random numbers alike. So they get the narrower of the paired
+    and the two-sample interval, each at half the risk.
+    """
+    new, old = np.log(after), np.log(before)
+    freedom, risk = len(new) + len(old) - 2, risk / (1 + is_paired)
+    variance = (len(new) * new.var() + len(old) * old.var()) / freedom
+    margin = stats.t.isf(risk, freedom) * math.sqrt(variance * (1 / len(new) + 1 / len(old)))
+    if is_paired:
+        margin = min(margin, stats.t.isf(risk, len(new) - 1) * stats.sem(new - old))
+    middle, margin = new.mean() - old.mean(), max(margin, math.log(resolution))
+    return Range(*map(float, np.exp([middle - margin, middle + margin, middle])))
+
+
 def _pairs(first: Sample, second: Sample) -> tuple[list[int], list[int]]:
     if first.varies != second.varies:
         count = len((first if first.varies else second).repetitions)

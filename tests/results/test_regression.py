@@ -1,5 +1,9 @@
+import re
+import shutil
 from pathlib import Path
+from urllib.parse import unquote
 
+import pytest
 from helpers import ROOT, summary, write_config
 
 BASELINE = ROOT / "results/baselines/irpn"
@@ -36,3 +40,121 @@ def test_what_counts_as_a_regression(cli):
     assert (missing.returncode, "this run is missing" in missing.stdout) == (1, True)
     assert cli("check", "out", "--baseline", "out").returncode == 0
     assert cli("check", "out", "--baseline", "out", "--update").returncode == 2
+
+
+SOLVER = """
+from mysolver.core import SETTINGS
+
+def fit(problem, x, callback, rng):
+    step, best, count = SETTINGS.get("step", 1) / problem.loss.lipschitz(), x, 0
+    while True:
+        for _ in range(SETTINGS.get("gradients", 1)):
+            gradient = problem.loss.gradient(x)
+        noise = rng.uniform(0.5, 1.5) if SETTINGS.get("is_random") else 1
+        x = problem.penalty.prox(x - noise * step * gradient, noise * step)
+        count += 1
+        # Until then it shows its first iterate.
+        best = x if count == 1 or count >= SETTINGS.get("hidden", 0) else best
+        callback(best)
+"""
+MINE = {"name": "function", "call": "mine.py:fit"}
+STOP = {"metric": "gap", "tolerances": [1e-9]}
+
+
+@pytest.fixture
+def study(cli):
+    """Runs a solver whose package has the given settings, and checks it or makes the baseline."""
+    Path("mysolver").mkdir()
+    Path("mine.py").write_text(SOLVER)
+
+    def run(*flags, settings=None, **config):
+        Path("mysolver/core.py").write_text(f"SETTINGS = {settings or {}}\n")
+        shutil.rmtree("mysolver/__pycache__", ignore_errors=True)
+        write_config(**{"solvers": [MINE], "stop": STOP} | config)
+        assert cli("run", "study.yaml", "--out", "out", "--no-figures").returncode == 0
+        return cli("check", "out", "--baseline", "base", *flags)
+
+    return run
+
+
+def lines(result, outcome):
+    return [line for line in result.stdout.splitlines() if line.startswith(f"{outcome}:")]
+
+
+def test_an_edit_to_an_imported_module_is_run_reported_and_judged_by_its_slack(study, cli):
+    study("--update")
+    assert study().stdout.endswith("No regressions in 1 pair of a solver and a case.\n")
+    slower = study("--report", "report/a check.md", settings={"step": 1 / 1.4})
+    assert (slower.returncode, "at 1e-09: iterations" in lines(slower, "worse")[0]) == (1, True)
+    report = Path("report/a check.md").read_text()
+    assert re.search(r"\| fit \| iterations at 1e-09 \| \d+ \| \d+ \| 1\.4\d \|", report)
+    picture = unquote(re.search(r"!\[.*\]\((.*)\)", report)[1])
+    assert Path("report", picture).read_bytes().startswith(b"\x89PNG")
+    for slack, status in [("0.6", 0), ("fit=0.6", 0), ("fit=0.1", 1), ("fat=1", 2), ("nan", 2)]:
+        assert cli("check", "out", "--baseline", "base", "--slack", slack).returncode == status
+    for step, outcome in [(1 / 1.2, "changed"), (1.6, "better")]:
+        result = study(settings={"step": step})
+        assert (result.returncode, "iterations" in lines(result, outcome)[0]) == (0, True)
+
+
+def test_a_budget_of_passes_excuses_nothing(study):
+    stop = {"metric": "gap", "tolerances": [], "max_passes": 40}
+    study("--update", stop=stop)
+    worse = lines(study(settings={"gradients": 10}, stop=stop), "worse")
+    assert any("final objective" in line for line in worse)
+    assert any("along the trace: passes" in line for line in worse)
+
+
+def test_a_run_that_is_behind_until_its_end(study):
+    stop = {"metric": "gap", "tolerances": [1e-3]}
+    study("--update", stop=stop)
+    result = study(settings={"hidden": int(summary("base").iterations[0]) - 1}, stop=stop)
+    assert summary("out").iterations[0] == summary("base").iterations[0]
+    assert result.returncode == 1
+    assert all("along the trace" in line for line in lines(result, "worse"))
+
+
+def test_a_changed_problem_and_a_changed_label(study):
+    study("--update")
+    for change, words in [
+        ({"problem": {"type": "logistic", "l1": 0.009}}, "l1 0.01 → 0.009"),
+        ({"datasets": [{"generate": {"samples": 60, "features": 10, "seed": 1}}]}, "generate"),
+    ]:
+        result = study(**change)
+        assert result.returncode == 1
+        assert re.fullmatch(f".*the problem has changed .*{words}.*", *lines(result, "worse"))
+    renamed = study(solvers=[MINE | {"label": "new"}, "irpn"])
+    assert (renamed.returncode, "renamed from 'fit'" in renamed.stdout) == (0, True)
+    assert "irpn: it is not in the baseline" in renamed.stdout
+    assert study(solvers=[MINE | {"label": "new"}], settings={"step": 0.5}).returncode == 1
+
+
+def test_a_baseline_of_an_earlier_release_still_judges_counts_and_the_problem(study):
+    study("--update")
+    Path("base/manifest.json").write_text('{"format_version": 1, "baseline": true}')
+    Path("base/traces.csv").unlink()
+    old = summary("base").drop(columns=["inner_iterations", "passes", "gap"])
+    old.to_csv("base/summary.csv", index=False)
+    assert study("--report", "check.md").returncode == 0
+    assert study(settings={"step": 0.5}).returncode == 1
+    assert "problem has changed" in study(problem={"type": "logistic", "l1": 0.009}).stdout
+
+
+def test_a_random_solver_is_judged_by_its_repetitions_together(study):
+    study("--update", settings={"is_random": True}, repetitions=5)
+    same = study(settings={"is_random": True}, repetitions=5, seed=1)
+    assert (same.returncode, bool(re.search(r"ratio of \S+ \(\S+ to", same.stdout))) == (0, True)
+    slower = study(settings={"is_random": True, "step": 1 / 1.4}, repetitions=5, seed=2)
+    assert (slower.returncode, "repetition" in slower.stdout) == (1, False)
+
+
+@pytest.mark.parametrize("name", ["manifest.json", "summary.csv", "traces.csv"])
+def test_a_damaged_baseline_gets_one_message(study, name):
+    study("--update")
+    path = Path("base", name)
+    path.write_text(path.read_text().replace("label", "lable"))
+    result = study()
+    assert (result.returncode, bool(re.fullmatch(f"error: base/{name}.*\n", result.stderr))) == (
+        2,
+        True,
+    )

@@ -111,3 +111,30 @@ def test_a_certification_that_never_ends_is_ended(cli):
     assert "ran out of time" in cli("run", config, "--out", "out", "--no-figures").stderr
     rows = summary("out")
     assert (list(rows.status), "out of time" in rows.reason[1]) == (["converged", "failed"], True)
+
+
+@pytest.mark.parametrize(
+    "statement",
+    [
+        "import pack.outer",
+        "from pack import outer",
+        "def later():\n    from pack.outer import name",
+        "import importlib\nimportlib.import_module('pack.outer')",
+    ],
+)
+def test_every_module_that_a_solver_imports_is_in_its_hash(statement):
+    Path("pack").mkdir()
+    for name, source in [
+        ("pack/__init__", ""),
+        ("pack/outer", "from .inner import name"),
+        ("pack/inner", "name = 1"),
+        ("unused", ""),
+        ("mine", statement),
+    ]:
+        Path(f"{name}.py").write_text(source)
+    name = f"{Path('mine.py').resolve()}:Mine"
+    first = registry.source_digest(name)
+    Path("unused.py").write_text("# edited")
+    assert registry.source_digest(name) == first
+    Path("pack/inner.py").write_text("name = 22")
+    assert registry.source_digest(name) != first

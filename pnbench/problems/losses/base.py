@@ -18,7 +18,8 @@ _CANCELLATION = 1e-8
 class Work:
     """A count of the points that a solver has evaluated, and of the data read, in gradients."""
 
-    evaluations: int = 0
+    #: Either count is NaN once it is unknown.
+    evaluations: float = 0
     passes: float = 0.0
 
 
@@ -72,7 +73,10 @@ class Loss:
 
     def evaluate(self, x: Vector) -> tuple[float, Vector]:
         """Return the value and the gradient at x."""
-        raise NotImplementedError(f"{type(self).__name__} must define evaluate(x)")
+        if type(self).at is Loss.at:
+            raise NotImplementedError(f"{type(self).__name__} must define evaluate(x)")
+        point = self.at(x)
+        return point.value, point.gradient
 
     def lipschitz(self) -> float:
         """Return a Lipschitz constant of the gradient. Define this only where there is one."""

@@ -1,50 +1,44 @@
-"""Sending users' plug-in files along with a task, to a worker that cannot see them."""
+"""Sending users' files along with a task, to a worker that cannot see them."""
 
-import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from pnbench.inputs import plugins
+from pnbench.inputs.imports import Code
 from pnbench.runners.workers.main_loop import Journal
 from pnbench.system.environment import cache_folder
 from pnbench.system.storage import digest, write_atomically
 
-#: For each plug-in file, the sources in its folder, by their paths within it.
+#: For each folder, the contents of its files by their paths within it.
 Sources = dict[Path, dict[str, bytes]]
 
 
-def plugin_sources(names: list[str]) -> Sources:
-    """Return the source of each plug-in named, and of what it has imported from its folder."""
-    files = {plugins.plugin_file(name) for name in names if plugins.is_plugin(name)}
-    return {file: {file.name: file.read_bytes(), **_imported_from(file.parent)} for file in files}
-
-
-def _imported_from(folder: Path) -> dict[str, bytes]:
-    found = {}
-    for name, module in list(sys.modules.items()):
-        stem = name.replace(".", "/")
-        for relative in (f"{stem}.py", f"{stem}/__init__.py"):
-            is_there = getattr(module, "__dict__", {}).get("__file__") == str(folder / relative)
-            if is_there and name.partition(".")[0] != "pnbench":
-                found[relative] = (folder / relative).read_bytes()
-    return found
+def plugin_sources(names: list[str], others: Iterable[Code | None] = ()) -> Sources:
+    """Read the plug-ins named and the `others`, as far as their files lie in their own folders."""
+    sources: Sources = {}
+    for code in [*map(plugins.code_of, filter(plugins.is_plugin, set(names))), *others]:
+        if code and (folder := code.folder):
+            within = [path for path in code.files.values() if path.is_relative_to(folder)]
+            contents = {str(path.relative_to(folder)): path.read_bytes() for path in within}
+            sources.setdefault(folder, {}).update(contents)
+    return sources
 
 
 @dataclass(frozen=True)
 class FileBundle:
-    """A task together with the plug-in files that it needs on the worker."""
+    """A task together with the user's files that it needs on the worker."""
 
     task: Callable[[Journal], Any]
     sources: Sources
 
     def __call__(self, report: Journal) -> Any:
         plugins.local_copies.clear()
-        for file, sources in self.sources.items():
+        for folder, sources in self.sources.items():
             # The original, where it can be seen, also has its data files beside it.
-            if not _are_in(file.parent, sources):
-                plugins.local_copies[file] = _unpack(sources) / file.name
+            if not _are_in(folder, sources):
+                plugins.local_copies[folder] = _unpack(sources)
         return self.task(report)
 
 
@@ -60,4 +54,6 @@ def _unpack(sources: dict[str, bytes]) -> Path:
     if not _are_in(folder, sources):
         for name, source in sources.items():
             write_atomically(folder / name, source)
+            # Any of a program's files may be its command.
+            (folder / name).chmod(0o700)
     return folder

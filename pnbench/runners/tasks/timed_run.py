@@ -71,6 +71,8 @@ class RunTask:
     needs_time: bool = True
     #: Whether it gets a new worker process, so that the peak memory is its own.
     has_fresh_worker: bool = False
+    #: A hash of the added solvers that it must take turns with, since their times are compared.
+    rivals: str = ""
 
     @property
     def title(self) -> str:
@@ -79,7 +81,8 @@ class RunTask:
     def __call__(self, report: Journal) -> Finished:
         case, method = self.run.case, self.run.method
         if sources_of(self.run, self.content) != self.sources:
-            raise InputError("its code was edited after the study began; run the study again")
+            cause = "its code was edited after the study began, or the worker has another version"
+            raise InputError(f"{cause}; run the study again")
         solver = create_solver(method.name, method.options)
         problem, _ = loaded.problem(
             case, self.prepared.problem, self.content, self.run.perturbation
@@ -112,17 +115,18 @@ class RunTask:
             return result, measured
 
         watch = CompileWatch(lambda is_compiling: report("compiling", is_compiling))
-        if isinstance(solver, ExternalSolver):
-            # A program warms itself up, and what scoring compiles is off its clock.
-            try:
+        try:
+            if isinstance(solver, ExternalSolver):
+                # A program warms itself up, and what scoring compiles is off its clock.
                 with CompileWatch(lambda is_busy: report("compiling", is_busy)).installed():
                     result, measured = timed()
-            except DeclinedError as error:
-                return Finished("skipped", str(error), None, None)
-            peak = result.peak_memory_mb
-        else:
-            result, measured = without_compiling(warmed_up, watch)
-            peak = memory.peak_megabytes()
+                peak = result.peak_memory_mb
+            else:
+                result, measured = without_compiling(warmed_up, watch)
+                peak = memory.peak_megabytes()
+        except DeclinedError as error:
+            report("trace", [])
+            return Finished("skipped", str(error), None, None)
         if not self.prepared.has_minimiser or separates(problem, result.x):
             result, measured["has_minimiser"] = result.without_minimiser(), False
         measured["caution"] = result.caution
@@ -160,6 +164,7 @@ class RunTask:
             "disturbed": not result.has_program_error
             and result.cpu_seconds < _LEAST_CPU_SHARE * result.wall_seconds,
             "lost_seconds": self._lost_by_tolerance(result),
+            "counts_reruns": result.counts_reruns,
             "random": rng.bit_generator.state != unused,
         }
 

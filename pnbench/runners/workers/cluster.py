@@ -114,6 +114,8 @@ class DaskExecutor:
 
 
 _remote_pool = WorkerPool()
+#: The study that each Dask thread has last worked for.
+_last_study: dict[str, str] = {}
 
 
 def _execute_remotely(
@@ -132,6 +134,8 @@ def _execute_remotely(
         return getattr(worker.state.tasks.get(key), "state", "cancelled") != "cancelled"
 
     worker.log_event(topic, astuple(span))
+    # A process of an earlier study may hold earlier versions of a user's modules.
+    fresh, _last_study[slot] = fresh or _last_study.get(slot) != topic, topic
     report = _remote_pool.execute(tasks[0], threads, fresh, is_wanted=is_wanted)
     span.end = time.time()
     worker.log_event(topic, astuple(span))

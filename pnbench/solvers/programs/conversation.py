@@ -7,12 +7,19 @@ import time
 from collections.abc import Iterator
 from itertools import islice
 
+from pnbench.numerics.arrays import Vector
 from pnbench.solvers.base import Step
 from pnbench.solvers.external import DeclinedError, ProgramError
 from pnbench.solvers.programs.problem_files import IterateFile
 from pnbench.solvers.programs.process import Process
 
-_DONE = re.compile(r"done(\s+(?P<seconds>(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?)(\s+(?P<inner>\d+))?)?")
+_NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
+# Both may follow other output that did not end its line.
+_DONE = re.compile(
+    rf"done(?:\s+(?P<seconds>{_NUMBER})(?:\s+(?P<inner>\d+))?)?"
+    rf"(?P<counts>(?:\s+(?:(?:iterations|inner|evaluations|passes)={_NUMBER}|interim))*)$"
+)
+_READY = re.compile(r"(?:^|[^A-Za-z ] *)ready$")
 
 
 class Conversation:
@@ -26,7 +33,9 @@ class Conversation:
         self._deadline = math.inf
         self._unsent: list[str] = []
         self._awaited = 0
-        self._answer: str | None = None
+        self._done: re.Match[str] | None = None
+        self._done_at = self.late_seconds = 0.0
+        self._stray = ""
         self.own_seconds: float | None = None
         self._failure: ProgramError | None = None
 
@@ -34,16 +43,18 @@ class Conversation:
         """Wait for "ready". A failure is raised at the first step, after the trace's start."""
         self._deadline = time.monotonic() + seconds
         try:
-            line = self._process.hear(self._deadline)
+            while (line := self._process.hear(self._deadline)) is not None and not _READY.search(
+                line
+            ):
+                if line.partition(" ")[0] == "decline":
+                    reason = line[8:] or "it gave no reason"
+                    raise DeclinedError(f"the program declines this problem: {reason}")
+                self._stray = line or self._stray
         except TimeoutError:
             self._failure = self._fault(f"was not ready within startup_seconds = {seconds:g}")
             return
-        if line and line.split()[0] == "decline":
-            raise DeclinedError(
-                f"the program declines this problem: {line[8:] or 'it gave no reason'}"
-            )
-        if line != "ready":
-            self._failure = self._unexpected(line, "ready")
+        if line is None:
+            self._failure = self._ended("ready")
         self._process.find_family()
         self._process.peak_megabytes()
 
@@ -61,25 +72,44 @@ class Conversation:
         if self._unsent:
             self._process.say("\n".join(self._unsent))
             self._unsent = []
-        if self._awaited:
-            self._answer = self._hear()
+        self._done, self.late_seconds = None, 0.0
+        while self._awaited and not self._done and (line := self._hear()) is not None:
+            self._note(line)
 
     def collect(self) -> Step | None:
-        if not self._awaited or (self._answer is None and self._process.exit_status() == 0):
+        if not self._awaited or (not self._done and self._process.exit_status() == 0):
             return None
-        if not (done := _DONE.fullmatch(self._answer or "")):
-            raise self._unexpected(self._answer, "done")
-        self.own_seconds = float(done["seconds"]) if done["seconds"] else None
+        if not self._done:
+            raise self._ended("done")
+        while (line := self._hear()) is not None and not _READY.search(line):
+            self._note(line)
         # A program may hand over its last iterate by leaving.
-        if (line := self._hear()) != "ready" and (
-            line is not None or self._process.exit_status() != 0
-        ):
-            raise self._unexpected(line, "ready")
+        if line is None and self._process.exit_status() != 0:
+            raise self._ended("ready")
         self._awaited -= 1
         try:
-            return Step(self._iterates.read(is_last=not self._awaited), int(done["inner"] or 0))
+            return self._step(self._done, self._iterates.read(is_last=not self._awaited))
         except ValueError as error:
             raise self._fault(str(error)) from None
+
+    def _note(self, line: str) -> None:
+        """Take in a line. Of several that could say "done", the last of the likeliest counts."""
+        found, known = _DONE.search(line), self._done
+        if not found or (known and _likelihood(found) < _likelihood(known)):
+            self._stray = line or self._stray
+            return
+        now = time.perf_counter()
+        self.late_seconds += now - self._done_at if known else 0.0
+        self._done, self._done_at = found, now
+
+    def _step(self, done: re.Match[str], x: Vector) -> Step:
+        self.own_seconds = float(done["seconds"]) if done["seconds"] else None
+        words = done["counts"].split()
+        counts = {key: float(n) for key, _, n in (word.partition("=") for word in words) if n}
+        inner = int(counts.get("inner", done["inner"] or 0))
+        iterations = int(counts["iterations"]) if "iterations" in counts else None
+        work = counts.get("evaluations"), counts.get("passes")
+        return Step(x, inner, "interim" in words, iterations, *work)
 
     def cpu_seconds(self) -> float:
         return self._process.cpu_seconds()
@@ -93,9 +123,7 @@ class Conversation:
         except TimeoutError:
             raise self._fault("was ended in mid-iteration at max_seconds", is_late=True) from None
 
-    def _unexpected(self, line: str | None, wanted: str) -> ProgramError:
-        if line is not None:
-            return self._fault(f"printed {line[:80]!r} in place of {wanted!r}")
+    def _ended(self, wanted: str) -> ProgramError:
         status = self._process.exit_status()
         if status is None:
             return self._fault("closed its output")
@@ -105,5 +133,11 @@ class Conversation:
 
     def _fault(self, what: str, is_late: bool = False) -> ProgramError:
         errors = self._process.last_errors()
-        ending = f"; its error output ends: {errors}" if errors else ""
+        ending = f"; its last other line was {self._stray[-80:]!r}" if self._stray else ""
+        ending += f"; its error output ends: {errors}" if errors else ""
         return ProgramError(f"the program {what}{ending}", is_late)
+
+
+def _likelihood(done: re.Match[str]) -> tuple[bool, bool]:
+    """Rank a line that ends in "done": with numbers it is likelier ours, and so it is if alone."""
+    return done[0] != "done", done.start() == 0

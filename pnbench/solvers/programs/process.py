@@ -53,10 +53,11 @@ class Process:
             self._child.stdin.write(f"{line}\n".encode())
 
     def hear(self, deadline: float) -> str | None:
-        """Return the program's next line, or None if it has ended, or raise TimeoutError."""
+        """Return the end of its next line, or None if it has ended, or raise TimeoutError."""
         assert self._child.stdout
         output = self._child.stdout.fileno()
-        while b"\n" not in self._unread and len(self._unread) < _LONGEST_LINE:
+        while b"\n" not in self._unread:
+            self._unread = self._unread[-_LONGEST_LINE:]
             if (left := deadline - time.monotonic()) <= 0:
                 raise TimeoutError
             # Asked first, so that whatever it said before it ended is still read.
@@ -64,9 +65,10 @@ class Process:
             wait = 0 if has_ended else min(left, _POLL_SECONDS)
             ready = select.select([output, *self._open_errors], [], [], wait)[0]
             if output in ready:
-                if not (piece := os.read(output, _LONGEST_LINE)):
+                if not (piece := os.read(output, _PIPE_BYTES)):
                     break
-                self._unread += piece
+                # A progress bar ends its lines with a carriage return.
+                self._unread += piece.replace(b"\r", b"\n")
             elif has_ended:
                 # One of its children holds the pipe open.
                 break
@@ -75,7 +77,7 @@ class Process:
         if not self._unread:
             return None
         line, _, self._unread = self._unread.partition(b"\n")
-        return line.decode(errors="replace").strip()
+        return line[-_LONGEST_LINE:].decode(errors="replace").strip()
 
     def exit_status(self) -> int | None:
         with suppress(subprocess.TimeoutExpired):

@@ -6,14 +6,18 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, ClassVar
 
 from numpy.random import Generator
 from pydantic import BeforeValidator, Field, StringConstraints
 
 from pnbench.errors import InputError
+from pnbench.inputs.imports import Code
+from pnbench.inputs.plugins import local_path
+from pnbench.inputs.validation import listed
 from pnbench.numerics.arrays import Vector
 from pnbench.problems import Problem
+from pnbench.solvers.adapters.base import Adapter
 from pnbench.solvers.base import Positive, Traits
 from pnbench.solvers.external import ExternalSolver
 from pnbench.solvers.needs import AFFINE_MODEL, COVARIANCE, L1_PENALTY, NO_INTERCEPT, ONE_L1, Need
@@ -46,8 +50,11 @@ Line = Annotated[str, StringConstraints(pattern=r"^[^\r\n]+$")]
 
 
 @dataclass(frozen=True)
-class Program(ExternalSolver):
+class Program(ExternalSolver, Adapter):
     """An outside program in any language. Keys that are not listed here go to it as options."""
+
+    path_key: ClassVar = "folder"
+    list_keys: ClassVar = "command", "files"
 
     command: Annotated[tuple[str, ...], BeforeValidator(_words)]
     options: dict[Word, bool | int | float | Line] = field(default_factory=dict)
@@ -61,6 +68,8 @@ class Program(ExternalSolver):
     folder: str | None = None
     #: It fits an intercept where the problem has one.
     takes_intercept: bool = False
+    #: Patterns, within the folder, for its files that the command does not name.
+    files: Annotated[tuple[str, ...], BeforeValidator(listed)] = ()
 
     @property
     def traits(self) -> Traits:
@@ -71,18 +80,44 @@ class Program(ExternalSolver):
             return None
         return f"cannot find {self.command[0]}, or it is not executable"
 
+    def title(self) -> str:
+        """Return the file name of its script or, without one, of its executable."""
+        return [*self.named_files(), Path(self.command[0])][0].name
+
+    def takes(self, option: str) -> bool:
+        return True
+
     def named_files(self) -> list[Path]:
         """List the files that the command's arguments name, also as in --script=file."""
         words = [part for word in self.command[1:] for part in (word, word.partition("=")[2])]
-        return [path for word in words if os.path.isfile(path := Path(self.folder or "", word))]  # noqa: PTH113
+        return [path for word in words if os.path.isfile(path := self._home / word)]  # noqa: PTH113
+
+    def code(self) -> Code:
+        home, paths = self._home, self.named_files()
+        for pattern in self.files:
+            if Path(pattern).is_absolute() or not (found := sorted(home.glob(pattern))):
+                raise InputError(f"files: nothing within {home} matches {pattern!r}")
+            paths += [inner for path in found for inner in (path, *sorted(path.rglob("*")))]
+        if os.sep in self.command[0] and not Path(self.command[0]).is_absolute():
+            paths.append(home / self.command[0])
+        code = Code(home)
+        for path in (Path(os.path.normpath(path)) for path in paths if os.access(path, os.R_OK)):
+            name = str(path.relative_to(home)) if path.is_relative_to(home) else path.name
+            code.add_file(path, name, [str(path.parent)])
+        return code
 
     def source_digest(self) -> str:
-        files = [*map(Path, filter(None, [self._executable()])), *self.named_files()]
-        return digest([file_digest(path) for path in files if os.access(path, os.R_OK)])
+        executable = self._executable()
+        is_readable = executable and os.access(executable, os.R_OK)
+        return digest(self.code().digest(), is_readable and file_digest(Path(str(executable))))
+
+    @property
+    def _home(self) -> Path:
+        return local_path(Path(self.folder or "").resolve())
 
     def _executable(self) -> str | None:
         first = self.command[0]
-        return shutil.which(Path(self.folder or "", first).absolute() if os.sep in first else first)
+        return shutil.which(self._home / first if os.sep in first else first)
 
     @contextmanager
     def session(
@@ -100,7 +135,7 @@ class Program(ExternalSolver):
             seed = int(rng.integers(2**31 - 1))
             write_problem(exchange, problem, x, self.layout, seed, self.options, weights)
             try:
-                process = Process(self.command, self.folder, exchange)
+                process = Process(self.command, str(self._home), exchange)
             except (OSError, ValueError) as error:
                 raise InputError(f"{self.command[0]} cannot be started: {error}") from error
             with closing(process):

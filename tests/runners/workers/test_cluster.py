@@ -11,7 +11,7 @@ import pandas as pd
 import psutil
 import pytest
 from distributed import Client, LocalCluster
-from helpers import random_data, write_config
+from helpers import ROOT, random_data, write_config
 from runners.studies import faulty, is_running, records, start, wait_for, waiting_worker
 
 
@@ -92,16 +92,21 @@ def test_a_worker_that_sees_none_of_the_commands_files(cluster):
         "        return irpn.iterate(problem.fresh('columns'), x, rng)"
     )
     data = {"path": "sets/train.txt", "test": "sets/test.txt"}
-    write_config("project/study.yaml", datasets=[data], solvers=["mine.py:Mine"])
+    Path("project/main.py").write_text("exec(open('parts/body.txt').read())")
+    Path("project/parts").mkdir()
+    shutil.copy(ROOT / "examples/own_program.py", "project/parts/body.txt")
+    program = {"name": "program", "command": [sys.executable, "main.py"], "files": ["parts/*"]}
+    write_config("project/study.yaml", datasets=[data], solvers=["mine.py:Mine", program])
     study = run_on(address, "project/study.yaml")
     assert any("has no workers" in line for line in study.stderr)
     shutil.move("project/sets", "theirs")
     Path("project/settings.py").unlink()
+    shutil.rmtree("project/parts")
     Path("project/mine.py").rename("elsewhere.txt")
     add_workers(1, PNBENCH_DATA=str(Path("theirs").absolute()), PNBENCH_CACHE="their-cache")
     _, messages = study.communicate(timeout=240)
     assert study.returncode == 0, messages
-    assert [run["status"] for run in records().values()] == ["converged"]
+    assert [run["status"] for run in records().values()] == ["converged"] * 2
 
 
 def test_runs_on_one_host_record_each_other(cluster):

@@ -72,7 +72,7 @@ def test_each_fault_ends_one_run_with_its_cause_and_leaves_nothing(cli):
         "never-ready": ("failed", "not ready within"),
         "crash": ("failed", "crashed: Segmentation"),
         "exit": ("failed", "status 3"),
-        "noise": ("failed", "printed 'iteration 3"),
+        "noise": ("budget", "max_seconds"),
         "long": ("failed", "11 doubles to x, where the problem has 10"),
         "short": ("failed", "9 doubles"),
         "no-x": ("failed", "no file x"),

@@ -1,0 +1,1 @@
+"""A small solver package that knows nothing of pnbench."""
