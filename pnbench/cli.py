@@ -33,6 +33,9 @@ Datasets = Annotated[
     list[str] | None,
     Option(metavar="NAME_OR_PATH", help="Use this data instead; also as '{path: …, …}'."),
 ]
+Solvers = Annotated[
+    list[str] | None, Option(metavar="NAME", help="Run only this solver; also as '{name: …, …}'.")
+]
 AddedSolvers = Annotated[
     list[str] | None,
     Option(metavar="ENTRY", help="Add this solver to the config's; also as '{name: …, …}'."),
@@ -63,10 +66,7 @@ def run(
     config: Config,
     out: Annotated[Path | None, Option(metavar="DIR", help="By default results/CONFIG.")] = None,
     dataset: Datasets = None,
-    solver: Annotated[
-        list[str] | None,
-        Option(metavar="NAME", help="Run only this solver; also as '{name: …, …}'."),
-    ] = None,
+    solver: Solvers = None,
     skip_missing: Annotated[
         bool, Option("--skip-missing", help="Missing data or packages are no failure.")
     ] = False,
@@ -146,6 +146,7 @@ def compare(
     ] = None,
     report: Report = None,
     dataset: Datasets = None,
+    solver: Solvers = None,
     add_solver: AddedSolvers = None,
     repetitions: Annotated[
         int | None, Option(min=3, max=1000, help="By default the config's, and at least 5.")
@@ -162,7 +163,16 @@ def compare(
 
     out, report = out and user_path(out), report and user_path(report)
     request = CompareRequest(
-        config, base, out, report, dataset or [], add_solver or [], repetitions, slack or [], build
+        config,
+        base,
+        out,
+        report,
+        dataset or [],
+        solver or [],
+        add_solver or [],
+        repetitions,
+        slack or [],
+        build,
     )
     raise typer.Exit(compare_revisions(request))
 

@@ -35,7 +35,7 @@ def check_results(
         say(f"{baseline} now holds the results of {folder}")
         return 0
     comparisons = compare_with_baseline(results, baseline, allowed)
-    subject = f"The study {results.manifest.name} was compared with the baseline {baseline}."
+    subject = f"The study {results.manifest.name} was compared with {baseline}, {allowed}."
     return show_changes(comparisons, subject, report, has_times=False)
 
 
@@ -57,11 +57,13 @@ def show_changes(
     comparisons: list[Comparison], subject: str, report: Path | None, has_times: bool
 ) -> int:
     """Print every change with the regressions last, and return the exit status."""
-    for outcome in ("same", "changed", "better", "worse"):
+    for outcome in ("same", "undecided", "changed", "better", "worse"):
         for one in comparisons:
             for change in one.changes:
                 if change.outcome == outcome and (outcome != "same" or change.interval):
                     say(f"{outcome}: {one.sentence(change)}")
+    if any(change.outcome == "undecided" for one in comparisons for change in one.changes):
+        subject += " More repetitions, or a larger problem, would settle the undecided times."
     if report:
         from pnbench.plots.regression_report import write_report  # matplotlib is slow to import.
 

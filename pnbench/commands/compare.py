@@ -45,6 +45,7 @@ class CompareRequest:
     out: Path | None
     report: Path | None
     datasets: list[str]
+    solvers: list[str]
     add_solvers: list[str]
     repetitions: int | None
     slack: list[str]
@@ -68,7 +69,7 @@ def compare_revisions(request: CompareRequest) -> int:
         executor = RevisionExecutor(copies, config.threads, config.fresh_workers)
         run_study(file, in_turns(runs, base), Settings(out, force=True), executor)
         comparisons = _comparisons(Results(out), base, slack)
-    subject = f"The working tree was compared with {request.base} ({base}) on {file.name}."
+    subject = f"The working tree was compared with {request.base} ({base}) on {file.name}, {slack}."
     report = request.report or (request.out and request.out / "comparison.md")
     return show_changes(comparisons, subject, report, has_times=True)
 
@@ -94,7 +95,7 @@ def _plan(request: CompareRequest) -> tuple[ConfigFile, list[Run]]:
     }
     file = replace(file, config=config.model_copy(update=changes))
     try:
-        return file, plan_runs(file, request.datasets, (), request.add_solvers)
+        return file, plan_runs(file, request.datasets, request.solvers, request.add_solvers)
     except InputError as error:
         cause: BaseException | None = error
         while cause and not isinstance(cause, PluginError):

@@ -27,4 +27,4 @@ def draw_results(folder: Path) -> None:
         say(summary)
     for caution in rendered.results.cautions():
         warn(caution)
-    say(f"Open {folder / 'report.html'}; figures and tables are beside it.")
+    say(f"Open {folder / 'report.html'}; the folders figures and tables are beside it.")

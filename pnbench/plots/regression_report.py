@@ -19,13 +19,19 @@ from pnbench.system.terminal import printable
 from pnbench.verdicts.regression.changes import Change, Comparison, conclusion
 
 _MOST_PICTURES, _MOST_SOLVERS = 24, 10
-_SECTIONS = {"worse": "Regressions", "better": "Improvements", "changed": "Smaller changes"}
+_SECTIONS = {
+    "worse": "Regressions",
+    "better": "Improvements",
+    "changed": "Smaller changes",
+    "undecided": "Undecided",
+}
 _HEAD = "| Case | Solver | Measure | Before | After | Ratio |\n|---|---|---|--:|--:|--:|"
-_EXPLANATION = (
+_ALONG = (
     'A cost "along the trace" is the geometric mean of the costs to every level of error that the '
-    "baseline passed. Brackets hold a ratio's confidence interval over the repetitions, widened "
-    "for the number of comparisons."
+    "baseline passed."
 )
+_BRACKETS = " Brackets hold a ratio's confidence interval, widened for the number of comparisons."
+_SIDES = "Each solver has one colour: wide and pale before, and thin after."
 
 
 def write_report(path: Path, comparisons: list[Comparison], subject: str, has_times: bool) -> None:
@@ -38,7 +44,8 @@ def write_report(path: Path, comparisons: list[Comparison], subject: str, has_ti
     if rows := [_row(*pair) for pair in every if pair[1].outcome == "same"]:
         summary = f"<summary>{len(rows)} measures have not changed.</summary>"
         parts += [f"<details>{summary}", "\n".join([_HEAD, *rows]), "</details>"]
-    parts += [_EXPLANATION, "### Convergence", *_pictures(path, comparisons, has_times)]
+    parts.append(_ALONG + _BRACKETS * any(change.interval for _, change in every))
+    parts += ["### Convergence", _SIDES, *_pictures(path, comparisons, has_times)]
     write_atomically(path, "\n\n".join(parts) + "\n")
 
 

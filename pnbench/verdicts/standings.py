@@ -96,8 +96,12 @@ def _against_best(races: list[tuple[Series, list[Series]]], cost: str) -> str:
     if not ratios:
         return ""
     span = " to ".join(dict.fromkeys(map(_factor, (min(ratios), max(ratios)))))
-    rival = "the best other solver" + (f", {names.pop()}," if len(names) == 1 else "")
-    return f"{span} times the {'time' if cost == 'seconds' else cost} of {rival}"
+    what, role = (
+        ("time", "the fastest other solver")
+        if cost == "seconds"
+        else (cost, "the other solver with the fewest")
+    )
+    return f"{span} times the {what} of " + (f"{names.pop()}, {role}," if len(names) == 1 else role)
 
 
 def _cost(series: Series, cost: str) -> float:

@@ -83,7 +83,7 @@ def lines(result, outcome):
 
 def test_an_edit_to_an_imported_module_is_run_reported_and_judged_by_its_slack(study, cli):
     study("--update")
-    assert study().stdout.endswith("No regressions in 1 pair of a solver and a case.\n")
+    assert study().stdout.endswith("with a slack of 25%. No regressions.\n")
     slower = study("--report", "report/a check.md", settings={"step": 1 / 1.4})
     assert (slower.returncode, "at 1e-09: iterations" in lines(slower, "worse")[0]) == (1, True)
     report = Path("report/a check.md").read_text()

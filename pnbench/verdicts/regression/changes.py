@@ -7,8 +7,9 @@ from typing import Literal
 from pnbench.results.baseline import Extract, Key
 from pnbench.verdicts.statistics import Range
 
-#: Only "worse" fails the check. "changed" is within the slack, or within the noise.
-Outcome = Literal["worse", "changed", "better", "same"]
+#: Only "worse" fails the check. "changed" is within the slack, or within the noise. A time is
+#: "undecided" if its interval holds both 1 and a growth beyond the slack.
+Outcome = Literal["worse", "changed", "better", "same", "undecided"]
 
 
 @dataclass(frozen=True)
@@ -74,7 +75,8 @@ class Comparison:
 def conclusion(comparisons: list[Comparison]) -> str:
     """Say how many regressions there are, in how many of the pairs of a solver and a case."""
     count = sum(change.outcome == "worse" for one in comparisons for change in one.changes)
-    pairs = f"{len(comparisons)} pair{'s' * (len(comparisons) != 1)} of a solver and a case"
-    if not count:
-        return f"No regressions in {pairs}"
-    return f"{count} regressions in {sum(one.is_worse for one in comparisons)} of {pairs}"
+    found = f"{count or 'No'} regression{'s' * (count != 1)}"
+    if len(comparisons) == 1:
+        return found
+    affected = f"{sum(one.is_worse for one in comparisons)} of " if count else ""
+    return f"{found} in {affected}{len(comparisons)} pairs of a solver and a case"

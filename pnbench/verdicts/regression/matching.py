@@ -32,6 +32,10 @@ class Slack:
     general: float
     named: Mapping[str, float] = field(default_factory=dict)
 
+    def __str__(self) -> str:
+        named = "".join(f", {share:.0%} for {name}" for name, share in self.named.items())
+        return f"with a slack of {self.general:.0%}{named}"
+
     def of(self, run: StoredRun) -> float:
         return next((self.named[n] for n in _names(run) if n in self.named), self.general)
 

@@ -203,6 +203,8 @@ def _tested(
         outcome = "worse"
     elif ratio.high < 1 and (ratio.middle if is_time else ratio.low) < 1 / most:
         outcome = "better"
+    elif is_time and is_same and ratio.high > most:
+        outcome = "undecided"
     interval = None if is_same and not is_time else ratio
     means = geometric_mean(was), geometric_mean(now)
     yield Change(outcome, name.replace("_", " "), where, *means, interval)
