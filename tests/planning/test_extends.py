@@ -1,3 +1,4 @@
+import re
 from pathlib import Path
 
 import pytest
@@ -87,7 +88,12 @@ def test_runs_that_no_inherited_output_selects_get_a_figure_and_a_table(own, fig
 
 
 @pytest.mark.parametrize("name", shipped_configs())
-def test_a_copy_of_a_shipped_config_works_anywhere(name):
+def test_a_copy_of_a_shipped_config_works_anywhere(name, real_file):
+    # The speed configs name files that the user must put in PNBENCH_DATA.
+    for file in re.findall(
+        r"path: ([\w.]+\.(?:npz|xz|gz|bz2|csv))", shipped_configs()[name].read_text()
+    ):
+        real_file(file)
     copied = extended(shipped_configs()[name].read_text())
     assert plan_runs(copied) == plan_runs(load_config(name))
 
