@@ -28,10 +28,12 @@ pages: .venv/base.installed
 # The sparse text set of benchmarks/kernels.py.
 TEXT ?= rcv1
 
-bench: .venv/peers.installed
-	set -e; for name in speed-untuned speed-tuned speed-threads scale; do \
+bench: .venv/peers.installed .venv/peers-python/installed .venv/peers-r/installed
+	set -e; for name in speed-untuned benchmarks/structured.yaml benchmarks/covariance.yaml \
+	    speed-tuned speed-threads scale; do \
 	  $(PNBENCH) run $$name --force --skip-missing; \
 	done
+	$(BIN)/python benchmarks/wspn_limits.py
 	$(BIN)/python benchmarks/kernels.py $(TEXT)
 	$(BIN)/python benchmarks/text_memory.py
 	$(BIN)/python benchmarks/handover.py
@@ -68,6 +70,22 @@ $(BIN)/python:
 .venv/peers.installed: .venv/base.installed scripts/install_peers.py
 	$(BIN)/python scripts/install_peers.py
 	@touch $@
+
+# adelie needs NumPy 1, and conda-forge's glassoFast an older R. copt is slow without numba.
+.venv/peers-python/installed: | $(BIN)/python
+	$(PYTHON) -m venv $(@D)
+	$(@D)/bin/python -m pip install --quiet adelie copt numba spams-bin
+	@touch $@
+
+CONDA ?= $(firstword $(shell command -v micromamba; command -v mamba; command -v conda))
+
+.venv/peers-r/installed: | $(BIN)/python
+ifeq ($(CONDA),)
+	@echo "glassoFast is left out, since it needs micromamba, mamba or conda."
+else
+	$(CONDA) create --yes --quiet --prefix $(abspath $(@D)) --channel conda-forge r-glassofast
+	@touch $@
+endif
 
 .venv/%.installed: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet $(if $(PYTHONDONTWRITEBYTECODE),,--no-compile) --editable '.[$*]'

@@ -15,49 +15,64 @@ datasets:
   - {path: madelon_train_valid.npz, label: madelon, normalize: standardize}
   - {path: arcene_train_valid.npz, label: arcene, normalize: standardize}
   # Gisette's recipe on MNIST, with new random draws.
-  - {path: mnist49_products_6000x5000.npz, label: MNIST products (generated), normalize: max}
-  - {name: news20}
+  - path: mnist49_products_6000x5000.npz
+    label: MNIST products (generated)
+    normalize: max
+    repetitions: 1
+  - {name: news20, repetitions: 1}
   - {name: covtype, label: covtype, classes: [2, 1], repetitions: 1}
 
-# The order changes no time. The race is shortest if a fast library comes early.
+# The order changes no time. The race is shortest if a reliable library comes early.
 solvers:
   - wspn
-  - {name: cyanure, label: Cyanure}
-  - skglm
-  - celer
   - glmnet
   - {name: liblinear, label: LIBLINEAR, package: official}
+  - &cyanure {name: cyanure, label: Cyanure}
+  - skglm
+  - celer
   - scikit-learn
 variants:
   - {label: logistic}
+  # LIBLINEAR would penalise the intercept, and celer fits none for this loss.
+  - label: logistic with an intercept
+    problem: {intercept: true}
+    solvers: &with-intercept [wspn, glmnet, skglm, *cyanure, scikit-learn]
   - label: lasso
     problem: {type: least-squares}
     data: {threshold: null}
-    solvers:
+    solvers: &lasso
       - wspn
       - glmnet
       - skglm
       - celer
-      - {name: cyanure, label: Cyanure}
+      - *cyanure
       - scikit-learn
       - {name: scikit-learn, label: scikit-learn without Gram, gram: false}
+  - label: lasso with an intercept
+    problem: {type: least-squares, intercept: true}
+    data: {threshold: null}
+    solvers: *lasso
   - label: path
     problem: {l1: lambda_max / 100, path: 50}
     stop: {tolerances: [1e-6]}
-    solvers:
-      - wspn
-      - glmnet
-      - skglm
-      - celer
-      - {name: cyanure, label: Cyanure}
-      - {name: liblinear, label: LIBLINEAR, package: official}
-      - scikit-learn
+  - label: path with an intercept
+    problem: {l1: lambda_max / 100, path: 50, intercept: true}
+    stop: {tolerances: [1e-6]}
+    solvers: *with-intercept
 stop: {metric: gap, tolerances: [1e-8], max_seconds: 90}
 race: true
 repetitions: 3
 
 figures: []
 tables:
-  - {name: logistic, title: l1 logistic regression, kind: speed, of: wspn, variants: logistic}
-  - {name: lasso, title: The lasso, kind: speed, of: wspn, variants: lasso}
-  - {name: path, title: A logistic path of 50 weights, kind: speed, of: wspn, variants: path}
+  - name: logistic
+    title: l1 logistic regression
+    kind: speed
+    of: wspn
+    variants: [logistic, logistic with an intercept]
+  - {name: lasso, title: The lasso, kind: speed, of: wspn, variants: [lasso, lasso with an intercept]}
+  - name: path
+    title: A logistic path of 50 weights
+    kind: speed
+    of: wspn
+    variants: [path, path with an intercept]

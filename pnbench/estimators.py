@@ -2,8 +2,9 @@
 
 import math
 import warnings
+from dataclasses import replace
 from numbers import Integral, Real
-from typing import Any, Self
+from typing import Any, Self, cast
 
 import numpy as np
 from scipy import sparse
@@ -16,6 +17,8 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from pnbench.numerics.arrays import Matrix, Vector
 from pnbench.problems import Problem, least_squares, logistic
+from pnbench.problems.checks import weighted_rows
+from pnbench.problems.losses.linear import LinearLoss
 from pnbench.problems.matrices.data_matrix import DataMatrix
 from pnbench.problems.optimality.separation import NO_MINIMISER
 from pnbench.problems.optimality.units import RelativeResidual
@@ -25,14 +28,31 @@ from pnbench.timing.solving import DEFAULT_RELATIVE, solve
 __all__ = ["Lasso", "SparseLogisticRegression"]
 
 _ACCEPTED: dict[str, Any] = {"accept_sparse": ["csr", "csc"], "dtype": np.float64}
+# On so few entries, three more steps take about a millisecond. They make weighted and repeated
+# samples agree to the seven digits that scikit-learn's conventions ask for.
+_REFINED_ENTRIES = 10**4
+
+
+def _weighted(X: Any, y: Any, sample_weight: Any) -> tuple[DataMatrix, Any, Vector | None]:
+    """Return the samples that have any weight, with their targets and weights."""
+    if sample_weight is None or isinstance(sample_weight, Real):
+        return DataMatrix(X), y, None
+    matrix, kept, weights = weighted_rows(DataMatrix(X), np.arange(len(y)), sample_weight)
+    return matrix, y[kept], weights
 
 
 class _LinearModel(BaseEstimator):
     def __init__(
-        self, alpha: float, l2: float, fit_intercept: bool, tol: float | None, max_iter: int
+        self,
+        alpha: float,
+        l2: float,
+        fit_intercept: bool,
+        tol: float | None,
+        max_iter: int,
+        penalty_factors: Any,
     ) -> None:
         self.alpha, self.l2, self.fit_intercept = alpha, l2, fit_intercept
-        self.tol, self.max_iter = tol, max_iter
+        self.tol, self.max_iter, self.penalty_factors = tol, max_iter, penalty_factors
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
@@ -55,6 +75,15 @@ class _LinearModel(BaseEstimator):
                 owner, value = type(self).__name__, getattr(self, name)
                 raise ValueError(f"{owner}'s {name} must be {rule}, not {value!r}")
 
+    def _options(self, weights: Vector | None) -> dict[str, Any]:
+        """Return the keywords that the problem of each fit is built with."""
+        factors = self.penalty_factors
+        return {
+            "intercept": self.fit_intercept,
+            "sample_weight": weights,
+            "penalty_factors": factors,
+        }
+
     def _fit_each(self, problems: list[Problem]) -> tuple[Matrix, Vector]:
         """Return a row of coefficients and an intercept for each problem."""
         results = [self._solve(problem) for problem in problems]
@@ -71,8 +100,12 @@ class _LinearModel(BaseEstimator):
         if not result.has_minimiser:
             advice = "the coefficients grow without bound unless alpha or l2 is positive"
             warnings.warn(f"{NO_MINIMISER}; {advice}", ConvergenceWarning, 2)
-        elif result.status != "converged" and not self._is_at_rounding(problem, result):
-            warnings.warn(f"wspn did not converge: {result.reason}", ConvergenceWarning, 2)
+        elif result.status != "converged":
+            if not self._is_at_rounding(problem, result):
+                warnings.warn(f"wspn did not converge: {result.reason}", ConvergenceWarning, 2)
+        elif self.tol is None and cast(LinearLoss, problem.loss).matrix.entries <= _REFINED_ENTRIES:
+            refined = solve(problem, "wspn", result.residual / 1e6, x0=result.x, max_iterations=3)
+            return replace(result, x=refined.x) if refined.residual < result.residual else result
         return result
 
     def _is_at_rounding(self, problem: Problem, result: Result) -> bool:
@@ -103,6 +136,8 @@ class Lasso(RegressorMixin, _LinearModel):
         in any units.
     max_iter : int, default 1000
         The most Newton iterations of each fit.
+    penalty_factors : array_like of shape (n_features,), optional
+        Each feature's factor on `alpha`. They are not rescaled, and may be zero.
 
     Attributes
     ----------
@@ -128,26 +163,30 @@ class Lasso(RegressorMixin, _LinearModel):
         fit_intercept: bool = True,
         tol: float | None = None,
         max_iter: int = 1000,
+        penalty_factors: Any = None,
     ) -> None:
-        super().__init__(alpha, l2, fit_intercept, tol, max_iter)
+        super().__init__(alpha, l2, fit_intercept, tol, max_iter, penalty_factors)
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
         tags.target_tags.multi_output = True
         return tags
 
-    def fit(self, X: Any, y: Any) -> Self:
-        """Fit the model to the samples X and the targets y, and return it."""
+    def fit(self, X: Any, y: Any, sample_weight: Any = None) -> Self:
+        """Fit the model to the samples X and the targets y, and return it.
+
+        With `sample_weight`, the loss is the weighted mean over the samples.
+        """
         self._check_parameters()
         X, y = validate_data(self, X, y, multi_output=True, y_numeric=True, **_ACCEPTED)
-        y, matrix = y.toarray() if sparse.issparse(y) else y, DataMatrix(X)
+        matrix, y, weights = _weighted(X, y.toarray() if sparse.issparse(y) else y, sample_weight)
         # pnbench's least squares has no ½.
         l1, l2 = 2 * float(self.alpha), 2 * float(self.l2)
         # A large mean would cost the residuals their digits, and the intercept takes it exactly.
         targets = np.asarray(y, dtype=np.float64).reshape(len(y), -1)
-        means = targets.mean(axis=0) if self.fit_intercept else 0.0
+        means = np.average(targets, 0, weights) if self.fit_intercept else 0.0
         problems = [
-            least_squares(matrix, column, l1, l2, intercept=self.fit_intercept)
+            least_squares(matrix, column, l1, l2, **self._options(weights))
             for column in (targets - means).T
         ]
         coefficients, intercepts = self._fit_each(problems)
@@ -180,6 +219,8 @@ class SparseLogisticRegression(ClassifierMixin, _LinearModel):
         in any units.
     max_iter : int, default 1000
         The most Newton iterations of each fit.
+    penalty_factors : array_like of shape (n_features,), optional
+        Each feature's factor on `alpha`. They are not rescaled, and may be zero.
 
     Attributes
     ----------
@@ -209,20 +250,25 @@ class SparseLogisticRegression(ClassifierMixin, _LinearModel):
         fit_intercept: bool = True,
         tol: float | None = None,
         max_iter: int = 1000,
+        penalty_factors: Any = None,
     ) -> None:
-        super().__init__(alpha, l2, fit_intercept, tol, max_iter)
+        super().__init__(alpha, l2, fit_intercept, tol, max_iter, penalty_factors)
 
-    def fit(self, X: Any, y: Any) -> Self:
-        """Fit the model to the samples X and the labels y, and return it."""
+    def fit(self, X: Any, y: Any, sample_weight: Any = None) -> Self:
+        """Fit the model to the samples X and the labels y, and return it.
+
+        With `sample_weight`, the loss is the weighted mean over the samples.
+        """
         self._check_parameters()
         X, y = validate_data(self, X, y, **_ACCEPTED)
         check_classification_targets(y)
+        matrix, y, weights = _weighted(X, y, sample_weight)
         classes, labels = np.unique(y, return_inverse=True)
         if len(classes) < 2:
             raise ValueError(f"y has only one class, {classes[0]}, and two are needed")
-        matrix, l1, l2 = DataMatrix(X), float(self.alpha), float(self.l2)
+        l1, l2 = float(self.alpha), float(self.l2)
         problems = [
-            logistic(matrix, labels == label, l1, l2, intercept=self.fit_intercept)
+            logistic(matrix, labels == label, l1, l2, **self._options(weights))
             for label in ([1] if len(classes) == 2 else range(len(classes)))
         ]
         self.classes_, (self.coef_, self.intercept_) = classes, self._fit_each(problems)

@@ -76,8 +76,13 @@ def _compile(function: Function, variant: str = "", **options: Any) -> Function:
     previous = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(root / (_fingerprint(function) + variant))
     try:
-        lazy = numba.njit(nogil=True, error_model="numpy", **options)(function)
+        options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+        lazy = numba.njit(**options)(function)
         _attach_cache(lazy, function)
+        with suppress(AttributeError, ImportError):
+            from pnbench.numerics.callees import add_callee
+
+            add_callee(lazy, function, options)
         return cast(Function, lazy)
     finally:
         numba.config.CACHE_DIR = previous

@@ -88,7 +88,7 @@ def _covariance(spec: ProblemSpec, data: Dataset) -> Builder:
         if not l1:
             raise InputError("a covariance problem needs a positive l1, given without lambda_max")
         try:
-            return problems.covariance(S, l1, spec.start)
+            return problems.covariance(S, l1, spec.start, penalize_diagonal=spec.penalize_diagonal)
         except InputError as error:
             hint = "" if spec.input or data.is_covariance else "; for samples, set input: samples"
             raise InputError(f"{error}{hint}") from error

@@ -14,9 +14,9 @@ _WEIGHTS = ("l1", "l2", "tv", "group")
 TYPES = {
     "logistic": {*_WEIGHTS, "intercept", "path"},
     "least-squares": {*_WEIGHTS, "intercept", "path"},
-    "covariance": {"l1", "input", "start"},
+    "covariance": {"l1", "input", "start", "penalize_diagonal", "path"},
     "mrf": {"group", "l2", "states"},
-    "multitask": {"l1", "l2", "group", "dirty", "cross_validate"},
+    "multitask": {"l1", "l2", "group", "dirty", "cross_validate", "path"},
     "cnn": {"l1"},
     "polynomial": {"l1"},
 }
@@ -72,6 +72,7 @@ class ProblemSpec(Section):
     input: Literal["covariance", "samples"] | None = None
     #: Of a covariance problem. By default extreme variances give it another start, and other units.
     start: Literal["identity"] | None = None
+    penalize_diagonal: bool = True
     states: Annotated[int, Field(ge=2)] | None = None
     dirty: bool = False
     cross_validate: CrossValidation | None = None
@@ -86,8 +87,8 @@ class ProblemSpec(Section):
         for key in sorted(self.model_fields_set - taken - {"type"}):
             cause = f"a {self.type} problem takes only {', '.join(sorted(taken))}"
             raise PlacedError((key,), cause)
-        if self.path and (self.tv or self.group):
-            raise PlacedError(("path",), "a path takes l1 and l2, and neither tv nor group")
+        if self.type == "covariance" and (self.path or 1) > 1:
+            raise PlacedError(("path",), "a covariance problem takes only `path: 1`")
         if group := self.group:
             layouts = sum(layout is not None for layout in (group.size, group.indices))
             if self.type in ("mrf", "multitask") and (layouts or group.count):

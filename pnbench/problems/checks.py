@@ -47,6 +47,34 @@ def checked_targets(y: Any, samples: int) -> Vector:
     return perturbed_data(np.array(targets))
 
 
+def checked_factors(name: str, factors: Any, count: int, what: str) -> Vector:
+    """Return one finite number, zero or more, for each of `count` rows or columns."""
+    checked = np.array(_numbers(name, factors))
+    if checked.shape != (count,):
+        raise InputError(f"{name} has shape {checked.shape}, but X has {count} {what}")
+    for index in np.flatnonzero(~((checked >= 0) & (checked < np.inf)))[:1]:
+        cause = f"must be a finite number, zero or more, not {checked[index]:g}"
+        raise InputError(f"{name}[{index}] {cause}")
+    return checked
+
+
+def weighted_rows(
+    X: DenseOrSparse, y: Any, sample_weight: Any
+) -> tuple[DataMatrix, Any, Vector | None]:
+    """Return the samples that have any weight, and their weights, of which the largest is 1."""
+    matrix = checked_matrix(X)
+    if sample_weight is None:
+        return matrix, y, None
+    weights = checked_factors("sample_weight", sample_weight, matrix.shape[0], "rows")
+    if not weights.any():
+        raise InputError("sample_weight is zero for every sample; one weight must be nonzero")
+    weights /= weights.max()
+    if weights.all():
+        return matrix, y, weights
+    kept = np.flatnonzero(weights)
+    return DataMatrix(matrix.array[kept]), checked_labels(y, len(weights))[kept], weights[kept]
+
+
 def checked_labels(y: Any, samples: int) -> Any:
     labels = _one_per_sample(y, samples)
     if labels.dtype.kind in "OUS":
@@ -81,8 +109,8 @@ def _one_per_sample(y: Any, samples: int) -> Any:
 
 def _numbers(name: str, values: Any) -> Vector:
     try:
-        if not np.iscomplexobj(values):
-            return np.asarray(values, dtype=np.float64)
+        if not np.iscomplexobj(array := np.asarray(values)):
+            return np.asarray(array, dtype=np.float64)
     except (TypeError, ValueError):
         pass
     raise InputError(f"{name} must hold real numbers")

@@ -102,7 +102,7 @@ class Traits:
     --------
     >>> from pnbench.solvers import Traits, needs
     >>> Traits((needs.LOGISTIC, needs.L1_PENALTY), layout="columns").needs[0].wording
-    'a logistic loss'
+    'a logistic loss without sample weights'
     """
 
     needs: tuple[Need, ...] = (PROX,)

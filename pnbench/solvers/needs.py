@@ -10,9 +10,11 @@ from pnbench.problems import L1, Loss, Problem, SampledLoss
 from pnbench.problems.losses.intercept import is_linear_model
 from pnbench.problems.losses.linear import LinearLoss
 from pnbench.problems.losses.sample_losses import SampleLoss
+from pnbench.problems.losses.weighted import is_regression
 from pnbench.problems.models.inverse_covariance import CovarianceLoss
+from pnbench.problems.models.multitask import MultitaskProblem
 from pnbench.problems.penalties.base import L1BesideIntercept
-from pnbench.problems.penalties.structured import SumOfNorms
+from pnbench.problems.penalties.structured import Group, SumOfNorms
 
 
 @dataclass(frozen=True)
@@ -22,13 +24,29 @@ class Need:
 
 
 def l1_weight(problem: Problem) -> float:
-    """Return the l1 weight of a problem that meets ONE_L1 or UNIFORM_L1."""
+    """Return the l1 weight of a problem that meets ONE_L1 or UNIFORM_L1, or can have a path."""
     penalty = cast(L1, problem.penalty)
+    if penalty.at_l1:
+        return penalty.current_l1
     return penalty.shared if isinstance(penalty, L1BesideIntercept) else float(penalty.weight)
+
+
+def equal_groups(problem: Problem) -> Group | None:
+    """Return the groups of a penalty that is one l1 weight and consecutive groups, or else None."""
+    part = getattr(problem.penalty, "beside_l1", None)
+    return part if isinstance(part, Group) and problem.penalty.at_l1 else None
+
+
+def tv_weight(problem: Problem) -> float:
+    """Return the weight of total variation, if only one l1 weight is beside it, or else zero."""
+    part = getattr(problem.penalty, "beside_l1", None)
+    return part if isinstance(part, float) and problem.penalty.at_l1 else 0.0
 
 
 def with_l1(problem: Problem, weight: float) -> Problem:
     """Return the problem at another l1 weight."""
+    if isinstance(problem, MultitaskProblem):
+        problem = replace(problem, l1=float(weight))
     if not ONE_L1.met(problem):
         if problem.penalty.at_l1 is None:
             raise InputError("a path needs a problem with one l1 weight")
@@ -61,22 +79,34 @@ ONE_L1 = Need(
     ),
 )
 ONE_POSITIVE_L1 = Need(POSITIVE_L1.wording, lambda p: ONE_L1.met(p) and l1_weight(p) > 0)
+EUCLIDEAN_GROUPS = Need(
+    "consecutive groups under the 2-norm",
+    lambda p: bool((group := equal_groups(p)) and str(group.norm) == "2"),
+)
 NO_INTERCEPT = Need("a model without an intercept", lambda p: not p.loss.has_intercept)
 NORMS = Need("a penalty that is a sum of norms", lambda p: isinstance(p.penalty, L1 | SumOfNorms))
-AFFINE_MODEL = Need("a logistic or least-squares loss", lambda p: is_linear_model(p.loss))
+WEIGHTED_MODEL = Need("a logistic or least-squares loss", lambda p: is_regression(p.loss))
+AFFINE_MODEL = Need(
+    f"{WEIGHTED_MODEL.wording} without sample weights", lambda p: is_linear_model(p.loss)
+)
 LINEAR_MODEL = Need(
-    f"{AFFINE_MODEL.wording}, without an intercept", lambda p: type(p.loss) is LinearLoss
+    f"{WEIGHTED_MODEL.wording}, without an intercept or sample weights",
+    lambda p: type(p.loss) is LinearLoss,
 )
 LOGISTIC = Need(
-    "a logistic loss", lambda p: is_linear_model(p.loss) and p.loss.kind == SampleLoss.LOGISTIC
+    "a logistic loss without sample weights",
+    lambda p: is_linear_model(p.loss) and p.loss.kind == SampleLoss.LOGISTIC,
 )
 BATCHES = Need(
-    "a loss with mini-batch gradients",
+    "a loss with mini-batch gradients, and without sample weights",
     lambda p: (
         AFFINE_MODEL.met(p) if isinstance(p.loss, LinearLoss) else isinstance(p.loss, SampledLoss)
     ),
 )
 NO_RIDGE = Need("l2 = 0", lambda p: p.loss.ridge == 0)
 COVARIANCE = Need("a covariance problem", lambda p: isinstance(p.loss, CovarianceLoss))
+PENALISED_DIAGONAL = Need(
+    "a penalty on the diagonal too", lambda p: getattr(p.penalty, "penalises_diagonal", True)
+)
 LIPSCHITZ = Need("a loss with a Lipschitz gradient", lambda p: p.loss.has_lipschitz)
 HESSIAN = Need("a loss with a Hessian", lambda p: p.loss.has_hessian)

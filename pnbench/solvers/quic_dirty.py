@@ -1,7 +1,6 @@
 """QUIC & DIRTY (Hsieh, Dhillon, Ravikumar, Becker and Olsen 2014) for the model S + B.
 
-The same method with another row step solves the one-matrix model, which makes it the quickest
-way to a certified optimum of either.
+The same method with another row step solves the one-matrix model.
 """
 
 import math
@@ -13,17 +12,16 @@ import numpy as np
 from numpy.random import Generator
 
 from pnbench.numerics.arrays import Indices, Matrix, Vector
-from pnbench.numerics.compiled import inlined, kernel
+from pnbench.numerics.compiled import kernel
 from pnbench.problems import Problem
 from pnbench.problems.losses.linear import LinearPoint
 from pnbench.problems.matrices.lines import Lines, add_weighted_line, dot, weighted_squares
 from pnbench.problems.models.multitask import MultitaskLoss, MultitaskProblem
-from pnbench.problems.penalties.base import soft_threshold
 from pnbench.solvers.base import Count, Fraction, Positive, Step, Traits
 from pnbench.solvers.needs import Need
 from pnbench.solvers.parts.line_search import armijo
+from pnbench.solvers.parts.task_rows import shrink_row, split_row
 
-_MOST_NEWTON_STEPS = 30
 _MULTITASK = Need(
     "a multitask problem with its usual norm and l2 = 0",
     lambda problem: isinstance(problem, MultitaskProblem),
@@ -88,75 +86,12 @@ def _sweep(
             before[k] = parts[0, j, k] + (parts[1, j, k] if is_dirty else 0.0)
             wanted[k] = before[k] - derivative / curvature[k]
         if is_dirty:
-            _split_row(wanted, curvature, l1, group, parts[0, j], parts[1, j])
+            split_row(wanted, curvature, l1, group, parts[0, j], parts[1, j])
         else:
-            _shrink_row(wanted, curvature, l1, group, parts[0, j])
+            shrink_row(wanted, curvature, l1, group, parts[0, j])
         for k in range(tasks):
             move = parts[0, j, k] + (parts[1, j, k] if is_dirty else 0.0) - before[k]
             if move != 0:
                 add_weighted_line(columns, j, move, curvatures[k], image[k])
                 squares += (move * curvature[k]) ** 2
     return math.sqrt(squares)
-
-
-@kernel
-def _split_row(
-    wanted: Vector, curvature: Vector, l1: float, group: float, own: Vector, shared: Vector
-) -> None:
-    """Minimise over a feature's rows of S and B at once, which alternating would do slowly."""
-    level = _shared_level(wanted, curvature, l1, group)
-    for k in range(len(wanted)):
-        size = abs(wanted[k])
-        own[k] = math.copysign(max(size - l1 / curvature[k] - level, 0.0), wanted[k])
-        shared[k] = math.copysign(min(size, level), wanted[k])
-
-
-@kernel
-def _shrink_row(wanted: Vector, curvature: Vector, l1: float, group: float, row: Vector) -> None:
-    """Minimise over a row of the one matrix, by Newton's method on the row's norm."""
-    squared_norm = 0.0
-    for k in range(len(row)):
-        row[k] = soft_threshold(curvature[k] * wanted[k], l1)
-        squared_norm += row[k] * row[k]
-    if squared_norm <= group * group:
-        row[:] = 0.0
-        return
-    norm = (math.sqrt(squared_norm) - group) / curvature.max()
-    for _ in range(_MOST_NEWTON_STEPS):
-        squares = slope = 0.0
-        for k in range(len(row)):
-            scale = 1 / (curvature[k] * norm + group)
-            squares += (row[k] * scale) ** 2
-            slope += (row[k] * scale) ** 2 * scale * curvature[k]
-        rise = (math.sqrt(squares) - 1) * squares / slope
-        norm += rise
-        if rise <= 1e-9 * norm:
-            break
-    for k in range(len(row)):
-        row[k] *= norm / (curvature[k] * norm + group)
-
-
-@inlined
-def _demand(wanted: Vector, curvature: Vector, l1: float, level: float) -> float:
-    total = 0.0
-    for k in range(len(wanted)):
-        total += min(l1, curvature[k] * max(abs(wanted[k]) - level, 0.0))
-    return total
-
-
-@kernel
-def _shared_level(wanted: Vector, curvature: Vector, l1: float, group: float) -> float:
-    """Find ‖B's row‖∞, at which the tasks' piecewise linear derivative equals `group`."""
-    low, low_demand = 0.0, _demand(wanted, curvature, l1, 0.0)
-    if low_demand <= group:
-        return 0.0
-    high, high_demand = np.inf, 0.0
-    for k in range(len(wanted)):
-        for knot in (abs(wanted[k]), abs(wanted[k]) - l1 / curvature[k]):
-            if low < knot < high:
-                demand = _demand(wanted, curvature, l1, knot)
-                if demand > group:
-                    low, low_demand = knot, demand
-                else:
-                    high, high_demand = knot, demand
-    return low + (high - low) * (low_demand - group) / (low_demand - high_demand)

@@ -12,6 +12,7 @@ from numpy.random import Generator
 from pnbench.numerics.arrays import Indices, Vector
 from pnbench.problems import Problem
 from pnbench.solvers.base import Solver, Step
+from pnbench.solvers.needs import ONE_L1, l1_weight
 
 
 class SparseVector(NamedTuple):
@@ -85,6 +86,21 @@ class SolverState(ABC):
             False, the default, asks for a new state, which is started at the current iterate.
         """
         return False
+
+    def set_problem(self, problem: Problem) -> bool:
+        """Go on at the next problem of a path, whatever its penalty has beside the l1 term.
+
+        Parameters
+        ----------
+        problem : Problem
+            The problem, which differs from the last in its l1 weight alone.
+
+        Returns
+        -------
+        bool
+            As for `set_l1_weight`, which the default calls if the penalty is that one weight.
+        """
+        return ONE_L1.met(problem) and self.set_l1_weight(l1_weight(problem))
 
     def residual_error(self, norm: float) -> float:
         """Bound the rounding error of the residual that `measure` has returned.
@@ -179,16 +195,21 @@ class SelfMeasuringSolver(ABC):
 
     def iterate(self, problem: Problem, x: Vector, rng: Generator) -> Iterator[Step]:
         """Yield the iterates of a state, as `Solver.iterate` describes."""
-        state = None
+        state, is_first = None, True
         while True:
             with self.threads():
                 state = state or self.start(problem, x, rng, 1)
                 state.measure(0.0)
                 inner_iterations = state.advance(0.0)
+            found = state.current()
+            reached = found.to_dense() if isinstance(found, SparseVector) else found
             if inner_iterations is None:
+                # A state may begin at a better point than x, and that point may be optimal.
+                if is_first and not np.array_equal(reached, x):
+                    yield Step(reached)
                 return
-            x = found.to_dense() if isinstance(found := state.current(), SparseVector) else found
-            yield Step(x, inner_iterations)
+            is_first = False
+            yield Step(reached, inner_iterations)
 
 
 def measures_itself(solver: Solver) -> TypeGuard[SelfMeasuringSolver]:

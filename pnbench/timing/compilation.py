@@ -8,6 +8,8 @@ from typing import Any, TypeVar
 
 from numba.core import event
 
+from pnbench.system.terminal import inform
+
 Outcome = TypeVar("Outcome")
 
 _MOST_ATTEMPTS = 3
@@ -44,6 +46,27 @@ class CompileWatch(event.Listener):
         if self._depth == 0:
             self.seconds += time.monotonic() - self._began
             self._notify(False)
+
+
+class _Notice(event.Listener):
+    """A listener that explains the wait, once, when a solver's kernel is not in the cache."""
+
+    has_told = False
+
+    def on_start(self, compiling: Any) -> None:
+        module = getattr(compiling.data["dispatcher"], "__module__", None) or ""
+        if not self.has_told and module.startswith("pnbench.solvers."):
+            self.has_told = True
+            inform(
+                "pnbench is compiling a solver. That may take half a minute, and happens only once."
+            )
+
+    def on_end(self, _: Any) -> None:
+        pass
+
+
+_NOTICE = _Notice()
+event.register("numba:compile", _NOTICE)
 
 
 def without_compiling(run: Callable[[], Outcome], watch: CompileWatch) -> Outcome:

@@ -41,7 +41,9 @@ _ROUNDING_LEVEL, _FEW_ITERATIONS = 1e-13, 20
 def certify_path(
     problem: Problem, l1_weights: Vector, max_seconds: float, needed: float = 1e-10
 ) -> list[Reference | None]:
-    """Certify the optimum of a linear model at each of its decreasing l1 weights."""
+    """Certify the optimum of a problem at each of its decreasing l1 weights."""
+    if len(l1_weights) == 1:
+        return [certify(with_l1(problem, l1_weights[0]), max_seconds, needed)]
     problem = problem.fresh("any")
     problems, found = [with_l1(problem, weight) for weight in l1_weights], []
     # The dual bound falls short by about the residual over the weight.
@@ -64,7 +66,7 @@ def certify(problem: Problem, max_seconds: float, needed: float = 1e-10) -> Refe
     if not problem.loss.has_lower_bound:
         return None
     search = _Search(problem, max(needed, _ROUNDING_LEVEL))
-    turns = _SPECIALISTS + (_SHORT_TURNS if problem.penalty.has_prox else ()) + _GENERALISTS
+    turns = (_SPECIALISTS + _SHORT_TURNS if problem.penalty.has_prox else ()) + _GENERALISTS
     with search.watch.installed():
         for name, iterations, share in turns:
             if unmet_need(solver := create_solver(name, {}), problem):

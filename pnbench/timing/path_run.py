@@ -14,7 +14,7 @@ from pnbench.numerics.arrays import Vector
 from pnbench.problems import Problem, lambda_max
 from pnbench.results.format import Reference, Row
 from pnbench.solvers.base import Solver, traits_of
-from pnbench.solvers.needs import l1_weight, with_l1
+from pnbench.solvers.needs import ONE_L1, l1_weight, with_l1
 from pnbench.timing.clock import Clock
 from pnbench.timing.driver import timed_result
 from pnbench.timing.loop import Iterates, Observer, run_until_stopped
@@ -30,6 +30,8 @@ _LEAST_SECONDS = 0.03
 
 def path_weights(problem: Problem, count: int) -> Vector:
     """Return l1 weights in equal ratios, from λmax down to the problem's own, or that alone."""
+    if count == 1 and not ONE_L1.met(problem):
+        return np.array([l1_weight(problem)])
     largest, least = lambda_max(problem), l1_weight(problem)
     if not 0 < least < largest:
         raise InputError(
@@ -68,7 +70,7 @@ def drive_path(
     rule = StoppingRule(stop, reference.accuracy if reference else None, False)
     counts = {"evaluations": math.nan, "passes": math.nan}
     with whole_calls(arranged, solver, l1_weights, rng, clock, counts) as call:
-        tolerances = _ladder(solver, l1_weights, stop)
+        tolerances = _ladder(arranged, solver, l1_weights, stop)
         calls = (_median_call(call, tolerance, stop.max_seconds, clock) for tolerance in tolerances)
         iterates = _PathCalls(arranged.loss.start(), calls, scorers, clock, counts)
         ending = run_until_stopped(iterates, rule, observe)
@@ -98,27 +100,36 @@ class _PathCalls(Iterates):
         clock: Clock,
         counts: Row,
     ) -> None:
-        self._solutions: Iterable[Vector] | None = [start] * len(scorers)
+        self._scores = _worst(scorers, [start] * len(scorers))
         self._counts = counts
         self._calls, self._scorers, self._clock, self._count = calls, scorers, clock, 0
 
     def record(self) -> tuple[Row, float, float]:
-        scores, self.x = _worst(self._scorers, self._solutions or ())
+        scores, self.x = self._scores
         clock, work = self._clock, self._counts if self._count else dict.fromkeys(self._counts, 0)
         counts = {"inner_iterations": 0, **work}
         row = {"iterations": self._count, **counts, "seconds": clock.seconds} | scores
         return row, float(np.linalg.norm(self.x)), min(clock.lost_seconds, clock.seconds)
 
     def advance(self) -> bool:
-        self._solutions, self._count = next(self._calls, None), self._count + 1
-        return self._solutions is not None
+        while (solutions := next(self._calls, None)) is not None:
+            self._scores = _worst(self._scorers, solutions)
+            # A loose call of a dual method may end outside the domain, and a tighter one not.
+            if self._scores[0]["objective"] != math.inf or not np.isfinite(self._scores[1]).all():
+                self._count += 1
+                return True
+        return False
 
 
-def _ladder(solver: Solver, l1_weights: Vector, stop: Stop) -> Iterator[float]:
+def _ladder(problem: Problem, solver: Solver, l1_weights: Vector, stop: Stop) -> Iterator[float]:
     """Return the tolerances to call the solver with: the config's, if both mean the residual."""
     if stop.metric == "residual" and stop.tolerances and not traits_of(solver).sampled:
         return iter(stop.tolerances)
-    return tolerances_of(solver, l1_weights)
+    if ONE_L1.met(problem):
+        return tolerances_of(solver, l1_weights)
+    # The l1 weight is then no measure of the residual, and may be zero.
+    last = with_l1(problem.fresh(), l1_weights[-1])
+    return tolerances_of(solver, np.array([last.residual(last.loss.start()) or 1.0]))
 
 
 def _worst(scorers: list[Scorer], solutions: Iterable[Vector]) -> tuple[Row, Vector]:

@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -14,7 +15,7 @@ from pnbench.problems import Problem
 from pnbench.problems.losses.base import Work
 from pnbench.problems.optimality.units import RelativeResidual
 from pnbench.results.format import Row
-from pnbench.solvers.needs import ONE_L1, l1_weight
+from pnbench.solvers.needs import COVARIANCE
 from pnbench.solvers.self_measuring import SelfMeasuringSolver, SolverState, SparseVector
 from pnbench.timing.compilation import CompileWatch
 from pnbench.timing.loop import Iterates, run_until_stopped
@@ -42,8 +43,8 @@ class SelfMeasured:
         with np.errstate(all="ignore"), watch.installed(), self._solver.threads():
             for k, problem in enumerate(problems):
                 iterates = _MeasuredIterates(problem, loss.work, self._stop, self._limit, watch)
-                if not (state and ONE_L1.met(problem) and state.set_l1_weight(l1_weight(problem))):
-                    counted = Problem(loss, problem.penalty.fresh())
+                if not (state and state.set_problem(problem)):
+                    counted = replace(problem, loss=loss, penalty=problem.penalty.fresh())
                     x = results[-1].x.copy() if results else start
                     state = self._solver.start(counted, x, self._rng, len(problems) - k)
                 results.append(iterates.run(state))
@@ -66,6 +67,8 @@ class _MeasuredIterates(Iterates):
         self._state = state
         ending = run_until_stopped(self, StoppingRule(self._stop, None, False, self._limit))
         (status, reason), rows, x = ending.termination, ending.rows, ending.notes[-1].to_dense()
+        if status == "stalled" and self._is_exact_in_large_units(ending.notes[-1]):
+            status, reason = "converged", "the residual is down to rounding error in these units"
         if status != "converged":
             rows[-1] |= score(self._problem.fresh(), x, None)
         times = self._seconds(), time.process_time() - self._cpu_began, [0.0] * len(rows)
@@ -91,7 +94,7 @@ class _MeasuredIterates(Iterates):
             "objective": objective,
             "residual": residual,
             "gap": math.nan,
-            "nonzeros": len(current.values),
+            "nonzeros": self._problem.loss.count_nonzeros(current.variables),
         }
         self._claims_tolerance = residual <= tolerance
         if self._claims_tolerance:
@@ -111,6 +114,11 @@ class _MeasuredIterates(Iterates):
         self._iterations += 1
         self._inner_iterations += inner_iterations or 0
         return inner_iterations is not None
+
+    def _is_exact_in_large_units(self, current: SparseVector) -> bool:
+        """Say whether a covariance's scaled residual is tiny, where no tolerance was chosen."""
+        is_judged = self._limit < math.inf and COVARIANCE.met(self._problem)
+        return is_judged and self._relative_residual(current) <= self._limit / 100
 
     def _relative_residual(self, current: SparseVector, enough: float = 0.0) -> float:
         if (own := self._state.relative_residual(enough)) is not None:

@@ -41,6 +41,8 @@ DEFAULT_RELATIVE = 1e-7
 # As in a study, a step may run this far past the budget before it is cut.
 _GRACE_SECONDS = 1.0
 
+_warmed_up: set[tuple[object, ...]] = set()
+
 
 def solve(
     problem: Problem,
@@ -145,6 +147,21 @@ def solve_path(
     return [result for _, result in sorted(zip(order, results, strict=True))]
 
 
+def _needs_warm_up(method: Solver, problem: Problem) -> bool:
+    """Tell whether this may be the first call of its kind, which loads or compiles code.
+
+    Only for our own solvers on a linear model is it known that later calls load nothing unwatched.
+    """
+    is_sparse = getattr(getattr(problem.loss, "matrix", None), "is_sparse", None)
+    kind = type(method), type(problem.loss), type(problem.penalty), is_sparse
+    is_known = (
+        type(method).__module__.rpartition(".")[0] == "pnbench.solvers" and is_sparse is not None
+    )
+    was_seen = kind in _warmed_up
+    _warmed_up.add(kind)
+    return not (is_known and was_seen)
+
+
 def _stop(tol: float, seconds: float, iterations: int | None, passes: float | None) -> Stop:
     budgets = {"max_seconds": seconds, "max_iterations": iterations, "max_passes": passes}
     return validated(Stop, {"tolerances": [tol], **budgets})
@@ -240,7 +257,7 @@ class _Call:
             if traits.requires:
                 import_module(traits.requires)
             return isolated(run, allowed, cut_short(stop))
-        if warms_up:
+        if warms_up and _needs_warm_up(method, arranged):
             with watch.installed():
                 run(until=stop.model_copy(update={"max_iterations": 1}))
         return without_compiling(run, watch)

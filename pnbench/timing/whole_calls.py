@@ -4,6 +4,7 @@ import math
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from typing import Any
 
 import numpy as np
 from numpy.random import Generator
@@ -11,7 +12,8 @@ from numpy.random import Generator
 from pnbench.numerics.arrays import Vector
 from pnbench.problems import Problem
 from pnbench.results.format import Row
-from pnbench.solvers.base import Solver
+from pnbench.solvers.base import Solver, traits_of
+from pnbench.solvers.external import ExternalSolver
 from pnbench.solvers.peers.reruns import Reruns, ladder
 from pnbench.solvers.programs.r_packages import Glmnet
 from pnbench.solvers.self_measuring import measures_itself
@@ -24,7 +26,7 @@ Call = Callable[[float, float], Iterable[Vector]]
 
 
 def tolerances_of(solver: Solver, l1_weights: Vector) -> Iterator[float]:
-    """Return a solver's decreasing tolerances: a library's own, or ours scaled to l1."""
+    """Return a solver's decreasing tolerances: a library's own, or ours from the last weight."""
     first = getattr(solver, "first_tolerance", None) or 10.0 ** math.ceil(
         math.log10(l1_weights[-1])
     )
@@ -44,7 +46,8 @@ def whole_calls(
 
     A solver that counts its work also leaves its evaluations and passes in `counts`.
     """
-    if isinstance(solver, Glmnet):
+    reruns_once = len(l1_weights) == 1 and traits_of(solver).sampled
+    if isinstance(solver, Glmnet) or (isinstance(solver, ExternalSolver) and reruns_once):
         with _program_calls(arranged, solver, l1_weights, rng, clock) as call_program:
             yield call_program
         return
@@ -69,16 +72,19 @@ def whole_calls(
 
 @contextmanager
 def _program_calls(
-    problem: Problem, solver: Glmnet, l1_weights: Vector, rng: Generator, clock: Clock
+    problem: Problem, solver: Any, l1_weights: Vector, rng: Generator, clock: Clock
 ) -> Iterator[Call]:
     asked: list[float] = []
-    of_path = {"weights": l1_weights, "tolerances": iter(asked.pop, None)}
+    weights = l1_weights if isinstance(solver, Glmnet) else None
+    of_path = {"weights": weights, "tolerances": iter(asked.pop, None)}
     with solver.session(problem, problem.loss.start(), rng, **of_path) as session:
         steps = ExternalStepper(session)
 
         def call(tolerance: float, seconds: float) -> Iterator[Vector]:
             asked.append(tolerance)
             step = steps.step(clock, seconds)
+            if weights is None:
+                return iter([problem.loss.start() if step is None else step.x])
             triples = (np.zeros(0) if step is None else step.x).reshape(-1, 3)
             return (_to_dense(triples, k, problem.loss.size) for k in range(len(l1_weights)))
 

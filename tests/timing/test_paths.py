@@ -135,6 +135,16 @@ def test_one_poor_weight_fails_the_path():
     assert (result.status, result.residual > 1e-3) == ("stalled", True)
 
 
+def test_a_loose_call_outside_the_domain_is_passed_over():
+    class Dual(PathReruns):
+        def fit_path(self, problem, weights, tolerance, seed):
+            return [pnbench.solve(problem, "wspn", 1e-10).x * (-1 if tolerance > 0.05 else 1)]
+
+    problem, rng = pnbench.problems.covariance([[1, 0.5], [0.5, 1]], 0.1), np.random.default_rng(0)
+    result = drive_path(problem, Dual(), path_weights(problem, 1), Stop(), rng)
+    assert (result.status, len(result.rows)) == ("converged", 2)
+
+
 @pytest.mark.parametrize("metric", ["gap", "residual"])
 def test_a_config_times_a_path(cli, metric):
     problem = {"type": "logistic", "l1": "lambda_max/20", "path": 5}
@@ -148,11 +158,28 @@ def test_a_config_times_a_path(cli, metric):
 
 
 @pytest.mark.parametrize(
+    "problem",
+    [
+        {"type": "logistic", "l1": "lambda_max/20", "tv": 0.01, "path": 3},
+        {"type": "least-squares", "group": {"weight": 0.1, "size": 3}, "path": 1},
+        {"type": "multitask", "l1": 0.01, "group": 0.02, "dirty": True, "path": 1},
+        {"type": "covariance", "l1": 0.1, "path": 1},
+    ],
+    ids=lambda problem: problem["type"],
+)
+def test_a_config_times_whole_calls_under_any_penalty(problem):
+    stop = {"metric": "gap", "tolerances": [1e-7]}
+    pnbench.run(write_config(problem=problem, solvers=["wspn"], stop=stop), "out", figures=False)
+    (row,) = summary("out").itertuples()
+    assert (row.status, row.sampled, row.gap <= 1e-7) == ("converged", True, True)
+
+
+@pytest.mark.parametrize(
     ("problem", "more", "words"),
     [
         ({"l1": "2*lambda_max"}, {}, "problem.path: .*between"),
         ({}, {}, "problem.path: .*between"),
-        ({"l1": 0.01, "tv": 0.1}, {}, "problem.path: .*neither tv"),
+        ({"type": "covariance", "l1": 0.1}, {}, "problem.path: .*only `path: 1`"),
         ({"l1": 0.01}, {"start": {"normal": 1}}, "start: a path starts from zero"),
     ],
 )

@@ -1,7 +1,9 @@
 """A user's solver that measures its own residual, and keeps its state along a path."""
 
+import types
 from dataclasses import dataclass, field
 
+import numba
 import numpy as np
 import pytest
 from helpers import random_data
@@ -12,6 +14,7 @@ from pnbench.problems.losses.linear import LinearLoss
 from pnbench.solvers import SelfMeasuringSolver, SolverState
 from pnbench.solvers.needs import with_l1
 from pnbench.solvers.wspn.solver import Wspn
+from pnbench.timing import compilation
 from pnbench.timing.driver import drive
 from pnbench.timing.stopping import Stop
 
@@ -90,3 +93,12 @@ def test_a_subclass_that_overrides_iterate_is_driven_by_that(problem):
 def test_a_third_kind_of_loss_is_not_taken_for_the_logistic_one(problem):
     with pytest.raises(NotImplementedError, match="do not know the loss 2"):
         LinearLoss(2, problem.loss.matrix, problem.loss.targets, 0.0)
+
+
+def test_the_first_compilation_of_a_solver_is_explained_once(monkeypatch, capfd):
+    monkeypatch.setattr(compilation._NOTICE, "has_told", False)
+    notices = []
+    for module in ("users", "pnbench.solvers.mine", "pnbench.solvers.other"):
+        numba.njit(types.FunctionType((lambda: 1).__code__, {"__name__": module}))()
+        notices.append(capfd.readouterr().err.count("is compiling"))
+    assert notices == [0, 1, 0]

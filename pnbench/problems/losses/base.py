@@ -103,6 +103,10 @@ class Loss:
         """Return the default starting point."""
         return np.zeros(self.size)
 
+    def null_model(self) -> Vector:
+        """Return the minimiser under a very large l1 weight, or else the default start."""
+        return self.start()
+
     def typical_curvature(self) -> Vector | float:
         """Return a size for the Hessian's diagonal that follows the units of f and of x."""
         point = self.at(self.start())
@@ -115,6 +119,10 @@ class Loss:
     def nonzeros(self, x: Vector) -> int:
         """Return the number of nonzeros that a trace reports for x."""
         return int(np.count_nonzero(x))
+
+    def count_nonzeros(self, variables: Indices) -> int:
+        """Do what `nonzeros` does, given the variables at which x is not zero."""
+        return len(variables)
 
     def fresh(self, layout: Layout | None = None) -> Self:
         """Return a copy with its own counters, and its data in `layout` if one is given."""

@@ -49,7 +49,7 @@ class InterceptLoss(LinearLoss):
         return np.append(vector[:-1], 0.0)
 
     def null_model(self) -> Vector:
-        x, mean = self.start(), float(self.targets.mean())
+        x, mean = self.start(), self.mean_of(self.targets)
         x[-1] = mean if self.kind == SampleLoss.SQUARED else 2 * math.atanh(mean)
         return x
 
@@ -69,7 +69,9 @@ class InterceptLoss(LinearLoss):
         point = self.at(x)
         loss_derivatives = point.loss_derivatives
         if self.kind == SampleLoss.SQUARED:
-            point.loss_derivatives = loss_derivatives - loss_derivatives.mean()
+            point.loss_derivatives = (
+                loss_derivatives - self.sample_weights * loss_derivatives.mean()
+            )
             return point
         # Only shrinking keeps a logistic derivative within the conjugate's domain.
         up, down = np.maximum(loss_derivatives, 0), np.minimum(loss_derivatives, 0)
@@ -81,8 +83,11 @@ class InterceptLoss(LinearLoss):
 
     def _dual_value(self, loss_derivatives: Vector) -> float:
         """Evaluate the dual with centred targets, as large ones would magnify rounding."""
-        offset = self.targets.mean() if self.kind == SampleLoss.SQUARED else 0.0
-        return -self.kind.total_conjugate(loss_derivatives, self.targets - offset) / self.samples
+        offset = self.mean_of(self.targets) if self.kind == SampleLoss.SQUARED else 0.0
+        return (
+            -self.kind.total_conjugate(loss_derivatives, self.targets - offset, self.sample_weights)
+            / self.samples
+        )
 
 
 def linear_loss(

@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 from scipy.sparse.linalg import LinearOperator, eigsh, lsmr
 
-from pnbench.numerics.arrays import Vector
+from pnbench.numerics.arrays import Indices, Vector
 from pnbench.numerics.threads import parts_for
 from pnbench.problems.losses.along_line import directional_derivatives, move_along
 from pnbench.problems.losses.base import Point, SampledLoss
@@ -31,6 +31,8 @@ class LinearLoss(SampledLoss):
     """The loss f(x) = (1/n)·Σ loss(aᵢ·x, yᵢ) + ridge·‖x‖²."""
 
     has_hessian = True
+    #: Only a `WeightedLoss` has one for each sample.
+    sample_weights: Vector | float = 1.0
 
     def __init__(self, kind: SampleLoss, matrix: DataMatrix, targets: Vector, ridge: float) -> None:
         if kind not in (SampleLoss.LOGISTIC, SampleLoss.SQUARED):
@@ -71,9 +73,17 @@ class LinearLoss(SampledLoss):
         """Return the vector with a zero in place of any intercept."""
         return vector
 
-    def null_model(self) -> Vector:
-        """Return the minimiser under an l1 weight of λmax or more."""
-        return self.start()
+    def mean_of(self, values: Vector) -> float:
+        """Return the weighted mean of one value for each sample."""
+        return float(np.mean(self.sample_weights * values))
+
+    def with_data(self, matrix: DataMatrix, targets: Vector, ridge: float) -> Self:
+        """Return a loss of the same kind on these samples in other units."""
+        return type(self)(self.kind, matrix, targets, ridge)
+
+    def variables_of(self, columns: Indices) -> Indices:
+        """Return the variables of this loss that a loss on only these columns has."""
+        return np.append(columns, self.size - 1) if self.has_intercept else columns
 
     def predict(self, x: Vector) -> Vector:
         self.work.passes += 0.5
@@ -108,10 +118,12 @@ class LinearLoss(SampledLoss):
 
     def _squared_norm(self) -> float:
         wide = len(self.targets) < self.size
-        side = min(len(self.targets), self.size)
+        side, roots = min(len(self.targets), self.size), np.sqrt(self.sample_weights)
 
         def gram(v: Vector) -> Vector:
-            return self.predict(self.rmatvec(v)) if wide else self.rmatvec(self.predict(v))
+            if wide:
+                return roots * self.predict(self.rmatvec(roots * v))
+            return self.rmatvec(self.sample_weights * self.predict(v))
 
         start = np.random.default_rng(0).standard_normal(side)
         image = gram(start)
@@ -148,7 +160,10 @@ class LinearLoss(SampledLoss):
         return self.at(x)
 
     def _dual_value(self, loss_derivatives: Vector) -> float:
-        return -self.kind.total_conjugate(loss_derivatives, self.targets) / self.samples
+        return (
+            -self.kind.total_conjugate(loss_derivatives, self.targets, self.sample_weights)
+            / self.samples
+        )
 
     def _corrected_dual_value(self, point: "LinearPoint", excess: Vector) -> float:
         """Evaluate the dual after moving the dual point to cancel its infeasibility."""
@@ -186,7 +201,7 @@ class LinearPoint(Point):
     @cached_property
     def value(self) -> float:
         loss = self.loss
-        mean = total_loss(int(loss.kind), self.predictions, loss.targets) / loss.samples
+        mean = self._total_loss() / loss.samples
         return mean + loss.ridge * float(self.x @ loss.penalised(self.x)) if loss.ridge else mean
 
     @cached_property
@@ -236,15 +251,12 @@ class LinearPoint(Point):
         step = x - self.x
         if prediction_change is None:
             prediction_change = loss.predict(step)
-        change = total_change(
-            int(loss.kind), self.predictions, self.loss_derivatives, loss.targets, prediction_change
-        )
-        change /= loss.samples
+        change = self._total_change(prediction_change) / loss.samples
         if loss.ridge:
             change += loss.ridge * float(step @ loss.penalised(x + self.x))
         if self._age >= _REFRESH_AFTER:
             return loss.at(x), change
-        return LinearPoint(loss, x, self.predictions + prediction_change, self._age + 1), change
+        return type(self)(loss, x, self.predictions + prediction_change, self._age + 1), change
 
     def blend(self, other: Self, weight: float) -> "LinearPoint":
         x = self.x + weight * (other.x - self.x)
@@ -252,7 +264,14 @@ class LinearPoint(Point):
             # Extrapolating across a refresh would amplify the error that it has just removed.
             return self.loss.at(x)
         predictions = self.predictions + weight * (other.predictions - self.predictions)
-        return LinearPoint(self.loss, x, predictions, self._age)
+        return type(self)(self.loss, x, predictions, self._age)
+
+    def _total_loss(self) -> float:
+        return total_loss(int(self.loss.kind), self.predictions, self.loss.targets)
+
+    def _total_change(self, prediction_change: Vector) -> float:
+        rows = self.predictions, self.loss_derivatives, self.loss.targets, prediction_change
+        return total_change(int(self.loss.kind), *rows)
 
 
 @dataclass(frozen=True)

@@ -20,12 +20,15 @@ class SampleLoss(IntEnum):
     def largest_curvature(self) -> float:
         return 0.25 if self is SampleLoss.LOGISTIC else 2.0
 
-    def total_conjugate(self, loss_derivatives: Vector, targets: Vector) -> float:
-        """Return the sum of the convex conjugates, which is infinite outside their domain."""
+    def total_conjugate(
+        self, loss_derivatives: Vector, targets: Vector, weights: Vector | float = 1.0
+    ) -> float:
+        """Return the sum of the weighted losses' convex conjugates, which may be infinite."""
+        unweighted = loss_derivatives / weights
         if self is SampleLoss.SQUARED:
-            return float(loss_derivatives @ targets + loss_derivatives @ loss_derivatives / 4)
-        misfit = -loss_derivatives * targets
-        return -float(np.sum(entr(misfit) + entr(1 - misfit)))
+            return float(loss_derivatives @ targets + loss_derivatives @ unweighted / 4)
+        misfit = -unweighted * targets
+        return -float(np.sum(weights * (entr(misfit) + entr(1 - misfit))))
 
 
 @inlined
@@ -83,7 +86,7 @@ def derivatives_at(kind: int, predictions: Vector, targets: Vector) -> Vector:
 
 
 @kernel
-def total_loss(kind: int, predictions: Vector, targets: Vector) -> float:
+def losses_at(kind: int, predictions: Vector, targets: Vector) -> Vector:
     losses = np.empty(len(targets))
     if kind == 1:
         for i in range(len(targets)):
@@ -91,11 +94,12 @@ def total_loss(kind: int, predictions: Vector, targets: Vector) -> float:
     else:
         for i in range(len(targets)):
             losses[i] = loss_at(0, predictions[i], targets[i])
-    # Summing by blocks keeps the rounding error from growing with the number of samples.
-    total = 0.0
-    for start in range(0, len(losses), 512):
-        total += losses[start : start + 512].sum()
-    return total
+    return losses
+
+
+def total_loss(kind: int, predictions: Vector, targets: Vector) -> float:
+    # NumPy's pairwise sum keeps the rounding error from growing with the number of samples.
+    return float(losses_at(kind, predictions, targets).sum())
 
 
 @kernel

@@ -14,7 +14,7 @@ import numpy as np
 from scipy.linalg import eigvalsh, lapack
 
 from pnbench.errors import InputError
-from pnbench.numerics.arrays import DenseOrSparse, Matrix, Vector
+from pnbench.numerics.arrays import DenseOrSparse, Indices, Matrix, Vector
 from pnbench.numerics.compiled import kernel
 from pnbench.problems.checks import checked_dense, checked_weight
 from pnbench.problems.losses.base import Loss, Point
@@ -28,14 +28,22 @@ _ASYMMETRY = 1e-6
 # Rounding the entries of a singular matrix makes it slightly indefinite.
 _INDEFINITENESS = 1e-3
 _SINGULAR = 1e-13
+# Above this share of the largest variance, a weight outweighs the rounding errors of S.
+_SAFE_WEIGHT = 1e-8
 # From variances within this factor of 1, the identity is as good a start as any.
 _ORDINARY = 16
 
 
-def covariance(S: DenseOrSparse, l1: float, start: Literal["identity"] | None = None) -> Problem:
+def covariance(
+    S: DenseOrSparse,
+    l1: float,
+    start: Literal["identity"] | None = None,
+    *,
+    penalize_diagonal: bool = True,
+) -> Problem:
     """Build a sparse inverse covariance selection, which is also called the graphical lasso.
 
-    The objective is −log det X + tr(SX) + l1·Σ|Xᵢⱼ|, so the diagonal is penalised too.
+    The objective is −log det X + tr(SX) + l1·Σ|Xᵢⱼ|.
 
     Parameters
     ----------
@@ -46,6 +54,8 @@ def covariance(S: DenseOrSparse, l1: float, start: Literal["identity"] | None = 
     start : {None, "identity"}, default None
         By default, where the variances are far from 1, solvers start from their inverses and
         get a rescaled problem. "identity" forbids both.
+    penalize_diagonal : bool, default True
+        Whether the sum has the diagonal entries too. That of scikit-learn has not.
 
     Returns
     -------
@@ -64,17 +74,46 @@ def covariance(S: DenseOrSparse, l1: float, start: Literal["identity"] | None = 
     l1 = checked_weight("l1", l1)
     # Before a sparse matrix is filled in.
     _refuse_too_many(max(getattr(S, "shape", ()), default=0))
-    loss = CovarianceLoss(_checked_covariance(checked_dense(S), l1), l1, start == "identity")
-    return Problem(loss, _penalty(loss, l1, l1))
+    if not isinstance(penalize_diagonal, bool | np.bool_):
+        raise InputError(f"penalize_diagonal must be True or False, not {penalize_diagonal!r}")
+    diagonal_l1 = l1 * penalize_diagonal
+    checked = _checked_covariance(checked_dense(S), l1, diagonal_l1)
+    loss = CovarianceLoss(checked, diagonal_l1, start == "identity")
+    return Problem(loss, _penalty(loss, bool(penalize_diagonal), l1, l1))
 
 
-def _penalty(loss: "CovarianceLoss", checked: float, l1: float) -> L1:
+def _penalty(loss: "CovarianceLoss", penalises_diagonal: bool, checked: float, l1: float) -> L1:
     """Return the l1 penalty, checking that a smaller weight still leaves a minimiser."""
-    if l1 < checked:
-        _checked_covariance(loss.matrix(loss.covariance), l1)
-    penalty = L1(l1 * pack(np.ones((loss.side, loss.side))))
-    penalty.at_l1 = partial(_penalty, loss, checked)
+    if l1 < checked and not (l1 > _SAFE_WEIGHT * loss.variances.max() and loss.is_semidefinite):
+        _checked_covariance(loss.matrix(loss.covariance), l1, l1 * penalises_diagonal)
+    penalty = CovarianceL1(l1, loss.side, penalises_diagonal)
+    penalty.at_l1, penalty.current_l1 = partial(_penalty, loss, penalises_diagonal, checked), l1
     return penalty
+
+
+class CovarianceL1(L1):
+    """The l1 norm of a symmetric matrix, with or without its diagonal, on the matrix's vector."""
+
+    is_uniform = False
+
+    def __init__(self, shared: float, side: int, penalises_diagonal: bool) -> None:
+        self.shared, self._side, self.penalises_diagonal = shared, side, penalises_diagonal
+
+    # Spelled out on first use, since it is as large as the covariance, and wspn does not need it.
+    @cached_property
+    def weight(self) -> Vector:  # type: ignore[override]
+        weights = np.full(self._side * (self._side + 1) // 2, self.shared * _ROOT_TWO)
+        weights[_diagonal_positions(self._side)] = self.shared * self.penalises_diagonal
+        return weights
+
+    @cached_property
+    def _weights(self) -> Vector:  # type: ignore[override]
+        return self.weight
+
+
+def _diagonal_positions(side: int) -> Indices:
+    rows = np.arange(side)
+    return rows * side - rows * (rows - 1) // 2
 
 
 def sample_covariance(samples: DenseOrSparse) -> Matrix:
@@ -108,7 +147,7 @@ def _refuse_too_many(variables: int) -> None:
         raise InputError(f"{variables} variables; covariance selection takes {MAX_VARIABLES}")
 
 
-def _checked_covariance(S: Matrix, l1: float) -> Matrix:
+def _checked_covariance(S: Matrix, l1: float, diagonal_l1: float) -> Matrix:
     if S.shape[0] != S.shape[1]:
         raise InputError(
             f"a covariance matrix is square, but this one is {S.shape[0]} × {S.shape[1]}"
@@ -119,35 +158,58 @@ def _checked_covariance(S: Matrix, l1: float) -> Matrix:
         raise InputError(
             f"the covariance matrix is indefinite: the variance in row {row} is negative"
         )
+    if l1 and not (variances + diagonal_l1).min() > 0:
+        cause = f"the variance in row {int(variances.argmin()) + 1} is zero"
+        raise InputError(f"{cause}, so there is no minimiser unless the diagonal is penalised")
     # Judged as correlations, so that one large variance hides no fault elsewhere.
     roots = np.sqrt(np.where(variances > 0, variances, l1 or 1.0))
-    scales = np.outer(roots, roots)
-    asymmetry = np.abs(S - S.T) / scales
+    asymmetry = S - S.T
+    np.abs(_divided(asymmetry, roots), out=asymmetry)
     i, j = np.unravel_index(np.argmax(asymmetry), S.shape)
     if asymmetry[i, j] > _ASYMMETRY:
         raise InputError(
             f"the covariance matrix is not symmetric: row {i + 1}, column {j + 1} is {S[i, j]:g}, "
             f"but row {j + 1}, column {i + 1} is {S[j, i]:g}"
         )
-    symmetric = (S + S.T) / 2
-    smallest, largest = eigvalsh(symmetric / scales)[[0, -1]]
+    symmetric = np.add(S, S.T, out=asymmetry)
+    symmetric /= 2
+    is_bounded = _is_bounded(symmetric, l1, diagonal_l1, roots)
+    # Two factorisations cost a fraction of the eigenvalues, which only a fault then needs.
+    if is_bounded and _is_definite(symmetric.copy(), _INDEFINITENESS / 2 * variances, roots):
+        return symmetric
+    smallest, largest = eigvalsh(_divided(symmetric.copy(), roots).T, overwrite_a=True)[[0, -1]]
     if smallest < -_INDEFINITENESS * min(abs(largest), 10 * math.sqrt(len(S))):
         raise InputError(
             f"the covariance matrix is indefinite: the eigenvalues of its correlations run from "
             f"{smallest:.3g} to {largest:.3g}"
         )
-    if smallest <= _SINGULAR * largest and not _is_bounded(symmetric, l1, scales):
+    if smallest <= _SINGULAR * largest and not is_bounded:
         kind = "indefinite" if smallest < -_SINGULAR * largest else "singular"
         raise InputError(f"the covariance matrix is {kind}, so l1 = {l1:g} may leave no minimiser")
     return symmetric
 
 
-def _is_bounded(S: Matrix, l1: float, scales: Matrix) -> bool:
-    """Test a sufficient condition: changing entries by at most l1 makes S positive definite."""
-    off_diagonal = S - np.diag(S.diagonal())
-    share = min(l1 / (np.abs(off_diagonal).max() or 1.0), 1.0)
-    changed = S - share * off_diagonal + l1 * np.eye(len(S))
-    return l1 > 0 and not lapack.dpotrf(changed / scales)[1]
+def _is_bounded(S: Matrix, l1: float, diagonal_l1: float, roots: Vector) -> bool:
+    """Test a sufficient condition: changes within the weights make S positive definite."""
+    changed = S.copy()
+    np.fill_diagonal(changed, 0)
+    changed *= 1 - min(l1 / (max(changed.max(), -changed.min()) or 1.0), 1.0)
+    return l1 > 0 and _is_definite(changed, S.diagonal() + diagonal_l1, roots)
+
+
+def _is_definite(matrix: Matrix, shift: Vector, roots: Vector) -> bool:
+    """Tell whether the matrix is positive definite with `shift` on its diagonal, and destroy it."""
+    np.fill_diagonal(matrix, matrix.diagonal() + shift)
+    return not lapack.dpotrf(_divided(matrix, roots).T, lower=True, overwrite_a=True, clean=False)[
+        1
+    ]
+
+
+def _divided(matrix: Matrix, roots: Vector) -> Matrix:
+    """Divide each row and each column by its root, in place."""
+    matrix /= roots
+    matrix /= roots[:, None]
+    return matrix
 
 
 class CovarianceLoss(Loss):
@@ -166,7 +228,19 @@ class CovarianceLoss(Loss):
         return CovariancePoint(self, x)
 
     def start(self) -> Vector:
-        return pack(np.eye(self.side) if self.starts_at_identity else np.diag(1 / self.variances))
+        x = np.zeros(self.size)
+        x[self.diagonal_positions()] = 1 if self.starts_at_identity else 1 / self.variances
+        return x
+
+    @cached_property
+    def is_semidefinite(self) -> bool:
+        """Tell whether S is so nearly positive semidefinite that any ordinary weight will do."""
+        S = self.matrix(self.covariance)
+        return _is_definite(S, _SAFE_WEIGHT / 2 * self.variances, np.sqrt(self.variances))
+
+    def diagonal_positions(self) -> Indices:
+        """Return where the vector of a matrix has the diagonal entries."""
+        return _diagonal_positions(self.side)
 
     def typical_curvature(self) -> Vector:
         return np.outer(self.variances, self.variances)[np.triu_indices(self.side)]
@@ -180,9 +254,11 @@ class CovarianceLoss(Loss):
         return unpack(x, self.side)
 
     def nonzeros(self, x: Vector) -> int:
-        rows = np.arange(self.side)
-        diagonal = x[rows * self.side - rows * (rows - 1) // 2]
-        return 2 * int(np.count_nonzero(x)) - int(np.count_nonzero(diagonal))
+        return 2 * int(np.count_nonzero(x)) - int(np.count_nonzero(x[self.diagonal_positions()]))
+
+    def count_nonzeros(self, variables: Indices) -> int:
+        # No diagonal entry of a positive definite matrix is zero.
+        return 2 * len(variables) - self.side
 
     def lower_bound(self, x: Vector, penalty: Penalty) -> float:
         """Return the dual's value log det(S + U) + p, for a subgradient U of the penalty."""
@@ -252,7 +328,7 @@ def pack(matrix: Matrix) -> Vector:
 
 
 def unpack(x: Vector, side: int) -> Matrix:
-    return _mirror(_upper(x, side))
+    return mirror(_upper(x, side))
 
 
 @kernel
@@ -283,7 +359,7 @@ def _upper(x: Vector, side: int) -> Matrix:
 
 
 @kernel
-def _mirror(matrix: Matrix) -> Matrix:
+def mirror(matrix: Matrix) -> Matrix:
     for first in range(0, len(matrix), 32):
         for i in range(first, len(matrix)):
             for j in range(first, min(first + 32, i)):

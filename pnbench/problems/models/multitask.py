@@ -1,16 +1,18 @@
 """Multi-task logistic regression: each class against the rest, with features shared."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, Literal
 
 import numpy as np
 
 from pnbench.errors import InputError
-from pnbench.numerics.arrays import DenseOrSparse, Matrix, Vector
+from pnbench.numerics.arrays import DenseOrSparse, Indices, Matrix, Vector
 from pnbench.problems.checks import checked_labels, checked_matrix, checked_weight
 from pnbench.problems.losses.linear import LinearLoss
 from pnbench.problems.losses.sample_losses import SampleLoss
 from pnbench.problems.matrices.data_matrix import DataMatrix
+from pnbench.problems.penalties.base import Penalty
 from pnbench.problems.penalties.structured import Group, structured_penalty
 from pnbench.problems.problem import Problem
 
@@ -67,15 +69,7 @@ def multitask(
     loss = MultitaskLoss(matrix, labels[:, None] == classes, checked_weight("l2", l2), dirty)
     usual_norm: Literal["2", "inf"] = "inf" if dirty else "2"
     row_norm = norm or usual_norm
-    if dirty:
-        half = loss.size // 2
-        rows = np.arange(half, loss.size).reshape(-1, len(classes)).tolist()
-        weights = np.repeat([checked_weight("l1", l1), 0.0], half)
-        penalty = structured_penalty(loss.size, weights, group=Group(group, None, rows, row_norm))
-    else:
-        penalty = structured_penalty(
-            loss.size, l1, group=Group(group, len(classes), None, row_norm)
-        )
+    penalty = _penalty(loss, group, row_norm, l1)
 
     def scores(x: Vector) -> dict[str, float]:
         assert test is not None
@@ -86,6 +80,18 @@ def multitask(
     if row_norm == usual_norm and l2 == 0:
         return MultitaskProblem(loss, penalty, scored, float(l1), float(group))
     return Problem(loss, penalty, scored)
+
+
+def _penalty(loss: "MultitaskLoss", group: float, norm: Literal["2", "inf"], l1: float) -> Penalty:
+    if loss.parts == 1:
+        penalty = structured_penalty(loss.size, l1, group=Group(group, loss.tasks, None, norm))
+    else:
+        half = loss.size // 2
+        rows = np.arange(half, loss.size).reshape(-1, loss.tasks).tolist()
+        weights = np.repeat([checked_weight("l1", l1), 0.0], half)
+        penalty = structured_penalty(loss.size, weights, group=Group(group, None, rows, norm))
+    penalty.at_l1, penalty.current_l1 = partial(_penalty, loss, group, norm), float(l1)
+    return penalty
 
 
 @dataclass(frozen=True)
@@ -109,8 +115,12 @@ class MultitaskLoss(LinearLoss):
 
     def coefficients(self, x: Vector) -> Matrix:
         """Return W, as features by tasks."""
-        parts = x.reshape(self.parts, -1, self.tasks)
+        parts = x.reshape(self.parts, self.matrix.shape[1], self.tasks)
         return parts[0] if self.parts == 1 else parts[0] + parts[1]
+
+    def variables_of(self, columns: Indices) -> Indices:
+        rows = np.add.outer(np.arange(self.parts) * self.matrix.shape[1], columns)
+        return np.add.outer(rows * self.tasks, np.arange(self.tasks)).ravel()
 
     def typical_curvature(self) -> Vector:
         return np.tile(np.repeat(super().typical_curvature(), self.tasks), self.parts)

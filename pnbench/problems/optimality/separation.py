@@ -4,9 +4,9 @@ import numpy as np
 from scipy import sparse
 
 from pnbench.numerics.arrays import Indices, Vector
-from pnbench.problems.losses.intercept import is_linear_model
 from pnbench.problems.losses.linear import LinearLoss
 from pnbench.problems.losses.sample_losses import SampleLoss
+from pnbench.problems.losses.weighted import is_regression
 from pnbench.problems.penalties.base import L1, L1BesideIntercept
 from pnbench.problems.problem import Problem
 
@@ -31,7 +31,7 @@ def separates(problem: Problem, x: Vector) -> bool:
 def is_separable(problem: Problem) -> bool:
     """Tell whether an unpenalised direction raises some margin and lowers none."""
     loss, free = problem.loss, _free_variables(problem)
-    if not len(free) or not is_linear_model(loss) or loss.matrix.entries > _MOST_ENTRIES:
+    if not len(free) or not is_regression(loss) or loss.matrix.entries > _MOST_ENTRIES:
         return False
     from scipy.optimize import linprog  # Slow to import, and seldom needed.
 

@@ -27,7 +27,7 @@ class UncentredColumns:
     """
 
     def __init__(self, loss: LinearLoss, column_squares: Vector) -> None:
-        means = loss.rmatvec(np.full(loss.samples, 1 / loss.samples))
+        means = loss.rmatvec(shares := np.full(loss.samples, loss.sample_weights / loss.samples))
         self.columns = np.flatnonzero(
             means**2 * (1 + _HARMLESS_MEAN**-2) > column_squares / loss.samples
         )
@@ -38,7 +38,8 @@ class UncentredColumns:
             block = loss.matrix.array[:, features[start : start + width]]
             block = block.toarray() if sparse.issparse(block) else block
             # Subtracting the first row gives a constant column a variance of exactly zero.
-            variances[start : start + block.shape[1]] = (block - block[0]).var(axis=0)
+            block = block - block[0]
+            variances[start : start + block.shape[1]] = shares @ (block - shares @ block) ** 2
         ridges = np.broadcast_to(loss.ridges, loss.size)[self.columns]
         self._curvatures = loss.kind.largest_curvature * variances + 2 * ridges
 

@@ -7,11 +7,12 @@ import numpy as np
 
 from pnbench.numerics.arrays import Vector
 from pnbench.problems.losses.base import Point
-from pnbench.problems.losses.intercept import is_linear_model
 from pnbench.problems.losses.sample_losses import SampleLoss
+from pnbench.problems.losses.weighted import is_regression
 from pnbench.problems.models.inverse_covariance import CovarianceLoss, pack
 from pnbench.problems.optimality.uncentred import UncentredColumns
 from pnbench.problems.penalties.base import L1, L1BesideIntercept, Penalty
+from pnbench.problems.penalties.blocks import squared_step
 from pnbench.problems.penalties.structured import SumOfNorms
 from pnbench.problems.problem import Problem
 
@@ -23,7 +24,7 @@ class RelativeResidual:
     """The length of a proximal step in the loss's own metric, over the root of the objective.
 
     Its square is about the share of the objective that such a step would gain. Rescaling the
-    objective or the variables leaves it alone; under an l1 penalty, also one variable at a time.
+    objective or the variables leaves it alone; so does rescaling one variable or one group.
     Nor can a large mean of a column or of the targets hide what is left to gain.
     """
 
@@ -39,18 +40,23 @@ class RelativeResidual:
     def _scales(self) -> tuple[Vector, UncentredColumns | None]:
         """Return the diagonal metric and, for a linear model, its uncentred columns."""
         loss, uncentred = self._own.loss, None
-        if is_linear_model(loss):
+        if is_regression(loss):
             squares = loss.column_squares()
             found, uncentred = loss.diagonal_bound(squares), UncentredColumns(loss, squares)
         else:
             found = np.broadcast_to(loss.typical_curvature(), loss.size)
-        return np.where(found > 0, found, found.max() or 1.0), uncentred
+        return found, uncentred
+
+    @cached_property
+    def _positive_curvatures(self) -> Vector:
+        found = self._scales[0]
+        return np.where(found > 0, found, found.max() or 1.0)
 
     @cached_property
     def _at_start(self) -> float:
         loss = self._own.loss
         at_start = loss.value(loss.start())
-        if is_linear_model(loss) and loss.kind == SampleLoss.SQUARED and self.uncentred_columns:
+        if is_regression(loss) and loss.kind == SampleLoss.SQUARED and self.uncentred_columns:
             # Such a column fits the targets' mean at once, which leaves only its rounding errors.
             return max(float(loss.targets.var()), 1e-8 * at_start)
         return at_start
@@ -65,10 +71,9 @@ class RelativeResidual:
         x, penalty, (curvatures, uncentred) = point.x, penalty or self._own.penalty, self._scales
         size = self._own.loss.typical_value(point.value + penalty.value(x), self._at_start)
         if not isinstance(penalty, L1):
-            step = 1 / float(curvatures.mean())
-            squares = float(np.sum((x - penalty.prox(x - step * point.gradient, step)) ** 2)) / step
-            return math.sqrt(squares / size)
+            return math.sqrt(self._squared_step(point, penalty, curvatures) / size)
         # This form of x − prox(x − ∇f/D) loses no digits to a large x.
+        curvatures = self._positive_curvatures
         weights, gradient = penalty.weights(len(x)), point.gradient
         scaled_step = np.clip(curvatures * x, gradient - weights, gradient + weights)
         squares = float(np.sum(scaled_step * scaled_step / curvatures))
@@ -76,6 +81,17 @@ class RelativeResidual:
         # Under a very large weight, a step to zero gains far more than its length shows.
         gain = float(np.sum((gradient * x + weights * np.abs(x))[scaled_step == curvatures * x]))
         return max(math.sqrt(squares / size), gain / size)
+
+    def _squared_step(self, point: Point, penalty: Penalty, curvatures: Vector) -> float:
+        """Return the squared length of the step, under a penalty that ties variables together."""
+        x, gradient = point.x, point.gradient
+        if isinstance(penalty, SumOfNorms) and penalty.blocks:
+            return squared_step(penalty.blocks(), x, gradient, curvatures)
+        # An intercept's curvature says nothing of the columns'.
+        count = len(x) - (point.loss.has_intercept and isinstance(penalty, SumOfNorms))
+        step = 1 / (float(curvatures[:count].mean()) or 1.0)
+        move = (x - penalty.prox(x - step * gradient, step))[:count]
+        return float(move @ move / step + np.sum(gradient[count:] ** 2 / curvatures[count:]))
 
 
 def covariance_in_natural_units(problem: Problem) -> tuple[Problem, Vector] | None:
@@ -93,7 +109,7 @@ def covariance_in_natural_units(problem: Problem) -> tuple[Problem, Vector] | No
 def regression_in_natural_units(problem: Problem) -> tuple[Problem, float | Vector] | None:
     """Return an equivalent problem with data and targets near 1, and the unit of x."""
     loss, penalty = problem.loss, problem.penalty
-    if not is_linear_model(loss) or type(penalty) not in (L1, L1BesideIntercept, SumOfNorms):
+    if not is_regression(loss) or type(penalty) not in (L1, L1BesideIntercept, SumOfNorms):
         return None
     of_data = _extreme_size(loss.matrix.column_squares().max() / loss.samples)
     is_squared = loss.kind == SampleLoss.SQUARED
@@ -101,7 +117,7 @@ def regression_in_natural_units(problem: Problem) -> tuple[Problem, float | Vect
     if of_data == of_targets == 1:
         return None
     matrix = loss.matrix if of_data == 1 else loss.matrix.scaled(1 / of_data)
-    scaled = type(loss)(loss.kind, matrix, loss.targets / of_targets, loss.ridge / of_data**2)
+    scaled = loss.with_data(matrix, loss.targets / of_targets, loss.ridge / of_data**2)
     scaled.work = loss.work
     unit, factor = of_targets / of_data, 1 / (of_data * of_targets)
     units = np.append(np.full(loss.size - 1, unit), of_targets) if loss.has_intercept else unit

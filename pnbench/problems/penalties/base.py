@@ -42,6 +42,8 @@ class Penalty:
     is_nonnegative = False
     #: Makes the same penalty with another l1 weight, for a path.
     at_l1: "Callable[[float], Penalty] | None" = None
+    #: The l1 weight that `at_l1` replaces.
+    current_l1 = 0.0
 
     def value(self, x: Vector) -> float:
         """Return h(x)."""

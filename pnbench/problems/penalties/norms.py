@@ -101,13 +101,13 @@ def project_dual(segments: Segments, z: Vector, scale: float) -> None:
             for i in range(len(part)):
                 part[i] = factor * part[i]
         else:
-            threshold = _simplex_threshold(part, radius)
+            threshold = simplex_threshold(part, radius)
             for i in range(len(part)):
                 part[i] = soft_threshold(part[i], threshold)
 
 
 @kernel
-def _simplex_threshold(part: Vector, radius: float) -> float:
+def simplex_threshold(part: Vector, radius: float) -> float:
     """Find the threshold that shrinks `part` to a 1-norm of `radius` (Michelot's method)."""
     threshold, kept = 0.0, -1
     for _ in range(len(part) + 1):
@@ -124,34 +124,45 @@ def _simplex_threshold(part: Vector, radius: float) -> float:
 
 @kernel
 def total_variation_prox(y: Vector, weight: float) -> Vector:
-    """Return the prox of weight·Σ|x[j+1] − x[j]|, by dynamic programming (Johnson 2013).
+    """Return the prox of weight·Σ|x[j+1] − x[j]|."""
+    return chain_prox(y, weight, False, False)
+
+
+@kernel
+def chain_prox(y: Vector, weight: float, follows_zero: bool, precedes_zero: bool) -> Vector:
+    """Return the prox of total variation, by dynamic programming (Johnson 2013).
+
+    The chain may have a fixed zero before its first variable, or after its last.
 
     The derivative of the best cost so far is piecewise linear in the last variable. Its knots lie
     between `left` and `right`, each with the change that it makes to the slope and the intercept.
     The time is linear.
     """
-    size = len(y)
-    knots, slopes, intercepts = np.empty(2 * size), np.empty(2 * size), np.empty(2 * size)
+    size, room = len(y), 2 * len(y) + 2
+    knots, slopes, intercepts = np.empty(room), np.empty(room), np.empty(room)
     low, high = np.empty(size), np.empty(size)
     left, right = size, size - 1
+    if follows_zero:
+        # The derivative jumps at this knot, so a root may lie on it.
+        knots[size], slopes[size], intercepts[size], right = 0.0, 0.0, 2 * weight, size
     for j in range(size):
-        carried = weight if j else 0.0
-        level = weight if j < size - 1 else 0.0
-        slope, intercept = 1.0, -y[j] - carried
+        carried = weight if j or follows_zero else 0.0
+        level = weight if j < size - 1 or precedes_zero else 0.0
+        slope, intercept, passed = 1.0, -y[j] - carried, -np.inf
         while left <= right and slope * knots[left] + intercept < -level:
             slope, intercept = slope + slopes[left], intercept + intercepts[left]
-            left += 1
-        low[j] = (-level - intercept) / slope
-        if j == size - 1:
+            passed, left = knots[left], left + 1
+        low[j] = max((-level - intercept) / slope, passed)
+        if j == size - 1 and not precedes_zero:
             break
-        end_slope, end_intercept = 1.0, -y[j] + carried
+        end_slope, end_intercept, passed = 1.0, -y[j] + carried, np.inf
         while left <= right and end_slope * knots[right] + end_intercept > level:
             end_slope, end_intercept = (
                 end_slope - slopes[right],
                 end_intercept - intercepts[right],
             )
-            right -= 1
-        high[j] = (level - end_intercept) / end_slope
+            passed, right = knots[right], right - 1
+        high[j] = max(min((level - end_intercept) / end_slope, passed), low[j])
         left, right = left - 1, right + 1
         knots[left], slopes[left], intercepts[left] = low[j], slope, intercept + level
         knots[right], slopes[right], intercepts[right] = (
@@ -160,6 +171,8 @@ def total_variation_prox(y: Vector, weight: float) -> Vector:
             level - end_intercept,
         )
     x = low
+    if precedes_zero:
+        x[-1] = min(max(0.0, low[-1]), high[-1])
     for j in range(size - 2, -1, -1):
         x[j] = min(max(x[j + 1], low[j]), high[j])
     return x

@@ -1,8 +1,9 @@
 """Sums of norms: l1, total variation, groups, and any further terms."""
 
+import copy
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from typing import Literal
 
 import numpy as np
@@ -12,9 +13,12 @@ from pnbench.errors import InputError
 from pnbench.numerics.arrays import Indices, Vector
 from pnbench.problems.checks import checked_weight
 from pnbench.problems.penalties.base import L1, L1BesideIntercept, Penalty
+from pnbench.problems.penalties.blocks import TOTAL_VARIATION, Blocks, blocks_of, with_free_variable
 from pnbench.problems.penalties.conic_dual import DualSolution, solve_dual
 from pnbench.problems.penalties.norms import (
+    MAX_NORM,
     ONE_NORM,
+    TWO_NORM,
     Segments,
     norm_change,
     project_dual,
@@ -62,7 +66,9 @@ class Group:
         if self.indices is None:
             if not self.size or self.size < 1:
                 raise InputError(f"a group's size should be at least 1, not {self.size}")
-            return np.arange(variables), np.diff([*range(0, variables, self.size), variables])
+            return np.arange(variables), np.diff(
+                np.arange(0, variables, self.size), append=variables
+            )
         for number, group in enumerate(self.indices, 1):
             if not len(group) or min(group) < 0 or max(group) >= variables:
                 raise InputError(f"group {number} should list indices from 0 to {variables - 1}")
@@ -81,35 +87,68 @@ def structured_penalty(
 ) -> Penalty:
     """Return the sum of the parts, with an exact prox where composing theirs gives one."""
     sparsity = L1(l1 if isinstance(l1, np.ndarray) else checked_weight("l1", l1))
-    parts: list[Term] = []
+    has_tv = checked_weight("tv", tv) > 0 and size > 1
+    group = group if group is not None and checked_weight("group", group.weight) > 0 else None
+    if not (has_tv or group or terms):
+        return sparsity
+    members, lengths = group.members(size) if group else (np.arange(size), np.array([size]))
+    is_euclidean = not group or str(group.norm) == "2"
+    stack = partial(_stack, size, sparsity, tv * has_tv, group, terms)
     # Thresholding after fusing, or before shrinking groups, is exact (Friedman et al. 2007).
-    proxes: list[Prox] = [sparsity.prox]
-    is_exact = not terms
-    if checked_weight("tv", tv) > 0 and size > 1:
+    is_uneven = has_tv and np.ptp(sparsity.weight) > 0
+    if terms or (has_tv and group) or is_uneven or np.bincount(members, minlength=1).max() > 1:
+        return SumOfNorms(stack(), None)
+    if group:
+        kind, weight = TWO_NORM if is_euclidean else MAX_NORM, checked_weight("group", group.weight)
+        of_groups = np.full(len(lengths), kind), np.full(len(lengths), weight)
+        segments = Segments(np.append(0, lengths).cumsum(), *of_groups)
+        proxes: list[Prox] = [sparsity.prox, partial(_shrink_groups, members, segments)]
+    else:
+        kind, weight = TOTAL_VARIATION, tv
+        proxes = [partial(_fuse, tv), sparsity.prox]
+    blocks = partial(blocks_of, sparsity.weights(size), members, lengths, kind, weight)
+    penalty = SumOfNorms(stack, proxes, blocks)
+    if sparsity.is_uniform and not (group and group.indices is not None):
+        penalty.beside_l1 = group or float(tv)
+    return penalty
+
+
+def _stack(size: int, sparsity: L1, tv: float, group: Group | None, terms: Sequence[Term]) -> Stack:
+    parts = _l1_terms(sparsity, size)
+    if tv:
         parts.append(Term(tv, "1", sparse.diags([-1.0, 1.0], [0, 1], shape=(size - 1, size))))
-        proxes.insert(0, lambda x, step: total_variation_prox(x, step * tv))
-    if group is not None and checked_weight("group", group.weight) > 0:
+    if group:
         members, lengths = group.members(size)
         norm: Literal["1,2", "1,inf"] = "1,2" if str(group.norm) == "2" else "1,inf"
-        term = Term(group.weight, norm, _selection(members, size), sizes=lengths)
-        is_exact &= not parts and len(np.unique(members)) == len(members)
-        parts.append(term)
-        proxes.append(partial(_shrink_groups, members, stack_terms([term], size).segments))
-    if not parts and not terms:
-        return sparsity
-    stack = stack_terms([*_l1_terms(sparsity, size), *parts, *terms], size)
-    return SumOfNorms(stack, proxes if is_exact else None)
+        parts.append(Term(group.weight, norm, _selection(members, size), sizes=lengths))
+    return stack_terms([*parts, *terms], size)
 
 
 def beside_intercept(penalty: Penalty, size: int) -> Penalty:
     """Apply an l1 penalty or a sum of norms to all but the last of `size` variables."""
     if isinstance(penalty, SumOfNorms):
         proxes: list[Prox] = [lambda x, step: np.append(penalty.prox(x[:-1], step), x[-1])]
-        return SumOfNorms(penalty.stack.widened(), proxes if penalty.has_prox else None)
+        wider = SumOfNorms(
+            lambda: penalty.stack.widened(),
+            proxes if penalty.has_prox else None,
+            lambda: with_free_variable(blocks_in(penalty, size - 1)),
+        )
+        wider.beside_l1 = penalty.beside_l1
+        return wider
     assert isinstance(penalty, L1)
     if penalty.is_uniform:
         return L1BesideIntercept(float(penalty.weight), size)
     return L1(np.append(penalty.weights(size - 1), 0.0))
+
+
+def blocks_in(penalty: Penalty, size: int) -> Blocks:
+    """Write an l1 penalty, or a sum of norms that has an exact prox, as blocks."""
+    if isinstance(penalty, SumOfNorms):
+        assert penalty.blocks
+        return penalty.blocks()
+    assert isinstance(penalty, L1)
+    nothing = np.zeros(0, np.int64)
+    return blocks_of(penalty.weights(size), nothing, nothing, TWO_NORM, 0.0)
 
 
 def stack_of(penalty: Penalty, size: int) -> Stack:
@@ -125,15 +164,22 @@ def stack_of(penalty: Penalty, size: int) -> Stack:
 
 def _l1_terms(penalty: L1, size: int) -> list[Term]:
     weights = penalty.weights(size)
+    members = np.flatnonzero(weights)
+    if len(levels := np.unique(weights[members])) > 2:
+        # A term for each level would be slow, so the operator carries the weights.
+        return [Term(1.0, "1", sparse.diags(weights[members]) @ _selection(members, size))]
     return [
-        Term(weight, "1", _selection(np.flatnonzero(weights == weight), size))
-        for weight in np.unique(weights[weights > 0])
+        Term(level, "1", _selection(np.flatnonzero(weights == level), size)) for level in levels
     ]
 
 
 def _selection(members: Indices, size: int) -> sparse.csr_matrix:
     parts = np.ones(len(members)), members, np.arange(len(members) + 1)
     return sparse.csr_matrix(parts, shape=(len(members), size))
+
+
+def _fuse(weight: float, x: Vector, step: float) -> Vector:
+    return total_variation_prox(x, step * weight)
 
 
 def _shrink_groups(members: Indices, segments: Segments, x: Vector, step: float) -> Vector:
@@ -148,12 +194,30 @@ class SumOfNorms(Penalty):
     """The penalty Σψ(Wx + b). Without an exact prox, scoring uses one found through the dual."""
 
     is_nonnegative = True
+    #: If it is one l1 weight and one further part: the consecutive groups, or the weight of `tv`.
+    beside_l1: Group | float | None = None
 
-    def __init__(self, stack: Stack, proxes: list[Prox] | None) -> None:
-        self.stack = stack
-        self.has_prox = proxes is not None
+    def __init__(
+        self,
+        stack: Stack | Callable[[], Stack],
+        proxes: list[Prox] | None,
+        blocks: Callable[[], Blocks] | None = None,
+    ) -> None:
+        """Keep the penalty's forms. The costly ones may be functions, called on first use."""
+        # Copies of the penalty share this list, so that the stack is built once.
+        self._stack = [stack]
+        self.has_prox, self.blocks = proxes is not None, blocks
         self._proxes = proxes or []
-        self._duals = np.zeros(len(stack.offset))
+
+    @property
+    def stack(self) -> Stack:
+        if callable(stack := self._stack[0]):
+            stack = self._stack[0] = stack()
+        return stack
+
+    @cached_property
+    def _duals(self) -> Vector:
+        return np.zeros(len(self.stack.offset))
 
     def value(self, x: Vector) -> float:
         return total_norm(self.stack.segments, self.stack.image(x))
@@ -175,8 +239,8 @@ class SumOfNorms(Penalty):
         return self.stack.transposed @ duals, float(duals @ self.stack.offset)
 
     def fresh(self) -> "SumOfNorms":
-        duplicate = SumOfNorms(self.stack, self._proxes if self.has_prox else None)
-        duplicate.at_l1 = self.at_l1
+        duplicate = copy.copy(self)
+        vars(duplicate).pop("_duals", None)
         return duplicate
 
     def rescaled(self, factor: float, unit: float) -> "SumOfNorms":

@@ -13,12 +13,11 @@ from pnbench.solvers.peers.reruns import Converted, Reruns, with_data
 
 
 def _shifted(problem: Problem) -> Problem:
-    """Pass S + l1·I, which makes up for the diagonal that scikit-learn leaves unpenalised."""
-    loss, l1 = (
-        cast(CovarianceLoss, problem.loss),
-        cast(L1, problem.penalty).weights(problem.loss.size)[0],
-    )
-    return with_data(problem, (loss.matrix(loss.covariance) + l1 * np.eye(loss.side), float(l1)))
+    """Add any penalty on the diagonal to S, since scikit-learn leaves the diagonal unpenalised."""
+    loss, penalty = cast(CovarianceLoss, problem.loss), cast(L1, problem.penalty)
+    on_diagonal = float(penalty.weights(loss.size)[0])
+    shifted = loss.matrix(loss.covariance) + on_diagonal * np.eye(loss.side)
+    return with_data(problem, (shifted, getattr(penalty, "shared", on_diagonal)))
 
 
 @dataclass(frozen=True)

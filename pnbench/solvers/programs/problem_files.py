@@ -11,6 +11,8 @@ from pnbench.problems import L1, Problem
 from pnbench.problems.losses.linear import LinearLoss
 from pnbench.problems.losses.sample_losses import SampleLoss
 from pnbench.problems.models.inverse_covariance import CovarianceLoss, pack
+from pnbench.problems.models.multitask import MultitaskLoss
+from pnbench.solvers.needs import equal_groups, l1_weight, tv_weight
 
 FileLayout = Literal["rows", "columns", "dense", "either"]
 
@@ -34,6 +36,7 @@ def write_problem(
     else:
         assert isinstance(loss, LinearLoss)
         kind = "logistic" if loss.kind == SampleLoss.LOGISTIC else "least-squares"
+        kind = "multitask" if isinstance(loss, MultitaskLoss) else kind
         matrix, shape = loss.matrix.array, loss.matrix.shape
         if layout == "either":
             layout = "columns" if sparse.issparse(matrix) else "dense"
@@ -47,12 +50,16 @@ def write_problem(
         "rows": shape[0],
         "columns": shape[1],
         "entries": arrays["values"].size,
-        "l1": float(cast(L1, problem.penalty).weights(loss.size)[0]),
+        "l1": _l1(problem),
         "l2": loss.ridge,
         "seed": seed,
         "layout": layout,
         "intercept": getattr(loss, "has_intercept", False),
     }
+    if group := equal_groups(problem):
+        facts |= {"group": group.weight, "group_size": group.size}
+    if tv := tv_weight(problem):
+        facts["tv"] = tv
     _write_words(folder / "problem.txt", facts)
     _write_words(folder / "options.txt", options)
 
@@ -84,6 +91,12 @@ class IterateFile:
             square = x.reshape(self._side, self._side)
             return pack((square + square.T) / 2)
         return x
+
+
+def _l1(problem: Problem) -> float:
+    if isinstance(problem.loss, CovarianceLoss) and not problem.penalty.at_l1:
+        return float(cast(L1, problem.penalty).weights(problem.loss.size)[0])
+    return l1_weight(problem)
 
 
 def _matrix_arrays(matrix: Any, layout: FileLayout) -> dict[str, Any]:

@@ -17,10 +17,21 @@ from pnbench.inputs.plugins import local_path
 from pnbench.inputs.validation import listed
 from pnbench.numerics.arrays import Vector
 from pnbench.problems import Problem
+from pnbench.problems.models.multitask import MultitaskLoss
 from pnbench.solvers.adapters.base import Adapter
 from pnbench.solvers.base import Positive, Traits
 from pnbench.solvers.external import ExternalSolver
-from pnbench.solvers.needs import AFFINE_MODEL, COVARIANCE, L1_PENALTY, NO_INTERCEPT, ONE_L1, Need
+from pnbench.solvers.needs import (
+    AFFINE_MODEL,
+    COVARIANCE,
+    EUCLIDEAN_GROUPS,
+    L1_PENALTY,
+    NO_INTERCEPT,
+    ONE_L1,
+    PENALISED_DIAGONAL,
+    Need,
+    tv_weight,
+)
 from pnbench.solvers.peers.reruns import ladder
 from pnbench.solvers.programs.conversation import Conversation
 from pnbench.solvers.programs.problem_files import FileLayout, IterateFile, write_problem
@@ -29,7 +40,15 @@ from pnbench.system.storage import digest, file_digest, temporary_folder
 
 _IN_FILES = Need(
     "a linear model or a covariance problem, with one l1 weight",
-    lambda p: (AFFINE_MODEL.met(p) and ONE_L1.met(p)) or (COVARIANCE.met(p) and L1_PENALTY.met(p)),
+    lambda p: (
+        (AFFINE_MODEL.met(p) and (ONE_L1.met(p) or not _UNSTRUCTURED.met(p)))
+        or (isinstance(p.loss, MultitaskLoss) and EUCLIDEAN_GROUPS.met(p))
+        or (COVARIANCE.met(p) and L1_PENALTY.met(p))
+    ),
+)
+_UNSTRUCTURED: Need = Need(
+    "`takes_structure: true` for groups, total variation or several tasks",
+    lambda p: not (EUCLIDEAN_GROUPS.met(p) or tv_weight(p)),
 )
 _PLAIN = Need("`takes_intercept: true` for an intercept", NO_INTERCEPT.met)
 
@@ -70,10 +89,14 @@ class Program(ExternalSolver, Adapter):
     takes_intercept: bool = False
     #: Patterns, within the folder, for its files that the command does not name.
     files: Annotated[tuple[str, ...], BeforeValidator(listed)] = ()
+    #: It reads the groups, total variation or tasks of a problem that has them.
+    takes_structure: bool = False
 
     @property
     def traits(self) -> Traits:
-        return Traits((_IN_FILES, *([] if self.takes_intercept else [_PLAIN])), sampled=self.reruns)
+        unless = {_PLAIN: self.takes_intercept, _UNSTRUCTURED: self.takes_structure}
+        limits = (need for need, is_lifted in unless.items() if not is_lifted)
+        return Traits((_IN_FILES, PENALISED_DIAGONAL, *limits), sampled=self.reruns)
 
     def absence(self) -> str | None:
         if self._executable():

@@ -16,7 +16,13 @@ from pnbench.numerics.arrays import Vector
 from pnbench.problems import Problem
 from pnbench.solvers.base import Count, Positive, Traits
 from pnbench.solvers.external import ExternalSolver, Session
-from pnbench.solvers.needs import AFFINE_MODEL, COVARIANCE, L1_PENALTY, ONE_POSITIVE_L1
+from pnbench.solvers.needs import (
+    AFFINE_MODEL,
+    COVARIANCE,
+    L1_PENALTY,
+    ONE_POSITIVE_L1,
+    PENALISED_DIAGONAL,
+)
 from pnbench.solvers.peers.reruns import require_own_start
 from pnbench.solvers.programs.program import Program
 from pnbench.system.storage import digest
@@ -74,7 +80,8 @@ class _RPackage(ExternalSolver):
         script = f"{self.package}.R", *_installation(self.package)[1:]
         command = "Rscript", "--no-init-file", "--no-site-file", *script
         settings = self.first_tolerance, self.per_decade, _STARTUP_SECONDS, str(_SCRIPTS)
-        program = Program(command, asdict(self), "either", True, *settings)
+        diagonal = {"penalize_diagonal": PENALISED_DIAGONAL.met(problem)}
+        program = Program(command, asdict(self) | diagonal, "either", True, *settings)
         require_own_start(problem, x)
         return program.session(problem, x, rng, **path)
 

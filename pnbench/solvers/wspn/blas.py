@@ -25,6 +25,7 @@ def _routine(name: str, arguments: int, library: str = "blas") -> Any:
 _ssyrk, _dsyrk = _routine("ssyrk", 10), _routine("dsyrk", 10)
 _sgemm, _dgemm = _routine("sgemm", 13), _routine("dgemm", 13)
 _dpotrf = _routine("dpotrf", 5, "lapack")
+_L, _N, _T, _U = b"LNTU"
 
 
 @kernel
@@ -32,7 +33,7 @@ def add_products(block: Any, products: Any) -> None:
     """Add the last rows of block·blockᵀ, up to its diagonal. Both are contiguous, of one type."""
     size, length = block.shape
     first, one = size - len(products), np.ones(1, block.dtype)
-    words = np.array([ord("U"), ord("T"), ord("N"), first, len(products), length, size], np.int32)
+    words = np.array([_U, _T, _N, first, len(products), length, size], np.int32)
     _multiply(block, products, first, one, words)
 
 
@@ -57,7 +58,7 @@ def _multiply(block: Any, products: Any, first: int, scalar: Any, words: Any) ->
 @kernel
 def factorise(upper: Matrix, size: int) -> bool:
     """Turn the upper triangle of a corner into its Cholesky factor; False if there is none."""
-    words = np.array([ord("L"), size, max(upper.shape[1], 1), 0], np.int32)
+    words = np.array([_L, size, max(upper.shape[1], 1), 0], np.int32)
     lower, side, width = words[0:].ctypes.data, words[1:].ctypes.data, words[2:].ctypes.data
     _dpotrf(lower, side, upper.ctypes.data, width, words[3:].ctypes.data)
     # OpenBLAS lets a NaN through.

@@ -12,9 +12,9 @@ from pnbench.numerics.arrays import Indices, Vector
 from pnbench.numerics.compiled import kernel
 from pnbench.problems import Problem
 from pnbench.problems.losses.linear import LinearPoint
-from pnbench.solvers.needs import l1_weight
 from pnbench.solvers.parts.line_search import shrinking
 from pnbench.solvers.wspn import penalty
+from pnbench.solvers.wspn.penalty import Weights, weight_at
 
 _SUFFICIENT_DECREASE = 1e-4
 # A step is extended only by more than this share. Less gains a little for a further pass.
@@ -37,8 +37,8 @@ class _Trial(NamedTuple):
 class LineSearch:
     """The line search of a linear model, for a problem or for its l1 weight alone."""
 
-    def __init__(self, problem: Problem | float) -> None:
-        self.l1 = l1_weight(problem) if isinstance(problem, Problem) else problem
+    def __init__(self, problem: Problem | Weights) -> None:
+        self.l1 = penalty.weights_of(problem) if isinstance(problem, Problem) else problem
 
     def step(self, point: LinearPoint, working: Indices, minimiser: Vector) -> LinearPoint | None:
         """Search towards the subproblem's minimiser. Return None if rounding leaves no descent."""
@@ -128,14 +128,20 @@ def _step_to_minimiser(
 
 @kernel
 def _newton_along_step(
-    x: Vector, step: Vector, features: int, l1: float, ridge: float, slope: float, curvature: float
+    x: Vector,
+    step: Vector,
+    features: int,
+    l1: Weights,
+    ridge: float,
+    slope: float,
+    curvature: float,
 ) -> tuple[float, Vector, Vector]:
     """Return Newton's length along the step, and the point there with no variable past zero.
 
     The third result holds how far each variable would have gone past zero, or is empty.
     """
     for j in range(features):
-        slope += step[j] * (penalty.slope(l1, x[j]) + 2 * ridge * x[j])
+        slope += step[j] * (penalty.slope(weight_at(l1, j), x[j]) + 2 * ridge * x[j])
         curvature += 2 * ridge * step[j] * step[j]
     length = min(max(-slope / curvature, -0.5), 2.0)
     further, overshoot, has_crossed = np.empty(len(x)), np.zeros(len(x)), False
@@ -147,11 +153,14 @@ def _newton_along_step(
 
 
 @kernel
-def _penalty_terms(before: Vector, after: Vector, features: int, l1: float) -> tuple[float, ...]:
+def _penalty_terms(before: Vector, after: Vector, features: int, l1: Weights) -> tuple[float, ...]:
     """For a step d from w, return the penalty's change, ‖w + d‖², ‖d‖² and 2·w·d."""
     rise = squares = step_squares = ridge_slope = 0.0
     for j in range(features):
         step = after[j] - before[j]
-        rise, squares = rise + penalty.change(l1, before[j], after[j]), squares + after[j] ** 2
+        rise, squares = (
+            rise + penalty.change(weight_at(l1, j), before[j], after[j]),
+            squares + after[j] ** 2,
+        )
         step_squares, ridge_slope = step_squares + step * step, ridge_slope + 2 * step * before[j]
     return rise, squares, step_squares, ridge_slope

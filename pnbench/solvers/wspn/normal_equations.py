@@ -12,10 +12,10 @@ import numpy as np
 from pnbench.numerics.arrays import EPSILON, Matrix, Vector
 from pnbench.numerics.compiled import kernel
 from pnbench.problems import Penalty, Point, Problem
+from pnbench.problems.losses.intercept import is_linear_model
 from pnbench.problems.losses.linear import LinearLoss
 from pnbench.problems.optimality.units import RelativeResidual
-from pnbench.solvers.needs import l1_weight
-from pnbench.solvers.wspn import cost_model
+from pnbench.solvers.wspn import cost_model, penalty
 from pnbench.solvers.wspn.hessian.gram import minimise_on_gram
 from pnbench.solvers.wspn.moments import moments
 from pnbench.solvers.wspn.screening.working_set import select_working_set
@@ -29,7 +29,7 @@ def are_worth_forming(loss: LinearLoss, path_length: int) -> bool:
     """Say whether they cost less than the iterations would: one for each weight, and four more."""
     matrix = loss.matrix
     samples, features = matrix.shape
-    if not loss.is_quadratic or samples <= features:
+    if not loss.is_quadratic or samples <= features or not is_linear_model(loss):
         return False
     if features * features > cost_model.of_pass(matrix) / 10 + cost_model.INTERPRETER:
         return False
@@ -57,7 +57,11 @@ class NormalEquations(State):
 
     def __init__(self, problem: Problem, x: Vector | None, options: Options) -> None:
         self._loss = loss = cast(LinearLoss, problem.loss)
-        self.l1, self._options, features = l1_weight(problem), options, loss.matrix.shape[1]
+        self.l1, self._options, features = (
+            penalty.weights_of(problem),
+            options,
+            loss.matrix.shape[1],
+        )
         self._size = loss.size
         self._features, self._relative = np.arange(features), RelativeResidual(problem)
         self._sums = sums = moments(loss)
@@ -68,7 +72,7 @@ class NormalEquations(State):
         self.is_finite = math.isfinite(sums.squares + sums.target_square)
         self._move_to(loss.null_model() if x is None or not x.any() else x)
 
-    def set_l1_weight(self, l1: float) -> bool:
+    def set_l1_weight(self, l1: penalty.Weights) -> bool:
         self.l1 = l1
         self._select_working_set()
         return True
@@ -78,7 +82,7 @@ class NormalEquations(State):
 
     def advance(self, goal: float = 0.0) -> int | None:
         loss, point, l1, norm = self._loss, self._point, self.l1, self._subgradient_norm
-        enough = max(MARGIN * min(goal, norm), EPSILON * l1 * math.sqrt(loss.size))
+        enough = max(MARGIN * min(goal, norm), EPSILON * penalty.least(l1) * math.sqrt(loss.size))
         gram = self._gram, self._features, self._dampings, self._sums.means
         model = point.x, point.gradient, self._features, l1, loss.ridge, 2.0 * loss.has_intercept
         limits = enough, self._options.max_sweeps, float(cost_model.INTERPRETER)
@@ -100,11 +104,11 @@ class NormalEquations(State):
         hidden = self._errors * math.sqrt(self._loss.size * self._terms / size)
         return super().relative_residual(enough) + hidden
 
-    def _measured_relative_residual(self, penalty: Penalty) -> float:
+    def _measured_relative_residual(self, of_columns: Penalty) -> float:
         # AᵀA has lost the digits that tell two uncentred columns apart.
         needs_data = self._relative.uncentred_columns > 1
         return self._relative.at(
-            self._loss.at(self._point.x) if needs_data else self._point, penalty
+            self._loss.at(self._point.x) if needs_data else self._point, of_columns
         )
 
     def _move_to(self, x: Vector) -> None:

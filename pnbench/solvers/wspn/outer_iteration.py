@@ -6,11 +6,10 @@ from typing import cast
 import numpy as np
 from numpy.random import Generator
 
-from pnbench.numerics.arrays import EPSILON, Vector
+from pnbench.numerics.arrays import Vector
 from pnbench.problems import Problem
 from pnbench.problems.losses.linear import LinearLoss, LinearPoint
-from pnbench.solvers.needs import l1_weight
-from pnbench.solvers.wspn import cost_model
+from pnbench.solvers.wspn import cost_model, penalty
 from pnbench.solvers.wspn.hessian.model import HessianModel
 from pnbench.solvers.wspn.line_search import LineSearch
 from pnbench.solvers.wspn.screening.strong_set import StrongSet
@@ -41,7 +40,9 @@ class WorkingSetState(State):
     ) -> None:
         self._full_loss = full_loss = cast(LinearLoss, problem.loss)
         self._options, self._rng = options, rng
-        self.l1, self._size, width = l1_weight(problem), full_loss.size, full_loss.matrix.shape[1]
+        #: The weights of all columns.
+        self._all_l1 = penalty.weights_of(problem)
+        self._size, width = full_loss.size, full_loss.matrix.shape[1]
         self._strong_set = strong_set = StrongSet(full_loss)
         self._loss = loss = strong_set.loss
         if x is None or not x.any():
@@ -50,7 +51,8 @@ class WorkingSetState(State):
             if not strong_set.has_all_columns and x[:width].any():
                 strong_set.admit(np.flatnonzero(x[:width]))
             self._point = loss.at(np.append(x[strong_set.features], x[width:]))
-        self._features, self._hessian = strong_set.features, self._new_hessian_model()
+        self._features, self.l1 = strong_set.features, penalty.on(self._all_l1, strong_set.features)
+        self._hessian = self._new_hessian_model()
         self._least_newcomers = options.newcomers or least_newcomers(full_loss)
         #: The gradient on the columns that are screened out, if it is known at the current point.
         self._screened_gradient: Vector | None = None
@@ -70,7 +72,7 @@ class WorkingSetState(State):
         )
         if is_due and not self._strong_set.has_all_columns:
             residual = math.hypot(residual, self._check_kkt())
-        self._count_work()
+        self._strong_set.count_work()
         return self._point.value + self._penalty_value, residual
 
     def advance(self, goal: float = 0.0) -> int | None:
@@ -82,20 +84,22 @@ class WorkingSetState(State):
                 target, sweeps = self._hessian.minimise_model(point, working, norm, MARGIN * goal)
                 if following := LineSearch(self.l1).step(point, working, target):
                     self._point, self._screened_gradient = following, None
-                    self._count_work()
+                    self._strong_set.count_work()
                     return sweeps
                 if self._hessian.use_double_precision():
                     continue
             if self._strong_set.has_all_columns or not self._check_kkt():
                 return None
 
-    def set_l1_weight(self, l1: float) -> bool:
+    def set_l1_weight(self, l1: penalty.Weights) -> bool:
         """Admit the columns that the strong rule keeps, and predict the new solution."""
-        previous, self.l1, self._check_at_subgradient = self.l1, l1, 0.0
-        self._hessian.set_l1_weight(l1)
+        previous, self._all_l1, self.l1 = self._all_l1, l1, penalty.on(l1, self._features)
+        self._check_at_subgradient = 0.0
+        self._hessian.set_l1_weight(self.l1)
         if self._screened_gradient is not None:
             # The rule's own threshold, 2·l1 − previous, is about the same, but may be negative.
-            self._admit(self._screened_gradient, l1 * l1 / previous if l1 < previous else l1)
+            ratio = float(np.max(l1) / np.max(previous)) if np.any(l1 < previous) else 1.0
+            self._admit(self._screened_gradient, ratio * l1)
             self._schedule_check(_BACK_OFF)
         self._extrapolate_along_path()
         return True
@@ -105,8 +109,7 @@ class WorkingSetState(State):
         self._point, self._screened_gradient = self._loss.at(self._point.x), None
 
     def residual_error(self, norm: float) -> float:
-        curvature = self._loss.largest_curvature * self._strong_set.mean_square()
-        return EPSILON * (curvature * norm + math.sqrt(2 * curvature * abs(self._point.value)))
+        return self._strong_set.residual_error(self._point, norm)
 
     def _select_working_set(self) -> float:
         """Choose the working set, and return the residual on the strong set."""
@@ -121,7 +124,7 @@ class WorkingSetState(State):
         # A known gradient is checked again, since there may have been no room for all violators.
         if self._screened_gradient is None:
             self._screened_gradient = self._strong_set.gradient_outside(self._point)
-        if violation := self._admit(self._screened_gradient, self.l1):
+        if violation := self._admit(self._screened_gradient, self._all_l1):
             self._select_working_set()
         if violation > norm_before:
             self._schedule_check(1.0)
@@ -137,7 +140,7 @@ class WorkingSetState(State):
         cost = passes * cost_model.of_pass(self._full_loss.matrix)
         self._check_at_work = self._hessian.spent + cost
 
-    def _admit(self, screened: Vector, threshold: float) -> float:
+    def _admit(self, screened: Vector, threshold: penalty.Weights) -> float:
         """Add the columns with the largest `screened` gradients, if any exceeds the threshold.
 
         Returns the norm of the amounts by which they exceed it.
@@ -148,7 +151,7 @@ class WorkingSetState(State):
         admitted, violation = violators(screened, threshold, _ADMISSION_THRESHOLD * threshold, room)
         if not len(admitted):
             return 0.0
-        self._count_work()
+        self._strong_set.count_work()
         self._strong_set.admit(admitted)
         if self._strong_set.has_all_columns:
             # The variables return to their own places, so whatever was kept by position is void.
@@ -162,6 +165,8 @@ class WorkingSetState(State):
             parts = gradient[:count], screened[admitted], gradient[count:]
             point.gradient, screened[admitted] = np.concatenate(parts), 0
         self._features = self._strong_set.features
+        self.l1 = penalty.on(self._all_l1, self._features)
+        self._hessian.widen(self.l1)
         return violation
 
     def _extrapolate_along_path(self) -> None:
@@ -181,10 +186,3 @@ class WorkingSetState(State):
     def _new_hessian_model(self) -> HessianModel:
         options = self._options
         return HessianModel(self._loss, self.l1, options.eta, options.max_sweeps, self._rng)
-
-    def _count_work(self) -> None:
-        """Count the passes over the strong set as their share of passes over the whole matrix."""
-        full, own = self._full_loss, self._loss
-        full.work.passes += own.work.passes * own.matrix.entries / max(full.matrix.entries, 1)
-        full.work.evaluations += own.work.evaluations
-        own.work.passes, own.work.evaluations = 0.0, 0

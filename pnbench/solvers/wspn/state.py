@@ -7,11 +7,13 @@ import numpy as np
 
 from pnbench.numerics.arrays import Indices, Vector
 from pnbench.numerics.compiled import kernel
-from pnbench.problems import Penalty, Point, Problem
+from pnbench.problems import L1, Penalty, Point, Problem
 from pnbench.problems.losses.linear import LinearLoss
 from pnbench.problems.optimality.units import RelativeResidual
 from pnbench.solvers.needs import l1_penalty
 from pnbench.solvers.self_measuring import SolverState, SparseVector
+from pnbench.solvers.wspn.penalty import Weights, weights_of
+from pnbench.solvers.wspn.screening.working_set import nonzero_places
 
 #: A subproblem is solved to this share of the tolerance, so that its step seldom falls just short.
 MARGIN = 0.3
@@ -29,7 +31,8 @@ class Options(NamedTuple):
 class State(SolverState):
     """An iterate of a linear model, on some of its columns. Use it only within a `Team`."""
 
-    l1: float
+    #: The weights of the columns in use.
+    l1: Weights
     #: The loss on the columns in use, and the iterate on those columns.
     _loss: LinearLoss
     _point: Point
@@ -46,14 +49,21 @@ class State(SolverState):
         point, norm = self._point, self._subgradient_norm
         if not norm:
             return 0.0
-        if norm < self.l1 and point.value > 0:
+        if isinstance(self.l1, float) and norm < self.l1 and point.value > 0:
             # A variable whose gradient is near l1 has a curvature of at least l1²/2f.
             bound = math.sqrt(2) * norm / (self.l1 - norm)
             if self._loss.has_intercept:
                 bound += 2 * abs(point.gradient[-1]) / math.sqrt(point.value)
             if bound <= enough:
                 return bound
-        return self._measured_relative_residual(l1_penalty(self._loss, self.l1))
+        if isinstance(self.l1, float):
+            return self._measured_relative_residual(l1_penalty(self._loss, self.l1))
+        return self._measured_relative_residual(
+            L1(np.pad(self.l1, (0, int(self._loss.has_intercept))))
+        )
+
+    def set_problem(self, problem: Problem) -> bool:
+        return self.set_l1_weight(weights_of(problem))  # type: ignore[arg-type]
 
     def _measured_relative_residual(self, penalty: Penalty) -> float:
         return RelativeResidual(Problem(self._loss, penalty)).at(self._point)
@@ -65,7 +75,7 @@ def nonzeros(x: Vector, features: Indices, size: int) -> tuple[Indices, Vector, 
 
     The entries of x belong to the columns `features`, and any further one to the intercept.
     """
-    support = np.flatnonzero(x)
+    support = nonzero_places(x)
     values, squares = np.empty(len(support)), 0.0
     for k, j in enumerate(support):
         support[k], values[k] = features[j] if j < len(features) else size - 1, x[j]

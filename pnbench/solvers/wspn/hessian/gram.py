@@ -8,6 +8,7 @@ from pnbench.numerics.arrays import Indices, Matrix, Vector
 from pnbench.numerics.compiled import kernel
 from pnbench.problems.losses.linear import LinearPoint
 from pnbench.problems.matrices.lines import Lines
+from pnbench.solvers.wspn import penalty
 from pnbench.solvers.wspn.hessian.columns import floored, sparse_gram
 from pnbench.solvers.wspn.hessian.gram_products import centred_gram
 from pnbench.solvers.wspn.subproblem.active_set import minimise_factored
@@ -26,7 +27,7 @@ class Gram:
     def __init__(self, point: LinearPoint, rows: float, offset: float, dtype: Any) -> None:
         """Draw about `rows` rows, or all if there are fewer. `offset`, in [0, 1), picks them."""
         self._loss, self._dtype, self.loss_derivatives = point.loss, dtype, point.loss_derivatives
-        drawn = _draw(point.curvatures(), float(rows), offset)
+        drawn = draw_rows(point.curvatures(), float(rows), offset)
         self._rows, self._roots, self._total = drawn
         #: How many rows stand for those that were left out; infinite if none was.
         self.sample = rows if len(self._rows) < len(self._roots) else np.inf
@@ -61,8 +62,24 @@ class Gram:
             self._means = matrix.transposed_times(self._roots**2)[members] / self._total
             self._matrix -= self._total * np.outer(self._means, self._means)
 
+    def on(self, variables: Indices) -> tuple[Matrix, Vector, float]:
+        """Return the damped matrix on some members, their means, and the sum of the curvatures."""
+        places = np.empty(self._loss.size, np.int64)
+        places[self.members] = np.arange(len(self.members))
+        places = places[variables]
+        matrix = self._matrix.take(places, 0).take(places, 1)
+        diagonal = matrix.diagonal()
+        # An empty column may move with others, so its damping must be small beside their curvature.
+        floor = 1e-14 * diagonal.max() or 1e-12
+        np.fill_diagonal(matrix, np.maximum(diagonal, floor) + self._errors[places])
+        return matrix, self._means[places] if len(self._means) else _NO_NUMBERS, self._total
+
     def minimise(
-        self, point: LinearPoint, working: Indices, l1: float, limits: tuple[float, int, float]
+        self,
+        point: LinearPoint,
+        working: Indices,
+        l1: penalty.Weights,
+        limits: tuple[float, int, float],
     ) -> tuple[Vector, int, float]:
         """Minimise the quadratic model.
 
@@ -72,12 +89,12 @@ class Gram:
         loss = self._loss
         gram = self._matrix, self.members, self._errors, self._means
         total = self._total if loss.has_intercept else 0.0
-        model = point.x, point.gradient, working, l1, loss.ridge, total
+        model = point.x, point.gradient, working, penalty.on(l1, self.members), loss.ridge, total
         return minimise_on_gram(*(gram + self._factor + model + limits))
 
 
 @kernel
-def _draw(curvatures: Vector, rows: float, offset: float) -> tuple[Indices, Vector, float]:
+def draw_rows(curvatures: Vector, rows: float, offset: float) -> tuple[Indices, Vector, float]:
     """Draw rows in proportion to their curvature.
 
     Returns the rows, the root of every row's reweighted curvature, and the sum of those curvatures.
@@ -169,7 +186,7 @@ def minimise_on_gram(
     x: Vector,
     gradient: Vector,
     working: Indices,
-    l1: float,
+    l1: penalty.Weights,
     ridge: float,
     total: float,
     tolerance: float,

@@ -5,7 +5,6 @@ as the costly one would. An intercept is eliminated from the model, which centre
 """
 
 import math
-from typing import Any
 
 import numpy as np
 from numpy.random import Generator
@@ -13,63 +12,43 @@ from numpy.random import Generator
 from pnbench.numerics.arrays import EPSILON, Indices, Vector
 from pnbench.numerics.compiled import kernel
 from pnbench.problems.losses.linear import LinearLoss, LinearPoint
-from pnbench.problems.matrices.data_matrix import DataMatrix
 from pnbench.solvers.wspn import cost_model, penalty
 from pnbench.solvers.wspn.hessian.columns import Columns, entries_in, floored
-from pnbench.solvers.wspn.hessian.gram import Gram
+from pnbench.solvers.wspn.hessian.gram_cache import GramCache
+from pnbench.solvers.wspn.penalty import Weights, weight_at
 from pnbench.solvers.wspn.subproblem.coordinate_descent import Model, damped, descend, rounding
 
-# A sampled Gram matrix has at least so many rows for each variable. Fewer make it cheaper, and its
-# steps worse.
-_ROWS_PER_VARIABLE = 20
 # Where sweeps do not converge, a Gram matrix is worth its memory up to this side.
 _LARGEST_GRAM = 4000
 # Sweeps over the data are expected to cost so many passes over their columns, until they have run.
 _EXPECTED_PASSES = 12.0
-# A sample of rows grows beyond the least only until it costs as much as so many iterations.
-_COSTLIEST_SAMPLE = 4.0
-# A step is taken to lose so many iterations for each unit of relative error in its Gram matrix.
-_STALENESS_PENALTY = 3.0
 
 Minimiser = tuple[Vector, int]
 
 
-class HessianModel:
+class HessianModel(GramCache):
     """The Hessian, held as scaled columns or as a Gram matrix, whichever is cheaper."""
 
     def __init__(
-        self, loss: LinearLoss, l1: float, eta: float, max_sweeps: int, rng: Generator
+        self, loss: LinearLoss, l1: Weights, eta: float, max_sweeps: int, rng: Generator
     ) -> None:
         """Note that the loss may gain columns between two calls."""
-        self._loss, self._l1 = loss, l1
-        self._eta, self._max_sweeps, self._rng = eta, max_sweeps, rng
-        #: The work done since the start, in the units of `cost_model`.
-        self.spent = 0.0
-        self._dtype: Any = np.float32
+        super().__init__(loss)
+        self._l1, self._eta, self._max_sweeps, self._rng = l1, eta, max_sweeps, rng
         self._columns: Columns | None = None
-        self._by_rows: DataMatrix | None = None
-        self._kept_gram: Gram | None = None
         self._sweeps_fail = False
         #: A subproblem with a Gram matrix is solved to this further share of the usual residual.
         self._gram_accuracy = eta**2
-        self._rows_per_variable = _ROWS_PER_VARIABLE
-        #: The work spent on sweeps, and lost to a stale matrix, since the last Gram matrix.
-        self._sweep_cost = self._staleness_cost = 0.0
         #: The most that sweeps over the data have cost, in passes over their columns.
         self._passes = _EXPECTED_PASSES
-        self._last_subgradient_norm = math.inf
-        self._last_derivatives: Vector | None = None
 
-    def set_l1_weight(self, l1: float) -> None:
-        self._l1, self._last_subgradient_norm, self._gram_accuracy = l1, math.inf, self._eta**2
+    def set_l1_weight(self, l1: Weights) -> None:
+        self._l1, self._gram_accuracy = l1, self._eta**2
+        self.forget_progress()
 
-    def use_double_precision(self) -> bool:
-        """Give up single precision, sampling and a stale matrix. Return whether any was in use."""
-        kept = self._kept_gram
-        is_old = kept is not None and kept.loss_derivatives is not self._last_derivatives
-        was_approximate = self._dtype is np.float32 or is_old
-        self._dtype, self._kept_gram, self._last_subgradient_norm = np.float64, None, math.inf
-        return was_approximate
+    def widen(self, l1: Weights) -> None:
+        """Take the weights of a strong set that has grown."""
+        self._l1 = l1
 
     def minimise_model(
         self,
@@ -85,7 +64,7 @@ class HessianModel:
         """
         matrix = self._loss.matrix
         entries, iteration_cost = entries_in(matrix, working), cost_model.of_iteration(matrix)
-        least = max(tolerance_floor, EPSILON * self._l1 * math.sqrt(len(working)))
+        least = max(tolerance_floor, EPSILON * penalty.least(self._l1) * math.sqrt(len(working)))
         found: Minimiser | None
         if not len(working):
             total = floored(point.curvatures()).sum()
@@ -105,8 +84,7 @@ class HessianModel:
         if found is None:
             self.use_double_precision()
             return self.minimise_model(point, working, subgradient_norm, tolerance_floor)
-        self._last_subgradient_norm = subgradient_norm
-        self._last_derivatives = point.loss_derivatives
+        self.note_step(point, subgradient_norm)
         self.spent += iteration_cost
         return found
 
@@ -134,7 +112,16 @@ class HessianModel:
         damping_diagonal, is_safe = damped(diagonal, errors, loss.ridge, order)
         if not is_safe and dtype is np.float32:
             return None
-        model = Model(lines, False, diagonal, damping_diagonal, x, gradient, self._l1, centres)
+        model = Model(
+            lines,
+            False,
+            diagonal,
+            damping_diagonal,
+            x,
+            gradient,
+            penalty.on(self._l1, working),
+            centres,
+        )
         u, image = x.copy(), np.zeros(length, dtype)
         is_met, sweeps, touched = descend(model, order, u, image, tolerance, self._max_sweeps)
         self._sweeps_fail |= not is_met
@@ -145,86 +132,12 @@ class HessianModel:
             u = np.append(u, point.x[-1] - point.gradient[-1] / total - means @ (u - x))
         return u, sweeps
 
-    def _gram(
-        self, point: LinearPoint, working: Indices, entries: int, iteration_cost: float
-    ) -> Gram | None:
-        """Return the Gram matrix, extended or new, or None if sweeps over the data cost less."""
-        matrix, size, kept = self._loss.matrix, len(working), self._kept_gram
-        samples, full_cost = matrix.shape[0], cost_model.of_gram(matrix, size, entries)
-        drift, error = self._curvature_drifts(point)
-        if kept and self._was_poor(point, working, drift):
-            error = 1.0
-            if kept.sample < math.inf:
-                self._rows_per_variable *= 2
-            else:
-                # No row is missing, so a stiff direction has hidden the others in the residual.
-                self._gram_accuracy *= self._eta
-        # A sample should err less than half as much as the curvatures move.
-        useful = min(
-            size / max(drift / 2, EPSILON) ** 2,
-            _COSTLIEST_SAMPLE * samples * iteration_cost / full_cost,
-        )
-        rows = (
-            max(self._rows_per_variable * size, useful) if self._dtype is np.float32 else math.inf
-        )
-        gram_cost = full_cost * min(rows / samples, 1)
-        if kept:
-            avoidable = math.sqrt(size / kept.sample) - math.sqrt(size / rows) * (rows < samples)
-            self._staleness_cost += (
-                _STALENESS_PENALTY * iteration_cost * (error + max(avoidable, 0))
-            )
-            is_ample = 2 * kept.sample > _ROWS_PER_VARIABLE * size
-            if is_ample and self._extend(kept, working, entries, gram_cost - self._staleness_cost):
-                return kept
-        if not self._prefers_gram(size, entries, gram_cost):
-            self._kept_gram = None
-            return None
-        self._kept_gram = gram = self._new_gram(point, working, entries, rows)
-        self._count(gram.share * entries, gram.share * full_cost)
-        self._sweep_cost = self._staleness_cost = 0.0
-        return gram
+    def _remaining(self, point: LinearPoint, working: Indices) -> float:
+        return _subgradient_norm_on_support(point.x, point.gradient, working, self._l1)
 
-    def _was_poor(self, point: LinearPoint, working: Indices, drift: float) -> bool:
-        """Say whether the last step gained little although the curvatures hardly changed."""
-        remaining = _subgradient_norm_on_support(point.x, point.gradient, working, self._l1)
-        return remaining > 0.5 * self._last_subgradient_norm and drift < 0.1
-
-    def _extend(self, kept: Gram, working: Indices, entries: int, allowed: float) -> bool:
-        """Extend the Gram matrix to the working set, unless that costs more than is allowed."""
-        matrix, held, newcomers = self._loss.matrix, len(kept.members), kept.lacking(working)
-        if not len(newcomers):
-            return allowed > 0
-        read = entries_in(matrix, kept.members)
-        cost = kept.share * cost_model.of_blocks(matrix, held, read, 2 * len(newcomers))
-        # Members that have left the working set slow every sweep.
-        if not kept.can_grow or cost >= allowed or held + len(newcomers) >= 3 * len(working):
-            return False
-        if not self._prefers_gram(held + len(newcomers), entries, cost):
-            return False
-        kept.extend(newcomers)
-        self._count(kept.share * entries, cost)
-        return True
-
-    def _new_gram(self, point: LinearPoint, working: Indices, entries: int, rows: float) -> Gram:
-        matrix, gram = self._loss.matrix, Gram(point, rows, self.spent * math.pi % 1, self._dtype)
-        if cost_model.prefers_blocks(matrix, len(working), entries):
-            gram.extend(working)
-            return gram
-        if self._by_rows is None or self._by_rows.shape != matrix.shape:
-            self._by_rows = matrix.arranged("rows")
-        samples, features = matrix.shape
-        is_narrow = matrix.by_rows and features**2 < samples
-        gram.fill(self._by_rows.lines, np.arange(features) if is_narrow else working)
-        return gram
-
-    def _curvature_drifts(self, point: LinearPoint) -> tuple[float, float]:
-        """Return how far the curvatures are from the last iteration's and the Gram matrix's."""
-        if self._loss.is_quadratic:
-            return 0.0, 0.0
-        if self._last_derivatives is None:
-            return 1.0, 1.0
-        kept = self._kept_gram.loss_derivatives if self._kept_gram else self._last_derivatives
-        return self._loss.curvature_drifts(point.loss_derivatives, self._last_derivatives, kept)
+    def _note_poor_step(self) -> None:
+        # No row is missing, so a stiff direction has hidden the others in the residual.
+        self._gram_accuracy *= self._eta
 
     def _gram_fits(self, size: int, entries: int) -> bool:
         """Say whether a sweep over a Gram matrix would cost no more than one over the data."""
@@ -247,15 +160,12 @@ class HessianModel:
             or gram_cost < self._sweep_cost + sweeps + cost_model.INTERPRETER
         )
 
-    def _count(self, entries: float, cost: float) -> None:
-        """Count the work of reading so many entries. Reading all of them once is half a pass."""
-        self._loss.work.passes += entries / max(2 * self._loss.matrix.entries, 1)
-        self.spent += cost
-
 
 @kernel
-def _subgradient_norm_on_support(x: Vector, gradient: Vector, working: Indices, l1: float) -> float:
+def _subgradient_norm_on_support(
+    x: Vector, gradient: Vector, working: Indices, l1: Weights
+) -> float:
     squares = 0.0
     for j in working:
-        squares += (x[j] != 0) * (gradient[j] + penalty.slope(l1, x[j])) ** 2
+        squares += (x[j] != 0) * (gradient[j] + penalty.slope(weight_at(l1, j), x[j])) ** 2
     return math.sqrt(squares)

@@ -1,14 +1,16 @@
 """The strong set: the columns that survive screening, on which the iterations run."""
 
+import math
 from typing import Any
 
 import numpy as np
 from numba import prange
 from scipy import sparse
 
-from pnbench.numerics.arrays import Indices, Vector
+from pnbench.numerics.arrays import EPSILON, Indices, Vector
 from pnbench.numerics.compiled import kernel, threaded
 from pnbench.numerics.threads import parts_for, share
+from pnbench.problems.losses.base import Point
 from pnbench.problems.losses.linear import LinearLoss, LinearPoint
 from pnbench.problems.matrices.data_matrix import DataMatrix
 from pnbench.problems.matrices.lines import Lines, span
@@ -38,7 +40,7 @@ class StrongSet:
         self._room = min(features, max(_COPIED_ENTRIES, matrix.entries // 10) // samples)
         # Sparse rows serve best where a Gram matrix of every column is small beside them.
         if matrix.entries < INTERPRETER or (matrix.is_sparse and 4 * features**2 < matrix.entries):
-            self._take_all_columns()
+            self.take_all_columns()
         else:
             self._hold(_ColumnCopy(matrix, features if matrix.is_sparse else self._room))
 
@@ -48,7 +50,7 @@ class StrongSet:
         assert isinstance(copy, _ColumnCopy)
         is_most = not len(self.features) and 2 * len(newcomers) > self._full_loss.matrix.shape[1]
         if not copy.is_sparse and (is_most or len(self.features) + len(newcomers) > self._room):
-            self._take_all_columns()
+            self.take_all_columns()
             return
         copy.append(self._full_loss.matrix, newcomers)
         self.features = np.concatenate([self.features, newcomers])
@@ -72,13 +74,27 @@ class StrongSet:
         self._squares += float(new @ new)
         return self._squares / matrix.shape[0] + self.loss.has_intercept
 
-    def _take_all_columns(self) -> None:
+    def residual_error(self, point: Point, norm: float) -> float:
+        """Bound the rounding error of the gradient at a point of this norm."""
+        curvature = self.loss.largest_curvature * self.mean_square()
+        return EPSILON * (curvature * norm + math.sqrt(2 * curvature * abs(point.value)))
+
+    def count_work(self) -> None:
+        """Count the passes over the set as their share of passes over the whole matrix."""
+        full, own = self._full_loss, self.loss
+        full.work.passes += own.work.passes * own.matrix.entries / max(full.matrix.entries, 1)
+        full.work.evaluations += own.work.evaluations
+        own.work.passes, own.work.evaluations = 0.0, 0
+
+    def take_all_columns(self) -> None:
         self.features, self.has_all_columns = np.arange(self._full_loss.matrix.shape[1]), True
         self._squares, self._squared = 0.0, 0
         self._hold(self._full_loss.matrix)
 
     def _hold(self, matrix: DataMatrix) -> None:
-        self.loss.matrix, self.loss.size = matrix, matrix.shape[1] + self.loss.has_intercept
+        whole, intercept = self._full_loss, self.loss.has_intercept
+        per_column = (whole.size - intercept) // whole.matrix.shape[1]
+        self.loss.matrix, self.loss.size = matrix, per_column * matrix.shape[1] + intercept
 
 
 class _ColumnCopy(DataMatrix):

@@ -10,6 +10,7 @@ from pnbench.numerics.arrays import Indices, Vector
 from pnbench.numerics.compiled import kernel
 from pnbench.problems.matrices.lines import add_line
 from pnbench.solvers.wspn import penalty
+from pnbench.solvers.wspn.penalty import weight_at
 from pnbench.solvers.wspn.subproblem.cholesky import Factor, fit, fitting_costs, solve_factored
 from pnbench.solvers.wspn.subproblem.coordinate_descent import CYCLE, Model, derivative, descend
 
@@ -51,7 +52,7 @@ def _newton_step(model: Model, factor: Factor, u: Vector, image: Vector) -> bool
     support = factor.variables[: factor.size[0]]
     step = np.empty(len(support))
     for a, j in enumerate(support):
-        step[a] = -derivative(model, j, u, image) - penalty.slope(model.l1, u[j])
+        step[a] = -derivative(model, j, u, image) - penalty.slope(weight_at(model.l1, j), u[j])
     solve_factored(factor.upper, step)
     return len(support) > 0 and _follow(model, support, step, u, image)
 
@@ -70,7 +71,9 @@ def _follow(model: Model, support: Indices, step: Vector, u: Vector, image: Vect
         for a, j in enumerate(support):
             if step[a] * u[j] < 0 and -u[j] / step[a] < reach:
                 reach, stopped = -u[j] / step[a], a
-            slope += step[a] * (derivative(model, j, u, image) + penalty.slope(model.l1, u[j]))
+            slope += step[a] * (
+                derivative(model, j, u, image) + penalty.slope(weight_at(model.l1, j), u[j])
+            )
             curvature += step[a] * (hessian_times_step[j] + model.shift[j] * step[a])
         if not slope < 0 < curvature:
             return stops > 0

@@ -8,6 +8,7 @@ import numpy as np
 from pnbench.numerics.arrays import Indices, Matrix, Vector
 from pnbench.numerics.compiled import kernel
 from pnbench.solvers.wspn.blas import factorise
+from pnbench.solvers.wspn.screening.working_set import nonzero_places
 
 
 class Factor(NamedTuple):
@@ -50,7 +51,9 @@ def _solve_transposed(upper: Matrix, vector: Vector) -> None:
 @kernel
 def fitting_costs(factor: Factor, u: Vector) -> tuple[float, float]:
     """Return the cost of a factor for the nonzeros of u: by updating this one, and from scratch."""
-    support, kept = np.count_nonzero(u), 0
+    support = kept = 0
+    for j in range(len(u)):
+        support += u[j] != 0
     for j in factor.variables[: factor.size[0]]:
         kept += u[j] != 0
     changes = support + factor.size[0] - 2 * kept
@@ -72,7 +75,7 @@ def fit(factor: Factor, matrix: Matrix, shift: Vector, u: Vector) -> bool:
                 break
         else:
             return True
-    return _refactor(factor, matrix, shift, np.flatnonzero(u))
+    return _refactor(factor, matrix, shift, nonzero_places(u))
 
 
 @kernel

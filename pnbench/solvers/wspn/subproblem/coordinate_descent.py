@@ -14,6 +14,7 @@ from pnbench.numerics.arrays import Indices, Matrix, Vector
 from pnbench.numerics.compiled import inlined, kernel
 from pnbench.problems.matrices.lines import Lines, add_line, dot, span
 from pnbench.solvers.wspn import penalty
+from pnbench.solvers.wspn.penalty import Weights, weight_at
 from pnbench.solvers.wspn.subproblem.cholesky import cholesky_solve
 
 #: The number of sweeps between two Anderson extrapolations.
@@ -32,7 +33,7 @@ class Model(NamedTuple):
     shift: Vector
     x: Vector
     gradient: Vector
-    l1: float
+    l1: Weights
     #: c, or empty.
     centres: Vector = np.zeros(0)
 
@@ -83,7 +84,9 @@ def _sweep(
     squares = touched = 0.0
     for j in order:
         curvature = model.diagonal[j] + model.shift[j]
-        moved = penalty.prox(model.l1, u[j] - derivative(model, j, u, image) / curvature, curvature)
+        moved = penalty.prox(
+            weight_at(model.l1, j), u[j] - derivative(model, j, u, image) / curvature, curvature
+        )
         start, stop = span(model.lines, j)
         square, cost = (curvature * (moved - u[j])) ** 2, stop - start + _OVERHEAD
         squares, touched, urgency[j] = squares + square, touched + cost, square / cost
@@ -101,7 +104,7 @@ def _change_between(model: Model, u: Vector, image: Vector, v: Vector, v_image: 
         middle = model.gradient[j] + model.shift[j] * ((u[j] + v[j]) / 2 - model.x[j])
         if model.is_gram:
             middle += (image[j] + v_image[j]) / 2
-        total += middle * (v[j] - u[j]) + penalty.change(model.l1, u[j], v[j])
+        total += middle * (v[j] - u[j]) + penalty.change(weight_at(model.l1, j), u[j], v[j])
     if not model.is_gram:
         for i in range(len(image)):
             total += (v_image[i] - image[i]) * (v_image[i] + image[i]) / 2

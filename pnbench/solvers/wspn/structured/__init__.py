@@ -1,0 +1,1 @@
+"""wspn for penalties on groups of variables, and for total variation."""
