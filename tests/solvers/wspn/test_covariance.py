@@ -99,7 +99,9 @@ def test_the_sparse_inverse(seed, side, density):
     assert invert(side, rows, columns, matrix[rows, columns] - shift) is None
 
 
-def test_building_and_solving_take_five_matrices_beside_the_callers():
+def test_building_and_solving_take_five_matrices_beside_the_callers(monkeypatch):
+    # Perturbing the matrix makes copies of its own.
+    monkeypatch.delenv("PNBENCH_PERTURB", raising=False)
     pnbench.solve(covariance(correlations(0, 20, 30), 0.3), "wspn")
     S = 0.6 ** abs(np.subtract.outer(*[np.arange(800)] * 2))
     tracemalloc.start()
