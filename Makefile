@@ -77,7 +77,7 @@ $(BIN)/python:
 	$(@D)/bin/python -m pip install --quiet adelie copt numba spams-bin
 	@touch $@
 
-CONDA ?= $(firstword $(shell command -v micromamba; command -v mamba; command -v conda))
+CONDA ?= $(firstword $(shell command -v micromamba; command -v mamba; command -v conda; true))
 
 .venv/peers-r/installed: | $(BIN)/python
 ifeq ($(CONDA),)
