@@ -77,11 +77,10 @@ class _LinearModel(BaseEstimator):
 
     def _options(self, weights: Vector | None) -> dict[str, Any]:
         """Return the keywords that the problem of each fit is built with."""
-        factors = self.penalty_factors
         return {
             "intercept": self.fit_intercept,
             "sample_weight": weights,
-            "penalty_factors": factors,
+            "penalty_factors": self.penalty_factors,
         }
 
     def _fit_each(self, problems: list[Problem]) -> tuple[Matrix, Vector]:

@@ -20,7 +20,7 @@ from pnbench.problems.models.multitask import MultitaskLoss, MultitaskProblem
 from pnbench.solvers.base import Count, Fraction, Positive, Step, Traits
 from pnbench.solvers.needs import Need
 from pnbench.solvers.parts.line_search import armijo
-from pnbench.solvers.parts.task_rows import shrink_row, split_row
+from pnbench.solvers.parts.task_rows import minimise_row, row_entry
 
 _MULTITASK = Need(
     "a multitask problem with its usual norm and l2 = 0",
@@ -76,21 +76,18 @@ def _sweep(
     image: Matrix,
 ) -> float:
     columns, curvatures, diagonal, gradient, l1, group = model
-    tasks, is_dirty = len(curvatures), len(parts) == 2
+    tasks = len(curvatures)
     before, wanted, curvature = np.empty(tasks), np.empty(tasks), np.empty(tasks)
     squares = 0.0
     for j in order:
         for k in range(tasks):
             curvature[k] = diagonal[k, j]
             derivative = gradient[j, k] + dot(columns, j, image[k])
-            before[k] = parts[0, j, k] + (parts[1, j, k] if is_dirty else 0.0)
+            before[k] = row_entry(parts, j, k)
             wanted[k] = before[k] - derivative / curvature[k]
-        if is_dirty:
-            split_row(wanted, curvature, l1, group, parts[0, j], parts[1, j])
-        else:
-            shrink_row(wanted, curvature, l1, group, parts[0, j])
+        minimise_row(wanted, curvature, l1, group, parts, j)
         for k in range(tasks):
-            move = parts[0, j, k] + (parts[1, j, k] if is_dirty else 0.0) - before[k]
+            move = row_entry(parts, j, k) - before[k]
             if move != 0:
                 add_weighted_line(columns, j, move, curvatures[k], image[k])
                 squares += (move * curvature[k]) ** 2

@@ -127,10 +127,8 @@ class _ScoredIterates(Iterates):
         if self._is_sampled and step.iterations is not None:
             self._iterations = step.iterations
         else:
-            self._iterations, self.counts_reruns = (
-                self._iterations + (not step.interim),
-                self._is_sampled,
-            )
+            self._iterations += not step.interim
+            self.counts_reruns = self._is_sampled
         self._reported.evaluations += math.nan if step.evaluations is None else step.evaluations
         self._reported.passes += math.nan if step.passes is None else step.passes
         self._inner_iterations += step.inner_iterations

@@ -4,15 +4,32 @@ import math
 
 import numpy as np
 
-from pnbench.numerics.arrays import Vector
+from pnbench.numerics.arrays import Matrix, Vector
 from pnbench.numerics.compiled import inlined, kernel
 from pnbench.problems.penalties.base import soft_threshold
 
 _MOST_NEWTON_STEPS = 30
 
 
+@inlined
+def row_entry(parts: Matrix, j: int, k: int) -> float:
+    """Return the coefficient of feature j in task k. `parts` holds W, or else S and B."""
+    return parts[0, j, k] + (parts[1, j, k] if len(parts) == 2 else 0.0)
+
+
+@inlined
+def minimise_row(
+    wanted: Vector, curvature: Vector, l1: float, group: float, parts: Matrix, j: int
+) -> None:
+    """Set the row w of feature j to minimise its penalty plus ½·Σ curvature·(w − wanted)²."""
+    if len(parts) == 2:
+        _split_row(wanted, curvature, l1, group, parts[0, j], parts[1, j])
+    else:
+        _shrink_row(wanted, curvature, l1, group, parts[0, j])
+
+
 @kernel
-def split_row(
+def _split_row(
     wanted: Vector, curvature: Vector, l1: float, group: float, own: Vector, shared: Vector
 ) -> None:
     """Minimise over a feature's rows of S and B at once, which alternating would do slowly."""
@@ -24,7 +41,7 @@ def split_row(
 
 
 @kernel
-def shrink_row(wanted: Vector, curvature: Vector, l1: float, group: float, row: Vector) -> None:
+def _shrink_row(wanted: Vector, curvature: Vector, l1: float, group: float, row: Vector) -> None:
     """Minimise over a row of the one matrix, by Newton's method on the row's norm."""
     squared_norm = 0.0
     for k in range(len(row)):

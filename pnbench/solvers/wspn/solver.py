@@ -61,8 +61,9 @@ class Wspn(SelfMeasuringSolver):
         def begin(problem: Problem, x: Vector | None) -> SolverState:
             if isinstance(problem.penalty, CovarianceL1):
                 return CovarianceState(problem)
-            kind = WorkingSetState if is_l1 else BlockState
-            return kind(problem, x, options, np.random.default_rng(seed))
+            if is_l1:
+                return WorkingSetState(problem, x, options, np.random.default_rng(seed))
+            return BlockState(problem, x, options)
 
         if other := _other_solver(problem):
             x, arranged = loss.start() if x is None else x, Problem(loss, problem.penalty.fresh())

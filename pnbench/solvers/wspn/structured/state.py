@@ -3,7 +3,6 @@
 import math
 
 import numpy as np
-from numpy.random import Generator
 from numpy.typing import NDArray
 
 from pnbench.numerics.arrays import Indices, Vector
@@ -46,9 +45,7 @@ class BlockState(SolverState):
     #: Whether the working set is only parts of a chain.
     _cuts_chain: bool
 
-    def __init__(
-        self, problem: Problem, x: Vector | None, options: Options, rng: Generator
-    ) -> None:
+    def __init__(self, problem: Problem, x: Vector | None, options: Options) -> None:
         self._full_loss, self._options = problem.loss, options
         self._restriction = restriction = Restriction(problem.loss)
         x = problem.loss.null_model() if x is None or not x.any() else x

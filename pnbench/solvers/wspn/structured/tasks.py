@@ -11,7 +11,7 @@ from pnbench.problems import Loss, Point, Problem
 from pnbench.problems.losses.linear import LinearPoint
 from pnbench.problems.models.multitask import MultitaskLoss, MultitaskProblem
 from pnbench.problems.penalties.blocks import Blocks
-from pnbench.solvers.parts.task_rows import shrink_row, split_row
+from pnbench.solvers.parts.task_rows import minimise_row, row_entry
 from pnbench.solvers.wspn import cost_model
 from pnbench.solvers.wspn.hessian.gram import draw_rows
 from pnbench.solvers.wspn.hessian.gram_products import centred_gram
@@ -103,7 +103,7 @@ def _descend(
     max_sweeps: int,
 ) -> int:
     """Sweep over the features, changing `parts` in place. `slopes` is the gradient at the start."""
-    tasks, width, is_dirty = len(grams), parts.shape[1], len(parts) == 2
+    tasks, width = len(grams), parts.shape[1]
     before, wanted, curvature = np.empty(tasks), np.empty(tasks), np.empty(tasks)
     image, first = np.zeros((tasks, width), np.float32), 0.0
     for sweeps in range(1, max_sweeps + 1):
@@ -111,14 +111,11 @@ def _descend(
         for j in range(width):
             for k in range(tasks):
                 curvature[k] = scale * grams[k, j, j]
-                before[k] = parts[0, j, k] + (parts[1, j, k] if is_dirty else 0.0)
+                before[k] = row_entry(parts, j, k)
                 wanted[k] = before[k] - (slopes[k, j] + scale * image[k, j]) / curvature[k]
-            if is_dirty:
-                split_row(wanted, curvature, l1, group, parts[0, j], parts[1, j])
-            else:
-                shrink_row(wanted, curvature, l1, group, parts[0, j])
+            minimise_row(wanted, curvature, l1, group, parts, j)
             for k in range(tasks):
-                move = parts[0, j, k] + (parts[1, j, k] if is_dirty else 0.0) - before[k]
+                move = row_entry(parts, j, k) - before[k]
                 if move != 0:
                     squares, short = squares + move * move * curvature[k], np.float32(move)
                     for i in range(width):
