@@ -45,6 +45,7 @@ variants:
         first_tolerance: 0.21
         method: ista
       - skglm
+      - {name: skglm, label: skglm (block descent), method: descent}
       - &fista {<<: *ista, label: SPAMS (FISTA), method: fista}
   - {label: groups, only: dorothea, problem: *groups, solvers: [wspn, *adelie, *ista, *fista]}
   - label: sparse groups

@@ -1,6 +1,7 @@
 """skglm (Bertrand, Klopfenstein, Bannier, Gidel and Massias 2022)."""
 
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import Any, ClassVar, Literal
 
 import numpy as np
@@ -85,6 +86,22 @@ class Skglm(PathReruns):
         return solutions
 
 
+@cache
+def _logistic_group() -> Any:
+    """Return skglm's logistic loss for groups, with a Lipschitz constant for each group.
+
+    skglm 0.5 computes these, but gives its block descent those of single columns.
+    """
+    from skglm.datafits import LogisticGroup
+
+    class WithGroupConstants(LogisticGroup):
+        def get_lipschitz(self, X: Any, y: Vector) -> Vector:
+            # It divides by them, and an empty group's is zero.
+            return np.where(self.lipschitz > 0, self.lipschitz, 1.0)
+
+    return WithGroupConstants
+
+
 def _fit_groups(
     loss: LinearLoss, group: Group, l1: float, uses_newton: bool, scale: float, tolerance: float
 ) -> Vector:
@@ -93,7 +110,7 @@ def _fit_groups(
     members, lengths = group.members(loss.matrix.shape[1])
     layout = np.append(0, lengths).cumsum().astype(np.int32), members.astype(np.int32)
     is_logistic, weights = loss.kind == SampleLoss.LOGISTIC, np.full(len(lengths), group.weight)
-    datafit = (datafits.LogisticGroup if is_logistic else datafits.QuadraticGroup)(*layout)
+    datafit = (_logistic_group() if is_logistic else datafits.QuadraticGroup)(*layout)
     options = {"tol": tolerance, "max_iter": 1000, "fit_intercept": loss.has_intercept}
     if l1:
         # Only its block descent takes this penalty.

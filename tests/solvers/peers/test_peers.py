@@ -44,10 +44,13 @@ def test_least_squares(name, l2):
     assert_solves(least_squares(X, y, l1=0.1, l2=l2), name)
 
 
-@pytest.mark.parametrize(("make", "l1"), [(logistic, 0), (least_squares, 0.02)])
+@pytest.mark.parametrize(("make", "l1"), [(logistic, 0), (logistic, 0.01), (least_squares, 0.02)])
 def test_skglm_with_groups(make, l1):
     skip_if_absent("skglm")
     X, _, y = random_data(samples=80, density=0.5)
+    if make is logistic and l1:
+        X = X.toarray()
+        X[:, 5:10] = 0
     problem = make(X, y, l1, group={"weight": 0.03, "size": 5}, intercept=not l1)
     result = pnbench.solve(problem, "skglm", tol=1e-5)
     assert result.objective == pytest.approx(pnbench.solve(problem, "fista").objective, rel=1e-7)
