@@ -73,6 +73,6 @@ class Dispatcher:
 
         for index, report in self._executor.map([task for _, task in pending], watch):
             key, task = pending[index]
-            record = record_from_report(task.run, report, settings.jobs)
+            record = record_from_report(task.run, report, settings.jobs, task.stop)
             solution = report.value.solution if report.value else None
             yield key, self._cache.save(task, record, report.rows, solution), report.rows, False

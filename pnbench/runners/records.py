@@ -15,7 +15,7 @@ from pnbench.runners.provenance import code_digest
 from pnbench.runners.tasks.prepare_case import Prepared
 from pnbench.runners.workers.supervisor import Report
 from pnbench.system.environment import perturbation_seed
-from pnbench.timing.stopping import cut_short
+from pnbench.timing.stopping import Stop, cut_short
 
 
 def run_record(run: Run, status: Status, reason: str, **measured: Any) -> RunRecord:
@@ -50,12 +50,15 @@ def left_for_later(run: Run) -> RunRecord:
     return not_run(run, "skipped", LEFT_FOR_LATER).model_copy(update={"out_of_time": True})
 
 
-def record_from_report(run: Run, report: Report, jobs: int) -> RunRecord:
-    """Return the record of a run that a worker finished, failed at, or was killed in."""
+def record_from_report(run: Run, report: Report, jobs: int, stop: Stop | None = None) -> RunRecord:
+    """Return the record of a run that a worker finished, failed at, or was killed in.
+
+    `stop` has the limits that the worker kept to, if they were not the case's own.
+    """
     status: Status = "failed"
     reason, peak = str(report.error), report.peak_memory_mb
     if report.timed_out:
-        status, reason = "budget", cut_short(run.case.stop)
+        status, reason = "budget", cut_short(stop or run.case.stop)
     elif report.value:
         status, reason, peak = report.value.status, report.value.reason, report.value.peak_memory_mb
     measured = {

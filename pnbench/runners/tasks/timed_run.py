@@ -1,5 +1,6 @@
 """The task that times one run in a worker."""
 
+import math
 import time
 from dataclasses import dataclass, field
 from functools import lru_cache, partial
@@ -34,6 +35,8 @@ from pnbench.timing.thinning import Thinning
 _WARM_UP_ALLOWANCE = 8.0
 _CHEAP_WARM_UP_SECONDS = 0.1
 _GRACE_SECONDS = 1.0
+# A rerun may go on for so long after it has lost, since ending it costs a new worker.
+_LOST_RERUN_SECONDS = 5.0
 _SIGN_OF_LIFE_SECONDS = 0.05
 _LEAST_CPU_SHARE = 0.9
 # A disturbed run is repeated once; a short one, which one interruption can spoil, more often.
@@ -78,6 +81,15 @@ class RunTask:
     def title(self) -> str:
         return f"{self.run.method.label} on {self.run.case.dataset.title}"
 
+    @property
+    def stop(self) -> Stop:
+        """Return the case's limits, with less time where a rerun can lose long before it ends."""
+        stop, (cost, limit) = self.run.case.stop, self.prune_at or ("", 0.0)
+        if cost != "seconds" or not self.run.is_sampled:
+            return stop
+        seconds = min(stop.max_seconds, math.ceil(limit + _LOST_RERUN_SECONDS))
+        return stop.model_copy(update={"max_seconds": seconds})
+
     def __call__(self, report: Journal) -> Finished:
         case, method = self.run.case, self.run.method
         if sources_of(self.run, self.content) != self.sources:
@@ -98,7 +110,7 @@ class RunTask:
             # A short run also needs the processor's caches warm, so its warm-up is repeated.
             if loaded.warm_up_seconds.get(repr(method), 0) < _CHEAP_WARM_UP_SECONDS:
                 once, _ = attempt(
-                    case.stop.model_copy(update={"max_iterations": 1}), _WARM_UP_ALLOWANCE
+                    self.stop.model_copy(update={"max_iterations": 1}), _WARM_UP_ALLOWANCE
                 )
                 spent = 0 if watch.has_compiled else once.rows[-1]["seconds"]
                 loaded.warm_up_seconds[repr(method)] = spent
@@ -107,11 +119,11 @@ class RunTask:
 
         def timed() -> tuple[Result, dict[str, Any]]:
             memory.reset_peak()
-            result, measured = attempt(case.stop, _GRACE_SECONDS)
+            result, measured = attempt(self.stop, _GRACE_SECONDS)
             is_short = result.wall_seconds < _SHORT_RUN_SECONDS
             for _ in range(_REPEATS_OF_SHORT_RUN if is_short else 1):
                 if self.needs_time and measured["disturbed"] and not watch.has_compiled:
-                    result, measured = attempt(case.stop, _GRACE_SECONDS)
+                    result, measured = attempt(self.stop, _GRACE_SECONDS)
             return result, measured
 
         watch = CompileWatch(lambda is_compiling: report("compiling", is_compiling))
