@@ -121,7 +121,7 @@ def with_design(problem: Problem) -> Problem:
 
 
 def traits_of(solver: Solver) -> Traits:
-    return getattr(solver, "traits", Traits())
+    return getattr(solver, "traits", None) or Traits()
 
 
 def unmet_need(solver: Solver, problem: Problem) -> str | None:

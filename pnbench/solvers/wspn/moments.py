@@ -6,14 +6,16 @@ import numpy as np
 from numba import prange
 
 from pnbench.numerics.arrays import Matrix, Vector
-from pnbench.numerics.compiled import kernel, threaded
+from pnbench.numerics.compiled import inlined_sum, kernel, threaded
 from pnbench.numerics.threads import parts_for, share
 from pnbench.problems.losses.linear import LinearLoss
 from pnbench.solvers.wspn import cost_model
 from pnbench.solvers.wspn.hessian.columns import dense_gram, sparse_gram
 
-# BLAS multiplies a block of so many entries where it lies, and would first copy a larger one.
-_SMALL_BLOCK = 2**12
+# Up to so many columns stored by rows, our own product takes about half as long as BLAS's.
+_FEW_COLUMNS = 48
+# So many rows are transposed at a time, into a block that stays in the fastest cache.
+_BLOCK_ROWS = 128
 
 
 class Moments(NamedTuple):
@@ -31,61 +33,79 @@ def moments(loss: LinearLoss) -> Moments:
     matrix, targets = loss.matrix, loss.targets
     samples, features = matrix.shape
     loss.work.passes += 1
-    if not matrix.is_sparse and matrix.by_rows and features**2 <= _SMALL_BLOCK:
+    if not matrix.is_sparse and matrix.by_rows and features <= _FEW_COLUMNS:
         sums = _of_short_rows(parts_for(matrix.entries), matrix.lines, targets)
+        return Moments(*_averaged(sums, features, loss.has_intercept))
+    columns, ones = np.arange(features), np.ones(samples)
+    sums = np.zeros((features + 2, features + 2))
+    if cost_model.prefers_blocks(matrix, features, matrix.entries, 2 * features):
+        sums[:-2, :-2] = dense_gram(matrix, columns, ones, np.float64)
     else:
-        columns, roots = np.arange(features), np.ones(samples)
-        if cost_model.prefers_blocks(matrix, features, matrix.entries, 2 * features):
-            products = dense_gram(matrix, columns, roots, np.float64)
-        else:
-            products = sparse_gram(matrix.arranged("rows").lines, features, columns, roots)
-        sums = products, matrix.transposed_times(targets)
-    if not loss.has_intercept:
-        return Moments(*_averaged(*sums, np.zeros(features), targets, False))
-    return Moments(*_averaged(*sums, matrix.transposed_times(np.ones(samples)), targets, True))
+        sums[:-2, :-2] = sparse_gram(matrix.arranged("rows").lines, features, columns, ones)
+    sums[-2, :-2], sums[-2, -2] = matrix.transposed_times(targets), targets @ targets
+    sums[-1, -2:] = targets.sum(), samples
+    if loss.has_intercept:
+        sums[-1, :-2] = matrix.transposed_times(ones)
+    return Moments(*_averaged(sums, features, loss.has_intercept))
 
 
 @kernel
 def _averaged(
-    products: Matrix, with_targets: Vector, sums: Vector, targets: Vector, has_intercept: bool
+    sums: Matrix, features: int, has_intercept: bool
 ) -> tuple[Matrix, Vector, Vector, float, float, float]:
-    count, squares, total, square = len(targets), 1.0 * has_intercept, 0.0, 0.0
-    for a in range(len(sums)):
-        sums[a], with_targets[a] = sums[a] / count, with_targets[a] / count
-        for b in range(len(sums)):
-            products[a, b] /= count
+    """Return the moments, given the lower triangle of the Gram matrix of [A, y, 1]."""
+    targets, ones = sums[features], sums[features + 1]
+    count, squares = ones[features + 1], 1.0 * has_intercept
+    products = np.empty((features, features))
+    means, with_targets = np.empty(features), np.empty(features)
+    for a in range(features):
+        means[a], with_targets[a] = has_intercept * ones[a] / count, targets[a] / count
+        for b in range(a + 1):
+            products[a, b] = products[b, a] = sums[a, b] / count
         squares += products[a, a]
-    for i in range(count):
-        total, square = total + targets[i], square + targets[i] * targets[i]
-    return products, sums, with_targets, has_intercept * total / count, square / count, squares
+    target_mean = has_intercept * ones[features] / count
+    return products, means, with_targets, target_mean, targets[features] / count, squares
 
 
 @threaded
-def _of_short_rows(parts: int, rows: Matrix, targets: Vector) -> tuple[Matrix, Vector]:
-    features = rows.shape[1]
-    sums = np.zeros((parts, features + 1, features))
+def _of_short_rows(parts: int, rows: Matrix, targets: Vector) -> Matrix:
+    """Return the lower triangle of the Gram matrix of [A, y, 1], padded to a multiple of four."""
+    side = (rows.shape[1] + 5) // 4 * 4
+    sums = np.zeros((parts, side, side))
     for part in prange(parts):
         start, stop = share(len(rows), part, parts)
         _add_short_rows(rows[start:stop], targets[start:stop], sums[part])
     for other in range(1, parts):
-        _add(sums[other], sums[0])
-    return sums[0, :features], sums[0, features]
+        for a in range(side):
+            for b in range(side):
+                sums[0, a, b] += sums[other, a, b]
+    return sums[0]
 
 
 @kernel
 def _add_short_rows(rows: Matrix, targets: Vector, sums: Matrix) -> None:
-    """Add the rows' products to `sums`, whose last row is for their products with the targets."""
-    features = rows.shape[1]
-    height, own = _SMALL_BLOCK // features, np.empty(sums.shape)
-    for start in range(0, len(rows), height):
-        block = rows[start : start + height]
-        np.dot(block.T, block, own[:features])
-        np.dot(targets[start : start + height], block, own[features])
-        _add(own, sums)
+    features, block = rows.shape[1], np.zeros((len(sums), _BLOCK_ROWS))
+    for start in range(0, len(rows), _BLOCK_ROWS):
+        height = min(_BLOCK_ROWS, len(rows) - start)
+        for r in range(height):
+            row = rows[start + r]
+            for a in range(features):
+                block[a, r] = row[a]
+            block[features, r], block[features + 1, r] = targets[start + r], 1.0
+        for a in range(0, features + 2, 2):
+            for b in range(0, a + 2, 4):
+                _add_tile(block, height, a, b, sums)
 
 
-@kernel
-def _add(source: Matrix, target: Matrix) -> None:
-    for a in range(len(target)):
-        for b in range(target.shape[1]):
-            target[a, b] += source[a, b]
+@inlined_sum
+def _add_tile(block: Matrix, height: int, a: int, b: int, sums: Matrix) -> None:
+    """Add the products of two lines from a on with four from b on, which fill the registers."""
+    u0 = u1 = u2 = u3 = v0 = v1 = v2 = v3 = 0.0
+    for r in range(height):
+        u, v = block[a, r], block[a + 1, r]
+        w0, w1, w2, w3 = block[b, r], block[b + 1, r], block[b + 2, r], block[b + 3, r]
+        u0, u1, u2, u3 = u0 + u * w0, u1 + u * w1, u2 + u * w2, u3 + u * w3
+        v0, v1, v2, v3 = v0 + v * w0, v1 + v * w1, v2 + v * w2, v3 + v * w3
+    for k, (upper, lower) in enumerate(((u0, v0), (u1, v1), (u2, v2), (u3, v3))):
+        sums[a, b + k] += upper
+        sums[a + 1, b + k] += lower

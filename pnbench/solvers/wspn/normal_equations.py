@@ -57,12 +57,8 @@ class NormalEquations(State):
 
     def __init__(self, problem: Problem, x: Vector | None, options: Options) -> None:
         self._loss = loss = cast(LinearLoss, problem.loss)
-        self.l1, self._options, features = (
-            penalty.weights_of(problem),
-            options,
-            loss.matrix.shape[1],
-        )
-        self._size = loss.size
+        self.l1, self._options = penalty.weights_of(problem), options
+        self._size, features = loss.size, loss.matrix.shape[1]
         self._features, self._relative = np.arange(features), RelativeResidual(problem)
         self._sums = sums = moments(loss)
         self._errors = EPSILON * math.sqrt(loss.samples)
@@ -70,7 +66,10 @@ class NormalEquations(State):
         self._factor = np.empty_like(self._gram), self._features.copy(), np.zeros(1, np.int64)
         #: Whether the data's squares are within the range of double precision.
         self.is_finite = math.isfinite(sums.squares + sums.target_square)
-        self._move_to(loss.null_model() if x is None or not x.any() else x)
+        if x is None or not x.any():
+            x = np.zeros(loss.size)
+            x[features:] = sums.target_mean
+        self._move_to(x)
 
     def set_l1_weight(self, l1: penalty.Weights) -> bool:
         self.l1 = l1

@@ -12,6 +12,7 @@ from pnbench.problems.losses.linear import LinearLoss, LinearPoint
 from pnbench.solvers.wspn import cost_model, penalty
 from pnbench.solvers.wspn.hessian.model import HessianModel
 from pnbench.solvers.wspn.line_search import LineSearch
+from pnbench.solvers.wspn.screening.schedule import CheckSchedule
 from pnbench.solvers.wspn.screening.strong_set import StrongSet
 from pnbench.solvers.wspn.screening.working_set import (
     least_newcomers,
@@ -25,9 +26,6 @@ from pnbench.solvers.wspn.state import MARGIN, Options, State
 _ADMISSION_THRESHOLD = 0.8
 # A KKT check may admit this share of all columns. More means fewer checks, and a larger copy.
 _ADMITTED_SHARE = 1 / 32
-# After a KKT check that finds little, the next waits so many times as long. More saves passes over
-# the matrix, and risks iterating on a set that lacks a column.
-_BACK_OFF = 4.0
 
 
 class WorkingSetState(State):
@@ -56,21 +54,15 @@ class WorkingSetState(State):
         self._least_newcomers = options.newcomers or least_newcomers(full_loss)
         #: The gradient on the columns that are screened out, if it is known at the current point.
         self._screened_gradient: Vector | None = None
-        #: A KKT check is due once the work done reaches the first, or the subgradient the second.
-        self._check_at_work = self._check_at_subgradient = 0.0
-        self._passes_between_checks = 1.0
+        self._schedule = CheckSchedule(cost_model.of_pass(full_loss.matrix), options.eta)
         #: The solution at the previous weight of a path.
         self._previous_solution: LinearPoint | None = None
 
     def measure(self, tolerance: float) -> tuple[float, float]:
         """Choose the working set, check the other columns if that is due, and measure the point."""
         residual = self._select_working_set()
-        is_due = (
-            residual <= tolerance
-            or self._subgradient_norm <= self._check_at_subgradient
-            or self._hessian.spent >= self._check_at_work
-        )
-        if is_due and not self._strong_set.has_all_columns:
+        is_due = self._schedule.is_due(self._hessian.spent, self._subgradient_norm)
+        if (is_due or residual <= tolerance) and not self._strong_set.has_all_columns:
             residual = math.hypot(residual, self._check_kkt())
         self._strong_set.count_work()
         return self._point.value + self._penalty_value, residual
@@ -94,13 +86,12 @@ class WorkingSetState(State):
     def set_l1_weight(self, l1: penalty.Weights) -> bool:
         """Admit the columns that the strong rule keeps, and predict the new solution."""
         previous, self._all_l1, self.l1 = self._all_l1, l1, penalty.on(l1, self._features)
-        self._check_at_subgradient = 0.0
         self._hessian.set_l1_weight(self.l1)
         if self._screened_gradient is not None:
             # The rule's own threshold, 2·l1 − previous, is about the same, but may be negative.
             ratio = float(np.max(l1) / np.max(previous)) if np.any(l1 < previous) else 1.0
             self._admit(self._screened_gradient, ratio * l1)
-            self._schedule_check(_BACK_OFF)
+            self._schedule.note_strong_rule(self._hessian.spent)
         self._extrapolate_along_path()
         return True
 
@@ -126,19 +117,9 @@ class WorkingSetState(State):
             self._screened_gradient = self._strong_set.gradient_outside(self._point)
         if violation := self._admit(self._screened_gradient, self._all_l1):
             self._select_working_set()
-        if violation > norm_before:
-            self._schedule_check(1.0)
-            self._check_at_subgradient = self._options.eta * self._subgradient_norm
-        else:
-            self._schedule_check(_BACK_OFF * self._passes_between_checks)
-            self._check_at_subgradient = 0.0
+        found_much = violation > norm_before
+        self._schedule.note_check(self._hessian.spent, self._subgradient_norm, found_much)
         return violation
-
-    def _schedule_check(self, passes: float) -> None:
-        """Make a KKT check due once the iterations have cost so many passes over all columns."""
-        self._passes_between_checks = passes
-        cost = passes * cost_model.of_pass(self._full_loss.matrix)
-        self._check_at_work = self._hessian.spent + cost
 
     def _admit(self, screened: Vector, threshold: penalty.Weights) -> float:
         """Add the columns with the largest `screened` gradients, if any exceeds the threshold.

@@ -9,9 +9,21 @@ from sklearn.linear_model import ElasticNet
 import pnbench
 from pnbench.problems import lambda_max, least_squares, logistic
 from pnbench.solvers.needs import with_l1
+from pnbench.solvers.wspn.moments import moments
 from pnbench.solvers.wspn.normal_equations import are_worth_forming
 
 STORAGES = [np.ascontiguousarray, np.asfortranarray, sparse.csr_matrix, sparse.csc_matrix]
+
+
+@given(st.integers(1, 400), st.integers(1, 52), st.sampled_from(STORAGES))
+def test_the_moments_are_numpys(rows, columns, storage):
+    rng = np.random.default_rng(rows)
+    X, y = rng.normal(1, 1, (rows, columns)), rng.normal(2, 1, rows)
+    found = moments(least_squares(storage(X), y, intercept=True).loss)
+    squares = 1 + np.sum(X * X) / rows
+    wanted = X.T @ X / rows, X.mean(0), X.T @ y / rows, y.mean(), y @ y / rows, squares
+    for ours, numpys in zip(found, wanted, strict=True):
+        np.testing.assert_allclose(ours, numpys, rtol=1e-10, atol=1e-12)
 
 
 @settings(max_examples=40)

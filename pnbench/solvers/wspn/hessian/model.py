@@ -21,7 +21,7 @@ from pnbench.solvers.wspn.subproblem.coordinate_descent import Model, damped, de
 # Where sweeps do not converge, a Gram matrix is worth its memory up to this side.
 _LARGEST_GRAM = 4000
 # Sweeps over the data are expected to cost so many passes over their columns, until they have run.
-_EXPECTED_PASSES = 12.0
+_EXPECTED_PASSES = 6.0
 
 Minimiser = tuple[Vector, int]
 

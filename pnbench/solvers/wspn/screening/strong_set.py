@@ -19,6 +19,8 @@ from pnbench.solvers.wspn.hessian.gathering import gather
 
 # A dense copy may always have this many entries, and otherwise a tenth of the matrix's.
 _COPIED_ENTRIES = 2**24
+# A tall dense matrix of up to so many entries stays in the cache, so a copy gains nothing.
+_CACHED_ENTRIES = 2**21
 
 
 class StrongSet:
@@ -38,8 +40,10 @@ class StrongSet:
         #: The sum of the first so many entries' squares.
         self._squares, self._squared = 0.0, 0
         self._room = min(features, max(_COPIED_ENTRIES, matrix.entries // 10) // samples)
+        is_tall = not matrix.is_sparse and samples > features
+        is_small = matrix.entries < (_CACHED_ENTRIES if is_tall else INTERPRETER)
         # Sparse rows serve best where a Gram matrix of every column is small beside them.
-        if matrix.entries < INTERPRETER or (matrix.is_sparse and 4 * features**2 < matrix.entries):
+        if is_small or (matrix.is_sparse and 4 * features**2 < matrix.entries):
             self.take_all_columns()
         else:
             self._hold(_ColumnCopy(matrix, features if matrix.is_sparse else self._room))

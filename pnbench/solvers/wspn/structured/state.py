@@ -1,6 +1,7 @@
 """The main loop for a penalty on blocks: check optimality, choose blocks, and take a step."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,6 +21,7 @@ from pnbench.problems.penalties.blocks import (
 from pnbench.problems.penalties.structured import blocks_in
 from pnbench.solvers.parts.line_search import armijo
 from pnbench.solvers.self_measuring import SolverState, SparseVector
+from pnbench.solvers.wspn.screening.schedule import CheckSchedule
 from pnbench.solvers.wspn.state import MARGIN, Options
 from pnbench.solvers.wspn.structured.newton import NewtonModel
 from pnbench.solvers.wspn.structured.quasi_newton import QuasiNewtonModel
@@ -30,8 +32,6 @@ from pnbench.solvers.wspn.structured.tasks import TaskModel
 _ADMISSION_THRESHOLD = 0.9
 # So many variables may always join at once. More finds the support sooner, and costs larger models.
 _NEWCOMERS = 100
-# After a KKT check that finds little, the next waits so many times as long.
-_BACK_OFF = 4.0
 # One Newton step is taken to gain as much as so many quasi-Newton steps.
 _NEWTON_WORTH = 2.0
 # The same for a step with a Gram matrix for each task.
@@ -39,11 +39,20 @@ _TASKS_WORTH = 12.0
 _SUFFICIENT_DECREASE = 1e-4
 
 
+class _Attempt(NamedTuple):
+    #: The inner iterations of a step that lowered the objective, or None if it did not.
+    inner_iterations: int | None
+    #: Whether a failed step has given up an approximation, so that another may succeed.
+    can_retry: bool = False
+
+
 class BlockState(SolverState):
     """An iterate on the strong set of blocks, with its models of the Hessian."""
 
     #: Whether the working set is only parts of a chain.
     _cuts_chain: bool
+    #: False for the rest of an iteration in which even an exact Newton model has failed.
+    _may_use_newton: bool
 
     def __init__(self, problem: Problem, x: Vector | None, options: Options) -> None:
         self._full_loss, self._options = problem.loss, options
@@ -64,12 +73,11 @@ class BlockState(SolverState):
         self._full_gradient: Vector | None = None
         #: The work so far, and of that on quasi-Newton steps, in the units of `cost_model`.
         self._spent = self._spent_without_newton = 0.0
-        #: A KKT check is due once the work done reaches the first, or the residual the second.
-        self._check_at_work = self._check_at_residual = 0.0
-        self._passes_between_checks = 1.0
+        self._schedule = CheckSchedule(restriction.cost_of_check, options.eta)
 
     def set_problem(self, problem: Problem) -> bool:
-        self._all, self._check_at_work = blocks_in(problem.penalty, self._full_loss.size), 0.0
+        self._all = blocks_in(problem.penalty, self._full_loss.size)
+        self._schedule.make_due()
         self._hold()
         self._tasks = TaskModel.for_problem(self._restriction.loss, problem)
         if self._newton:
@@ -78,10 +86,7 @@ class BlockState(SolverState):
 
     def measure(self, tolerance: float) -> tuple[float, float]:
         residual = self._select_working_set()
-        is_due = (
-            residual <= max(tolerance, self._check_at_residual)
-            or self._spent >= self._check_at_work
-        )
+        is_due = residual <= tolerance or self._schedule.is_due(self._spent, residual)
         if is_due and not self._is_held.all():
             residual = math.hypot(residual, self._check_kkt())
         self._restriction.count_work()
@@ -89,34 +94,13 @@ class BlockState(SolverState):
 
     def advance(self, goal: float) -> int | None:
         # Each further round has given up an approximation or has admitted a block, so it ends.
-        newton = self._newton
+        self._may_use_newton = True
         while True:
             if self._residual > 0:
-                point, working = self._point, self._working
-                cost, credit = self._quasi_newton.cost(working), self._spent_without_newton / 4
-                tasks_cost = self._tasks.cost(working) if self._tasks else math.inf
-                uses_tasks = tasks_cost <= _TASKS_WORTH * cost + credit
-                worth = (tasks_cost if uses_tasks else _NEWTON_WORTH * cost) + credit
-                if newton and (newton_cost := newton.cost(point, working)) <= worth:
-                    self._spent += newton_cost
-                    target, steps = newton.minimise(point, working, self._residual, MARGIN * goal)
-                    if self._move_towards(working, target):
-                        return steps
-                    newton = newton if newton.retreat() else None
-                    continue
-                cost += tasks_cost if uses_tasks else 0.0
-                self._spent += cost
-                self._spent_without_newton += cost
-                if self._tasks and uses_tasks:
-                    target, steps = self._tasks.minimise(point, working)
-                    if self._move_towards(self._held, target[self._held.members]):
-                        return steps
-                    self._tasks = None
-                    continue
-                target, steps = self._quasi_newton.minimise(point, working, self._held)
-                if self._move_towards(working, target):
+                steps, can_retry = self._cheapest_step(goal)
+                if steps is not None:
                     return steps
-                if self._quasi_newton.retreat() or self._restore_chain():
+                if can_retry:
                     continue
             if self._is_held.all() or not self._check_kkt():
                 return None
@@ -142,6 +126,42 @@ class BlockState(SolverState):
             return 0.0
         squares = squared_step(self._held, point.x, point.gradient, restriction.curvatures())
         return math.sqrt(squares / objective)
+
+    def _cheapest_step(self, goal: float) -> _Attempt:
+        """Try a step with the model that promises the most for its cost."""
+        point, working = self._point, self._working
+        cost, credit = self._quasi_newton.cost(working), self._spent_without_newton / 4
+        tasks_cost = self._tasks.cost(working) if self._tasks else math.inf
+        tasks = self._tasks if tasks_cost <= _TASKS_WORTH * cost + credit else None
+        worth = (tasks_cost if tasks else _NEWTON_WORTH * cost) + credit
+        newton = self._newton if self._may_use_newton else None
+        if newton and (newton_cost := newton.cost(point, working)) <= worth:
+            self._spent += newton_cost
+            return self._newton_step(newton, goal)
+        cost += tasks_cost if tasks else 0.0
+        self._spent += cost
+        self._spent_without_newton += cost
+        return self._task_step(tasks) if tasks else self._quasi_newton_step()
+
+    def _newton_step(self, newton: NewtonModel, goal: float) -> _Attempt:
+        target, steps = newton.minimise(self._point, self._working, self._residual, MARGIN * goal)
+        if self._move_towards(self._working, target):
+            return _Attempt(steps)
+        self._may_use_newton = newton.retreat()
+        return _Attempt(None, can_retry=True)
+
+    def _task_step(self, tasks: TaskModel) -> _Attempt:
+        target, steps = tasks.minimise(self._point, self._working)
+        if self._move_towards(self._held, target[self._held.members]):
+            return _Attempt(steps)
+        self._tasks = None
+        return _Attempt(None, can_retry=True)
+
+    def _quasi_newton_step(self) -> _Attempt:
+        target, steps = self._quasi_newton.minimise(self._point, self._working, self._held)
+        if self._move_towards(self._working, target):
+            return _Attempt(steps)
+        return _Attempt(None, can_retry=self._quasi_newton.retreat() or self._restore_chain())
 
     def _restore_chain(self) -> bool:
         """Work on the whole chain from now on, and return whether it had been cut."""
@@ -201,10 +221,7 @@ class BlockState(SolverState):
             self._hold()
             self._widen(self._point, earlier, gradient)
             self._select_working_set()
-        is_urgent = violation > residual_before
-        self._passes_between_checks = 1.0 if is_urgent else _BACK_OFF * self._passes_between_checks
-        self._check_at_work = self._spent + self._passes_between_checks * restriction.cost_of_check
-        self._check_at_residual = self._options.eta * self._residual * is_urgent
+        self._schedule.note_check(self._spent, self._residual, violation > residual_before)
         return violation
 
     def _hold(self) -> None:
