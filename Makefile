@@ -41,7 +41,7 @@ bench: .venv/peers.installed .venv/peers-python/installed .venv/peers-r/installe
 	$(BIN)/python benchmarks/regression_rates.py
 
 test: lint regression .venv/peers.installed
-	$(BIN)/pytest -n 2
+	$(BIN)/pytest -n 2 --dist worksteal
 
 SEEDS ?= 1 2 3 4 5 6 7 8 9 10
 
@@ -54,12 +54,18 @@ lint: .venv/dev.installed
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-regression baselines: .venv/dev.installed
-	@set -e; for name in $(BASELINES); do \
-	  $(PNBENCH) run regression/$$name --no-figures; \
-	  $(PNBENCH) check results/regression/$$name --baseline results/baselines/$$name \
-	    $(if $(filter baselines,$@),--update,--report results/regression/$$name/check.md); \
-	done
+regression: $(BASELINES:%=regression-%)
+
+baselines: $(BASELINES:%=baseline-%)
+
+CHECK = $(PNBENCH) run regression/$* --no-figures && \
+	$(PNBENCH) check results/regression/$* --baseline results/baselines/$*
+
+regression-%: .venv/dev.installed
+	@$(CHECK) --report results/regression/$*/check.md
+
+baseline-%: .venv/dev.installed
+	@$(CHECK) --update
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -49,8 +49,8 @@ def main() -> int:
         print(f"Seed {seed}, {name} instructions", flush=True)
         variables = os.environ | INSTRUCTION_SETS[name] | {"PNBENCH_PERTURB": str(seed)}
         for command in (
-            ["make", "-s", "regression"],
-            [sys.executable, "-m", "pytest", "-q", "-n2", *tests],
+            ["make", "-s", "-j2", "regression"],
+            [sys.executable, "-m", "pytest", "-q", "-n2", "--dist=worksteal", *tests],
         ):
             if subprocess.run(command, cwd=ROOT, env=variables).returncode:
                 failed.append(seed)
