@@ -13,7 +13,8 @@ from typing import Any
 import numba
 from threadpoolctl import ThreadpoolController
 
-from pnbench.numerics.compiled import inlined
+from pnbench.numerics.arrays import Vector
+from pnbench.numerics.compiled import inlined, kernel
 
 # Entries of a matrix. A smaller part would take little longer than handing it over does.
 _LEAST_PART = 2**17
@@ -94,6 +95,13 @@ def parts_for(entries: float) -> int:
         return 1
     _state.has_threaded = True
     return min(_state.size, int(entries / _LEAST_PART))
+
+
+@kernel
+def add_to(source: Vector, target: Vector) -> None:
+    """Add one part's sums to another's."""
+    for i in range(len(target)):
+        target[i] += source[i]
 
 
 @inlined

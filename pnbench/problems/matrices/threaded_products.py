@@ -7,7 +7,7 @@ from numba import prange
 
 from pnbench.numerics.arrays import Indices, Matrix, Vector
 from pnbench.numerics.compiled import kernel, threaded
-from pnbench.numerics.threads import share
+from pnbench.numerics.threads import add_to, share
 from pnbench.problems.matrices.lines import Lines, add_line, dot
 
 # Threads take runs of lines in turn, since the lines that are skipped may lie together.
@@ -98,11 +98,5 @@ def _add_others(parts: int, total: Vector, others: Matrix) -> Vector:
     for part in prange(parts):
         start, stop = share(len(total), part, parts)
         for other in range(len(others)):
-            _add(others[other, start:stop], total[start:stop])
+            add_to(others[other, start:stop], total[start:stop])
     return total
-
-
-@kernel
-def _add(source: Vector, target: Vector) -> None:
-    for i in range(len(target)):
-        target[i] += source[i]

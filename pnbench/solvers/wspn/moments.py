@@ -7,7 +7,7 @@ from numba import prange
 
 from pnbench.numerics.arrays import Matrix, Vector
 from pnbench.numerics.compiled import inlined_sum, kernel, threaded
-from pnbench.numerics.threads import parts_for, share
+from pnbench.numerics.threads import add_to, parts_for, share
 from pnbench.problems.losses.linear import LinearLoss
 from pnbench.solvers.wspn import cost_model
 from pnbench.solvers.wspn.hessian.columns import dense_gram, sparse_gram
@@ -76,9 +76,7 @@ def _of_short_rows(parts: int, rows: Matrix, targets: Vector) -> Matrix:
         start, stop = share(len(rows), part, parts)
         _add_short_rows(rows[start:stop], targets[start:stop], sums[part])
     for other in range(1, parts):
-        for a in range(side):
-            for b in range(side):
-                sums[0, a, b] += sums[other, a, b]
+        add_to(sums[other].reshape(-1), sums[0].reshape(-1))
     return sums[0]
 
 

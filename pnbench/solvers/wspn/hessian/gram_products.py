@@ -7,7 +7,7 @@ from numba import prange
 
 from pnbench.numerics.arrays import Indices, Matrix, Vector
 from pnbench.numerics.compiled import kernel, threaded
-from pnbench.numerics.threads import parts_for, share
+from pnbench.numerics.threads import add_to, parts_for, share
 from pnbench.problems.matrices.data_matrix import DataMatrix
 from pnbench.problems.matrices.lines import Lines, entry, span
 from pnbench.solvers.wspn.blas import add_products
@@ -108,8 +108,8 @@ def _move_triangle(recent: Any, products: Matrix) -> None:
 def _about_means(products: Any, sums: Matrix, centres: Vector) -> tuple[Matrix, Vector]:
     gram, total, size = products[0], sums[0], len(centres)
     for part in range(1, len(products)):
-        _add(products[part].reshape(-1), gram.reshape(-1))
-        _add(sums[part], total)
+        add_to(products[part].reshape(-1), gram.reshape(-1))
+        add_to(sums[part], total)
     first = size - len(gram)
     for a in range(len(gram)):
         row, offset = gram[a], total[first + a] / total[size]
@@ -121,12 +121,6 @@ def _about_means(products: Any, sums: Matrix, centres: Vector) -> tuple[Matrix, 
     return gram, centres
 
 
-@kernel
-def _add(source: Vector, target: Vector) -> None:
-    for i in range(len(target)):
-        target[i] += source[i]
-
-
 @threaded
 def gram_of_rows(parts: int, rows: Lines, features: int, working: Indices, roots: Vector) -> Matrix:
     places = np.full(features, -1, np.int32)
@@ -136,7 +130,7 @@ def gram_of_rows(parts: int, rows: Lines, features: int, working: Indices, roots
     for part in prange(parts):
         _add_rows(rows, share(len(roots), part, parts), places, roots, grams[part])
     for other in range(1, parts):
-        _add(grams[other].reshape(-1), grams[0].reshape(-1))
+        add_to(grams[other].reshape(-1), grams[0].reshape(-1))
     return _symmetrise(grams[0])
 
 
