@@ -17,7 +17,7 @@ SCRIPT = """
 import sys
 from pnbench.datasets import read_libsvm
 from pnbench.datasets.loading import DatasetSpec, load
-from pnbench.runners.workers.memory import peak_megabytes
+from pnbench.system.memory import peak_megabytes
 path = sys.argv[1]
 {}
 print(round(peak_megabytes()))

@@ -11,6 +11,7 @@ from numpy.random import Generator
 
 from pnbench.errors import InputError
 from pnbench.numerics.arrays import Vector
+from pnbench.numerics.threads import Team
 from pnbench.problems import Problem, lambda_max
 from pnbench.results.format import Reference, Row
 from pnbench.solvers.base import Solver, traits_of
@@ -109,7 +110,8 @@ class _PathCalls(Iterates):
         clock, work = self._clock, self._counts if self._count else dict.fromkeys(self._counts, 0)
         counts = {"inner_iterations": 0, **work}
         row = {"iterations": self._count, **counts, "seconds": clock.seconds} | scores
-        return row, float(np.linalg.norm(self.x)), min(clock.lost_seconds, clock.seconds)
+        with Team(1):
+            return row, float(np.linalg.norm(self.x)), min(clock.lost_seconds, clock.seconds)
 
     def advance(self) -> bool:
         while (solutions := next(self._calls, None)) is not None:
@@ -135,8 +137,10 @@ def _ladder(problem: Problem, solver: Solver, l1_weights: Vector, stop: Stop) ->
 def _worst(scorers: list[Scorer], solutions: Iterable[Vector]) -> tuple[Row, Vector]:
     """Return the last weight's scores and solution, with the largest errors of any weight."""
     rows = []
-    for scorer, solution in zip(scorers, solutions, strict=True):
-        rows.append(scorer.score(x := np.array(solution, dtype=np.float64)))
+    # After a product, BLAS's threads spin for a while, and would take cores from the next call.
+    with Team(1):
+        for scorer, solution in zip(scorers, solutions, strict=True):
+            rows.append(scorer.score(x := np.array(solution, dtype=np.float64)))
     # NumPy's maximum, unlike Python's, keeps a NaN.
     errors = {key: float(np.max([r[key] for r in rows])) for key in _WORST_OF if key in rows[-1]}
     return rows[-1] | errors, x
