@@ -16,6 +16,7 @@ from pnbench.datasets.formats import catalogued
 from pnbench.datasets.formats.arrays import read_arrays
 from pnbench.datasets.formats.parquet import parquet_parts
 from pnbench.datasets.generators import store_generated
+from pnbench.datasets.labels import label_index
 from pnbench.datasets.prepare import prepare
 from pnbench.datasets.reading import Reading
 from pnbench.datasets.spec import DatasetSpec, label_text
@@ -52,7 +53,7 @@ def load(spec: DatasetSpec, download_limit: int | None = None) -> tuple[Dataset,
         content = digest(recipe.model_dump(exclude={"redraw"}), np.__version__)
         data = cached(_key(content), spec.title, lambda folder: store_generated(folder, recipe))
     elif spec.values is not None:
-        data, content = Dataset(spec.title, np.array(spec.values)), digest(spec.values)
+        data, content = _from_values(spec), digest(spec.values)
     elif spec.name is not None:
         data, content = _load_named(spec.name, download_limit)
     else:
@@ -61,6 +62,15 @@ def load(spec: DatasetSpec, download_limit: int | None = None) -> tuple[Dataset,
         test, test_content = _load_test(Path(spec.test), spec, data)
         data, content = replace(data, test=test), digest(content, test_content)
     return prepare(data, spec), content
+
+
+def _from_values(spec: DatasetSpec) -> Dataset:
+    """Return a table that is written in the config. It has labels only if it names their column."""
+    table, chosen = np.array(spec.values), spec.label_column
+    column = None if chosen is None else label_index(spec.title, chosen, None, table.shape[1])
+    if column is None:
+        return Dataset(spec.title, table)
+    return Dataset(spec.title, np.delete(table, column, axis=1), table[:, column])
 
 
 def _load_test(path: Path, spec: DatasetSpec, training: Dataset) -> tuple[Dataset, str]:

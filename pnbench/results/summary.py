@@ -23,13 +23,13 @@ def summarise_at(
     met = None if tolerance is None or not run.has_minimiser else next(meeting, None)
     stopped_sooner = tolerance is not None and run.status == "converged"
     return {
+        **(met or (trace[-1] if trace else dict.fromkeys(TRACE_COLUMNS, math.nan))),
         "dataset": run.dataset,
         "solver": run.solver,
         "label": run.label,
         "repetition": run.repetition,
         "tolerance": tolerance,
         "status": "converged" if met else "budget" if stopped_sooner else run.status,
-        **(met or (trace[-1] if trace else dict.fromkeys(TRACE_COLUMNS, math.nan))),
         **({"iterations": math.nan} if run.counts_reruns else {}),
         "variant": run.variant,
         "peak_memory_mb": run.peak_memory_mb,

@@ -1,6 +1,6 @@
 """What a solver is: frozen options, an endless iterator, and a declaration of its needs."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Annotated, Protocol
 
@@ -35,6 +35,10 @@ class Step:
         iterate's number.
     iterations, evaluations, passes : optional
         The counts of a whole rerun, if the solver is `sampled` and knows them.
+    step_length : float, optional
+        The step length that a line search accepted, where 1 is the full step.
+    diagnostics : mapping of str to float, optional
+        Further columns for the trace. They cannot replace one that pnbench measures.
 
     Examples
     --------
@@ -49,6 +53,8 @@ class Step:
     iterations: int | None = field(default=None, repr=False)
     evaluations: float | None = field(default=None, repr=False)
     passes: float | None = field(default=None, repr=False)
+    step_length: float | None = field(default=None, repr=False)
+    diagnostics: Mapping[str, float] | None = field(default=None, repr=False)
 
 
 class Solver(Protocol):

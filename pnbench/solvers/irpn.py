@@ -55,7 +55,7 @@ class Irpn:
             if accepted is None:
                 return
             point = accepted.point
-            yield Step(point.x, inner)
+            yield Step(point.x, inner, step_length=accepted.step)
 
     def _printed_sweeps(
         self, model: NewtonModel, tolerance: float, rng: Generator

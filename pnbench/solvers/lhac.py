@@ -15,9 +15,12 @@ from pnbench.problems.matrices.lines import add_line, dot
 from pnbench.problems.penalties.base import soft_threshold
 from pnbench.solvers.base import Count, Fraction, Memory, Positive, Step, Traits
 from pnbench.solvers.needs import COVARIANCE, L1_PENALTY
-from pnbench.solvers.parts.line_search import armijo, linear_change, shrinking, try_step
+from pnbench.solvers.parts.line_search import Accepted, armijo, linear_change, shrinking, try_step
 from pnbench.solvers.parts.ordering import Order, sweep_order
 from pnbench.solvers.parts.quasi_newton import LimitedMemory, LowRank
+
+# The diagnostic solves a subproblem until a round of sweeps adds less than this share to its error.
+_SETTLED_SHARE, _SWEEPS_PER_ROUND, _MOST_ROUNDS = 1e-3, 20, 500
 
 
 @dataclass(frozen=True)
@@ -38,6 +41,8 @@ class Lhac:
     gamma_divisor: Positive | Literal["published"] = 1.0
     #: A floor under the budget (7.3), to see what better solved subproblems would gain.
     min_sweeps: Count = 1
+    #: Record each subproblem's error φ of (2.3) in the trace, which takes many more sweeps.
+    diagnostics: bool = False
 
     def iterate(self, problem: Problem, x: Vector, rng: Generator) -> Iterator[Step]:
         l1 = cast(L1, problem.penalty).weights(len(x))
@@ -52,10 +57,14 @@ class Lhac:
             sweeps = min(max(1 + k // self.memory, self.min_sweeps), self.max_sweeps)  # (7.3)
             hessian = pairs.hessian(pairs.scale / divisor if len(pairs) else None)
             model = _WorkingModel(point, hessian, l1, working)
-            following = self._step(problem, point, model, sweeps, rng)
-            previous, point = point, following or point
-            yield Step(point.x, model.steps)
-            if following:
+            accepted = self._step(problem, point, model, sweeps, rng)
+            previous, point, found = point, accepted.point if accepted else point, None
+            if self.diagnostics:
+                whole = _WorkingModel(previous, hessian, l1, np.arange(len(x)))
+                found = {"subproblem_error": whole.error_at(model.inflation, point.x)}
+            length = accepted.step if accepted and self.step_rule == "armijo" else None
+            yield Step(point.x, model.steps, step_length=length, diagnostics=found)
+            if accepted:
                 pairs.remember(point.x - previous.x, point.gradient - previous.gradient)
             elif model.moved:
                 # Rounding has spoilt the model. Without a move, the draws were merely unlucky.
@@ -63,11 +72,10 @@ class Lhac:
 
     def _step(
         self, problem: Problem, point: Point, model: "_WorkingModel", sweeps: int, rng: Generator
-    ) -> Point | None:
+    ) -> Accepted | None:
         if self.step_rule == "armijo":
             target, _ = model.minimise(1.0, sweeps, self.order, rng)
-            accepted = armijo(problem, point, target, self.sigma, self.beta)  # (7.4)
-            return accepted.point if accepted else None
+            return armijo(problem, point, target, self.sigma, self.beta)  # (7.4)
         for share in shrinking(1.0, self.beta):
             target, curvature = model.minimise(1 / share, sweeps, self.order, rng)
             predicted = linear_change(problem, point, target) + curvature / 2
@@ -75,7 +83,7 @@ class Lhac:
                 break
             trial, change = try_step(problem, point, target)
             if change <= self.rho * predicted:
-                return trial
+                return Accepted(trial, 1.0)
         return None
 
 
@@ -97,14 +105,15 @@ class _WorkingModel:
         self._linear = point.x[working], point.gradient[working], l1[working]
         self.steps = 0
         self.moved = False
+        #: The factor on γI in the latest solve.
+        self.inflation = 1.0
 
     def minimise(
         self, inflation: float, sweeps: int, order: Order, rng: Generator
     ) -> tuple[Vector, float]:
         """Return the point after these sweeps with γI inflated, and dᵀHd for the step d."""
-        gamma, start = inflation * self._gamma, self._linear[0]
+        self.inflation, model, start = inflation, self._inflated(inflation), self._linear[0]
         u, image = start.copy(), np.zeros(self._q.shape[1])
-        model = gamma, self._q, self._q_hat, gamma + self._low_rank_diagonal
         for _ in range(sweeps):
             _sweep(model, self._linear, sweep_order(order, len(u), rng), u, image)
         self.steps += sweeps * len(u)
@@ -112,7 +121,29 @@ class _WorkingModel:
         self.moved = bool(d.any())
         target = self._x.copy()
         target[self._working] = u
-        return target, float(gamma * (d @ d) + (d @ self._q) @ image)
+        return target, float(model[0] * (d @ d) + (d @ self._q) @ image)
+
+    def error_at(self, inflation: float, x: Vector) -> float:
+        """Return by how much the model at x exceeds its minimum, found by cyclic sweeps."""
+        model, (start, gradient, l1) = self._inflated(inflation), self._linear
+        u, order, error = x[self._working], np.arange(len(start)), 0.0
+        image = (u - start) @ self._q_hat
+        for _ in range(_MOST_ROUNDS):
+            before, image_before = u.copy(), image.copy()
+            for _ in range(_SWEEPS_PER_ROUND):
+                _sweep(model, self._linear, order, u, image)
+            # A quadratic changes by its gradient at the midpoint times the move.
+            slope = gradient + model[0] * ((before + u) / 2 - start)
+            slope += self._q @ ((image_before + image) / 2)
+            fall = float(slope @ (before - u) + l1 @ (np.abs(before) - np.abs(u)))
+            error += max(fall, 0.0)
+            if fall <= _SETTLED_SHARE * error:
+                break
+        return error
+
+    def _inflated(self, inflation: float) -> tuple[float, Matrix, Matrix, Vector]:
+        gamma = inflation * self._gamma
+        return gamma, self._q, self._q_hat, gamma + self._low_rank_diagonal
 
 
 @kernel

@@ -53,7 +53,7 @@ class NewGlmnet:
             if accepted is None:
                 return
             point = accepted.point
-            yield Step(point.x, inner)
+            yield Step(point.x, inner, step_length=accepted.step)
 
     def _printed_sweeps(self, model: NewtonModel, tolerance: float, rng: Generator) -> int:
         for sweeps in range(1, self.max_sweeps + 1):

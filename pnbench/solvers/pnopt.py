@@ -15,7 +15,7 @@ from pnbench.solvers.fista import Fista
 from pnbench.solvers.needs import HESSIAN, PROX, Need
 from pnbench.solvers.parts.line_search import armijo, normalised_step
 from pnbench.solvers.parts.quadratic_model import QuadraticModel
-from pnbench.solvers.parts.quasi_newton import DenseBfgs, LimitedMemory
+from pnbench.solvers.parts.quasi_newton import DenseBfgs, LimitedMemory, dennis_more
 from pnbench.solvers.sparsa import Sparsa
 
 _FITS_DENSE = Need("at most 20000 variables for BFGS", lambda problem: problem.loss.size <= 20_000)
@@ -34,6 +34,8 @@ class Pnopt:
     beta: Fraction = 0.5
     #: The first step is 1/‖∇f‖, as in the authors' runs, and not 1.
     normalise_first_step: bool = False
+    #: Record the Dennis–Moré ratio (13) in the trace, at a cost in time.
+    diagnostics: bool = False
 
     @property
     def traits(self) -> Traits:
@@ -56,8 +58,11 @@ class Pnopt:
             if accepted is None:
                 return
             previous, point = point, accepted.point
-            yield Step(point.x, inner)
-            s, y = point.x - previous.x, point.gradient - previous.gradient
+            s, found = point.x - previous.x, None
+            if self.diagnostics:
+                found = dennis_more(s, point.gradient - previous.gradient, hessian.times(s))
+            yield Step(point.x, inner, step_length=accepted.step, diagnostics=found)
+            y = point.gradient - previous.gradient
             mismatch = _norm(y - hessian.times(s)) / (_norm(point.gradient) or 1.0)
             forcing = min(self.max_forcing, mismatch)  # (15)
             pairs.remember(s, y)

@@ -68,7 +68,7 @@ class Quic:
             if accepted is None:
                 return
             point = cast(CovariancePoint, accepted.point)
-            yield Step(point.x, sweeps * len(free))
+            yield Step(point.x, sweeps * len(free), step_length=accepted.step)
 
     def _shuffled_sweeps(
         self, model: Model, entries: Entries, allowed: int, u: Vector, rng: Generator

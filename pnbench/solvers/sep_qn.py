@@ -15,7 +15,7 @@ from pnbench.problems.penalties.structured import stack_of
 from pnbench.solvers.base import Count, Fraction, Memory, Step, Traits
 from pnbench.solvers.needs import NORMS
 from pnbench.solvers.parts.line_search import armijo
-from pnbench.solvers.parts.quasi_newton import LimitedMemory
+from pnbench.solvers.parts.quasi_newton import LimitedMemory, dennis_more
 
 _MOST_FAILURES = 5
 
@@ -38,6 +38,8 @@ class SepQn:
     max_inner: Count = 2000
     alpha: Annotated[float, Field(gt=0, lt=0.5)] = 1e-4
     beta: Fraction = 0.5
+    #: Record the Dennis–Moré ratio of Theorem 7 in the trace, at a cost in time.
+    diagnostics: bool = False
 
     def iterate(self, problem: Problem, x: Vector, rng: Generator) -> Iterator[Step]:
         stack = stack_of(problem.penalty, len(x))
@@ -62,11 +64,15 @@ class SepQn:
             if accepted is None:
                 # The dual was too ill-conditioned for its budget; a larger H0 eases it.
                 failures, h0 = failures + 1, 4 * h0
-                yield Step(point.x, solution.iterations)
+                yield Step(point.x, solution.iterations, step_length=0.0)
                 continue
             previous, point, failures = point, accepted.point, 0
-            yield Step(point.x, solution.iterations)
-            s, y = point.x - previous.x, point.gradient - previous.gradient
+            s, found = point.x - previous.x, None
+            if self.diagnostics:
+                expected = pairs.hessian(h0).times(s)
+                found = dennis_more(s, point.gradient - previous.gradient, expected)
+            yield Step(point.x, solution.iterations, step_length=accepted.step, diagnostics=found)
+            y = point.gradient - previous.gradient
             known = len(pairs)
             if not pairs.remember(s, y):
                 continue

@@ -107,6 +107,10 @@ class _ScoredIterates(Iterates):
             "seconds": self._seconds,
             **self._scorer.score(self.x),
         }
+        if self._step.step_length is not None:
+            row["step_length"] = float(self._step.step_length)
+        for name, value in (self._step.diagnostics or {}).items():
+            row.setdefault(name, float(value))
         return row, float(np.linalg.norm(self.x)), self._lost
 
     def advance(self) -> bool:

@@ -13,6 +13,7 @@ import pnbench
 from pnbench.errors import InputError
 from pnbench.problems import Group, Term, least_squares, logistic, multitask
 from pnbench.problems.penalties.structured import structured_penalty
+from pnbench.solvers.registry import create_solver
 from pnbench.timing.optimum import certify
 
 OVERLAPPING = [[0, 1, 2, 3], [2, 3, 4, 5, 6], [6, 7, 11, 0]]
@@ -153,6 +154,7 @@ def test_total_variation_alone_is_certified():
         ("fista", False),
         ("quic-dirty", True),
         ("quic-dirty", False),
+        (create_solver("quic-dirty", {"alternate": True}), True),
         ("sep-qn", True),
     ],
 )
@@ -170,6 +172,18 @@ def test_multitask(solver, dirty, density):
     result = pnbench.solve(problem, solver, tol=1e-7)
     assert result.objective == pytest.approx(optimum, rel=1e-6)
     assert result.rows[-1]["test_error"] == np.mean(np.argmax(unseen @ W.value, axis=1) != labels)
+
+
+def test_alternating_between_the_two_matrices_needs_both_and_takes_other_steps():
+    X, targets, _ = random_data(features=6)
+    labels = np.digitize(targets, [-0.7, 0.7])
+    problem = multitask(X, labels, l1=0.02, group=0.035, dirty=True)
+    joint, alternating = (
+        pnbench.solve(problem, "quic-dirty", 1e-7, alternate=flag) for flag in (False, True)
+    )
+    assert alternating.rows[1]["objective"] != pytest.approx(joint.rows[1]["objective"])
+    with pytest.raises(InputError, match="to alternate between two matrices"):
+        pnbench.solve(multitask(X, labels, l1=0.02), "quic-dirty", alternate=True)
 
 
 def test_a_prox_solver_is_refused_where_there_is_no_exact_prox():

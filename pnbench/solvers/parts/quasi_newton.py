@@ -30,6 +30,14 @@ def has_curvature(s: Vector, y: Vector) -> bool:
     return bool(s @ y > _LEAST_COSINE * np.sqrt(s @ s) * np.sqrt(y @ y) > 0)
 
 
+def dennis_more(s: Vector, y: Vector, hessian_times_s: Vector) -> dict[str, float]:
+    """Return ‖Hs − y‖/‖s‖ as a diagnostic. The Dennis–Moré condition says that it tends to zero.
+
+    The condition has ∇²f(x*)·s in place of y. The two differ by o(‖s‖) as the iterates converge.
+    """
+    return {"dennis_more": float(np.linalg.norm(hessian_times_s - y) / np.linalg.norm(s))}
+
+
 class LimitedMemory:
     """The latest pairs (s, y), and the matrices of Byrd, Nocedal and Schnabel (1994) from them."""
 
@@ -50,10 +58,10 @@ class LimitedMemory:
         row = self._slots[0] if len(self._slots) == self._slots.maxlen else 2 * len(self._slots)
         self._slots.append(row)
         # Scaling a pair changes nothing in BFGS, and keeps the small matrices well scaled.
-        soft_threshold = 1 / np.sqrt(s @ y)
+        factor = 1 / np.sqrt(s @ y)
         pair, used = slice(row, row + 2), 2 * len(self._slots)
-        np.multiply(s, soft_threshold, out=self._rows[row])
-        np.multiply(y, soft_threshold, out=self._rows[row + 1])
+        np.multiply(s, factor, out=self._rows[row])
+        np.multiply(y, factor, out=self._rows[row + 1])
         for new in range(row, row + 2):
             self._gram[new, :used] = self._rows[:used] @ self._rows[new]
         self._gram[:used, pair] = self._gram[pair, :used].T

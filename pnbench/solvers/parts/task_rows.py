@@ -28,11 +28,20 @@ def minimise_row(
         _shrink_row(wanted, curvature, l1, group, parts[0, j])
 
 
+@inlined
+def minimise_shared_row(wanted: Vector, curvature: Vector, group: float, shared: Vector) -> None:
+    """Set a row b of B alone to minimise group·‖b‖∞ + ½·Σ curvature·(b − wanted)²."""
+    # With an l1 weight this large, S would take no part of the row.
+    level = _shared_level(wanted, curvature, 2 * group + 1, group)
+    for k in range(len(wanted)):
+        shared[k] = math.copysign(min(abs(wanted[k]), level), wanted[k])
+
+
 @kernel
 def _split_row(
     wanted: Vector, curvature: Vector, l1: float, group: float, own: Vector, shared: Vector
 ) -> None:
-    """Minimise over a feature's rows of S and B at once, which alternating would do slowly."""
+    """Minimise over a feature's rows of S and B at once."""
     level = _shared_level(wanted, curvature, l1, group)
     for k in range(len(wanted)):
         size = abs(wanted[k])
