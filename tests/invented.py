@@ -50,6 +50,7 @@ def results_of(runs, accuracy=1e-12, complete=True, **config):
                 | {"inner_iterations": 0, "seconds": one["seconds"] * k / last, "nonzeros": 1}
                 | ({"evaluations": math.nan} if one.get("sampled") else {})
                 | {"objective": 1 + gap, "residual": gap, "gap": gap}
+                | ({"step_length": one["steps"][k - 1]} if k and "steps" in one else {})
                 for k, gap in enumerate(one["gaps"])
             ]
             record = RunRecord(

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from pnbench.errors import InputError, unknown
 from pnbench.results.csv_files import columns_of
+from pnbench.results.labels import as_labelled
 from pnbench.results.reading import Results, StoredRun
 from pnbench.results.summary import SUMMARY_COLUMNS
 from pnbench.system.environment import user_path
@@ -166,7 +167,8 @@ class Study:
 def _matching(runs: list[StoredRun], key: str, value: object) -> list[StoredRun]:
     found = [run for run in runs if getattr(run.record, key) == value]
     if not found and key == "label":
-        found = [run for run in runs if value in (run.record.series, run.record.solver)]
+        name = as_labelled(str(value), {run.record.series for run in runs})
+        found = [r for r in runs if name in (r.record.label, r.record.series, r.record.solver)]
     if not found:
         raise InputError(unknown(key, value, {str(getattr(run.record, key)) for run in runs}))
     return found

@@ -6,6 +6,7 @@ from pydantic import BeforeValidator, Field
 
 from pnbench.inputs.validation import Section, listed, placed
 from pnbench.planning.grids import MAX_RUNS
+from pnbench.results.labels import former_label
 from pnbench.results.outputs import Outputs
 from pnbench.timing.stopping import Stop
 
@@ -93,7 +94,10 @@ class Config(Outputs):
     full: dict[str, Any] = Field(default_factory=dict)
 
     def with_forms_spelled_out(self) -> "Config":
-        """Return the config with one claim for each form of a solver that a claim is about."""
+        """Return the config with one claim for each form of a solver that a claim is about.
+
+        Wherever it names a solver by another version's label, the solver's own label is put in.
+        """
         entries = [
             *self.solvers,
             *(self.add_solvers or []),
@@ -103,5 +107,5 @@ class Config(Outputs):
         claims = []
         for position, claim in enumerate(self.claims):
             with placed(("claims", position)):
-                claims += claim.for_each_form(labels, position)
-        return self.model_copy(update={"claims": claims})
+                claims += claim.for_each_form({*labels, *map(former_label, labels)}, position)
+        return self.model_copy(update={"claims": claims}).relabelled(labels)

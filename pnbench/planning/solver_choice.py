@@ -14,6 +14,7 @@ from pnbench.planning.config import ConfigFile
 from pnbench.planning.grids import Tally, describe, expand
 from pnbench.planning.schema import Config, Variant
 from pnbench.planning.yaml_reader import parse_yaml
+from pnbench.results.labels import as_labelled
 from pnbench.solvers.adapters.base import Adapter
 from pnbench.solvers.base import traits_of
 from pnbench.solvers.registry import (
@@ -196,6 +197,7 @@ def choose_methods(
         return name in (method.name, method.short_name, method.label, method.series)
 
     every = [method for group in methods for method in group]
+    wanted = [as_labelled(name, {method.series for method in every}) for name in wanted]
     new = [name for name in dict.fromkeys(wanted) if not any(is_called(m, name) for m in every)]
     added = [
         m for text in new for m in methods_from_command_line(config, "--solver", text, Variant())

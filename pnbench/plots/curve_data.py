@@ -6,8 +6,12 @@ import numpy as np
 
 from pnbench.numerics.arrays import Vector
 from pnbench.results.reading import Series, StoredRun
+from pnbench.verdicts.measures import errors_above_rounding
 
-LOGARITHMIC = ("gap", "residual", "relative_residual")
+#: The measures that a solver drives to zero, and all that get a logarithmic axis.
+ERRORS = ("gap", "residual", "relative_residual")
+LOGARITHMIC = (*ERRORS, "error_ratio", "dennis_more", "subproblem_error")
+_ROUNDED_AT_THE_END = ("error_ratio", "dennis_more", "step_length")
 
 # Stands for zero on a logarithmic axis.
 _SMALLEST_RESIDUAL = 1e-17
@@ -50,9 +54,12 @@ def _run_curve(run: StoredRun, x: str, y: str, floor: float) -> Curve | None:
         ys = np.diff([row["inner_iterations"] for row in run.trace], prepend=np.nan)
         # A thinned trace has several iterations to a row.
         ys /= np.maximum(np.diff([row["iterations"] for row in run.trace], prepend=0), 1)
+    elif y in _ROUNDED_AT_THE_END:
+        ys = _above_rounding(run, y)
     else:
         ys = np.array([row.get(y, np.nan) for row in run.trace])
-    kept = np.isfinite(xs) & np.isfinite(ys)
+    # An error of zero ends its curve, below. Any other zero has no place on a logarithmic axis.
+    kept = np.isfinite(xs) & np.isfinite(ys) & ((ys > floor) | (y in ERRORS))
     # A count that is known at the start alone is one that the solver does not report.
     is_unknown = len(xs) > 1 and not np.isfinite(xs[1:]).any()
     if is_unknown or (x == "iterations" and not run.record.has_iterations):
@@ -70,9 +77,20 @@ def _run_curve(run: StoredRun, x: str, y: str, floor: float) -> Curve | None:
     return Curve(xs[:end], np.maximum(ys[:end], floor))
 
 
+def _above_rounding(run: StoredRun, y: str) -> Vector:
+    """Return a measure for each row, or NaN once the run's error is down to rounding level."""
+    errors = errors_above_rounding(run)
+    iterations = np.array([int(row["iterations"]) for row in run.trace])
+    is_known = (iterations > 0) & (iterations < len(errors))
+    ys = np.array([row.get(y, np.nan) for row in run.trace])
+    if y == "error_ratio":
+        ys[is_known] = errors[iterations[is_known]] / errors[iterations[is_known] - 1]
+    return np.where(is_known, ys, np.nan)
+
+
 def x_limit(curves: list[Curve], y: str) -> float:
     """Return where the x axis ends, so that the typical solver finishes within it."""
-    if y not in LOGARITHMIC:
+    if y not in ERRORS:
         return max(curve.x[-1] for curve in curves)
     # A curve that levels off early must not cut short those that go on.
     halfway = np.sqrt(max(c.y[0] for c in curves) * min(c.y.min() for c in curves))

@@ -5,14 +5,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from pnbench.numerics.arrays import Vector
-from pnbench.plots.curve_data import LOGARITHMIC, Curve, floor_of, median_curve, x_limit
+from pnbench.plots.curve_data import ERRORS, LOGARITHMIC, Curve, floor_of, median_curve, x_limit
+from pnbench.plots.style import BOUND
 from pnbench.results.csv_files import to_csv
 from pnbench.results.outputs import Curves
 from pnbench.results.reading import Panel, Results
+from pnbench.verdicts.claims import Bound
+from pnbench.verdicts.findings import called
+from pnbench.verdicts.theorem_checks import bound_at, column_of
 
 MOST_PANELS = 48
 NEIGHBOURS = "pale: neighbours of the best value"
 _MARKERS = 6
+_BOUND_POINTS = 100
 
 
 @dataclass(frozen=True)
@@ -48,7 +53,7 @@ def plots_of(results: Results, spec: Curves) -> list[Plot]:
         for panel in results.panels(spec)
         for y in spec.y or [panel.case.metric]
         for x in spec.x
-        if (plot := _plot(panel, x, y, spec.log_x))
+        if (plot := _plot(results, panel, x, y, spec.log_x))
     ]
 
 
@@ -63,7 +68,7 @@ def plotted_points(plots: list[Plot]) -> str:
     return to_csv(rows)
 
 
-def _plot(panel: Panel, x: str, y: str, log_x: bool) -> Plot | None:
+def _plot(results: Results, panel: Panel, x: str, y: str, log_x: bool) -> Plot | None:
     drawn = [(series, curve) for series in panel.series if (curve := median_curve(series, x, y))]
     if not drawn:
         return None
@@ -83,10 +88,31 @@ def _plot(panel: Panel, x: str, y: str, log_x: bool) -> Plot | None:
                 [_within_axis(one, log_x) for one in beside if one],
             )
         )
+    if x == "iterations" and (bound := _bound(results, panel, y, float(right))):
+        lines.append(Line(BOUND, BOUND, bound, [], []))
+        curves.append(Curve(bound.x[:1], bound.y[:1]))
     searched = [f"{s.record.searched:g}" for s, _ in drawn if s.record.searched is not None]
     best = [f"best, in legend order: {', '.join(searched)}"] if searched else []
     ranges = _x_range(lines, float(right), log_x), _y_range(panel, curves, y, right)
     return Plot([panel.title, *best], x, y, log_x, *ranges, lines)
+
+
+def _bound(results: Results, panel: Panel, y: str, right: float) -> Curve | None:
+    """Return the bound that a claim puts on this measure of one of the panel's solvers."""
+    names = {panel.case.group, panel.case.variant}
+    for check in (claim.check for claim in results.outputs.claims):
+        if (
+            isinstance(check, Bound)
+            and right >= 1
+            and (not check.variants or names & {*check.variants})
+        ):
+            for series in (s for s in called(panel, check.solvers) if column_of(check, s) == y):
+                iterations = np.unique(np.geomspace(1, right, _BOUND_POINTS).round())
+                values = bound_at(check, series, iterations)
+                is_drawable = values > 0
+                if is_drawable.any():
+                    return Curve(iterations[is_drawable], values[is_drawable])
+    return None
 
 
 def _within_axis(curve: Curve, log_x: bool) -> Curve:
@@ -120,6 +146,8 @@ def _y_range(panel: Panel, curves: list[Curve], y: str, right: float) -> tuple[f
             high = min(high, start + 0.3 * abs(start - low))
         margin = 0.04 * (high - low) or 0.5
         return float(low - margin), float(high + margin)
+    if y not in ERRORS:
+        return float(values.min() / 3), float(3 * values.max())
     floor = max(floor_of(series, y) for series in panel.series)
     wanted = (panel.tightest or 0) / 30 if y == panel.case.metric else 0
     top = 3 * min(values.max(), 100 * start)

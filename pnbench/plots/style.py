@@ -10,6 +10,8 @@ from matplotlib.colors import to_hex, to_rgb
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from pnbench.results.format import RunRecord
+from pnbench.results.labels import AUTHORS, FITTED, PRINTED, REPAIR, form_of
 from pnbench.results.reading import Results
 from pnbench.system.terminal import printable
 
@@ -47,8 +49,18 @@ _LOOKS = {
     "glmnet": (_RED, "o"),
     "glasso": (_SKY, "s"),
 }
+#: The papers treat the values of these options as different methods.
+_LOOKS_BY_OPTION: dict[str, tuple[str, dict[Any, tuple[str, str]]]] = {
+    "irpn": ("rho", {0: (_RED, "X"), 1: (_BLACK, "p")}),
+    "pnopt": ("hessian", {"bfgs": (_RED, "o"), "exact": (_BLACK, "D")}),
+    "opda-qn": ("sketch", {"gaussian": (_ORANGE, "s"), "previous": (_PINK, "^")}),
+}
 _OWN_COLOURS = ("#555555", "#aa4499", "#117733", "#cc6677")
 _DASHES = ((), (4, 1.5), (1, 1.2), (5, 1.2, 1, 1.2), (8, 2), (4, 1, 1, 1, 1, 1))
+_FORM_DASHES = {AUTHORS: (), PRINTED: _DASHES[1], REPAIR: _DASHES[2], FITTED: _DASHES[3]}
+
+#: The name of the line that shows a claimed bound.
+BOUND = "the claimed bound"
 
 RC: Any = {
     "font.size": 9,
@@ -71,6 +83,9 @@ AXIS_NAMES = {
     "gap": "relative gap (F − F*)/|F*|",
     "peak_memory_mb": "peak memory (MB)",
     "terms": "penalty terms",
+    "error_ratio": "ratio of successive errors",
+    "dennis_more": "Dennis–Moré ratio",
+    "subproblem_error": "error of the subproblem",
 }
 
 
@@ -93,22 +108,32 @@ class LineStyle:
 
 
 def line_styles(results: Results) -> dict[str, LineStyle]:
-    """Return each series' line style. Settings of one solver differ in shade and dashes."""
-    styles: dict[str, LineStyle] = {}
-    seen: dict[str, int] = {}
+    """Return each series' line style, which is the same in every experiment.
+
+    The method decides the colour and the marker, and the form in its label the dashes. Further
+    settings of one solver differ in shade and dashes, by their order in the config.
+    """
+    styles = {BOUND: LineStyle("#777777", "", _DASHES[4], True)}
     for run in results.manifest.runs:
         if run.series not in styles:
-            index = seen[run.solver] = seen.get(run.solver, -1) + 1
-            code = zlib.crc32(run.solver.encode())
-            own = _OWN_COLOURS[code % len(_OWN_COLOURS)], "osD^v"[code // 7 % 5]
-            colour, marker = _LOOKS.get(run.solver, own)
+            colour, marker = _look(run)
+            dashes = _FORM_DASHES.get(form_of(run.series), ())
             # More than three shades of one hue cannot be told apart.
-            colours = colour, _darker(colour), paler(colour, 0.3), *_OWN_COLOURS
-            colour = colours[index % len(colours)]
-            styles[run.series] = LineStyle(
-                colour, marker, _DASHES[index % len(_DASHES)], index % 2 == 0
-            )
+            colours = _darker(colour), paler(colour, 0.3), *_OWN_COLOURS
+            candidates = [LineStyle(colour, marker, dashes, not dashes)] + [
+                LineStyle(colours[k % len(colours)], marker, _DASHES[(k + 1) % 5 + 1], k % 2 == 1)
+                for k in range(5 * len(colours))
+            ]
+            unused = (style for style in candidates if style not in styles.values())
+            styles[run.series] = next(unused, candidates[0])
     return styles
+
+
+def _look(run: RunRecord) -> tuple[str, str]:
+    code = zlib.crc32(run.solver.encode())
+    own = _OWN_COLOURS[code % len(_OWN_COLOURS)], "osD^v"[code // 7 % 5]
+    option, looks = _LOOKS_BY_OPTION.get(run.solver, ("", {}))
+    return looks.get(run.options.get(option), _LOOKS.get(run.solver, own))
 
 
 def paler(colour: str, white: float = 0.55) -> str:

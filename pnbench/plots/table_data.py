@@ -153,7 +153,7 @@ def _notes(
         runs = "; ".join([f"{count} runs", *_fewer_runs(panels, count)])
         notes.append(f"{'Mean ± standard deviation' if spec.spread else 'Median'} of {runs}.")
     if any(cell.published for row in rows for cell in row):
-        notes.append("In brackets: as published; those times are from the authors' machine.")
+        notes.append("In brackets: the paper's values; those times are from the authors' machine.")
     elif results.outputs.published and not any(
         table.dataset == panel.case.source
         for table in results.outputs.published

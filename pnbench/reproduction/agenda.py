@@ -57,6 +57,6 @@ def _claims_of(piece: Piece) -> int:
     """Count the paper's own claims that a piece can decide."""
     config = piece.experiment.file.config
     return sum(
-        not claim.ours and piece.dataset in (claim.datasets or config.paper_data)
+        not claim.ours and piece.dataset in (claim.datasets or config.counted_data)
         for claim in config.claims
     )

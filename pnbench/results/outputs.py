@@ -1,13 +1,14 @@
 """How a config describes its figures, its tables, and what its paper published and claims."""
 
 from collections.abc import Collection, Iterator
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self, TypeVar
 
 from pydantic import BeforeValidator, Field
 
 from pnbench.errors import unknown
 from pnbench.inputs.validation import Place, PlacedError, Section, listed
 from pnbench.results.format import TRACE_COLUMNS
+from pnbench.results.labels import as_labelled
 from pnbench.system.storage import slug
 from pnbench.verdicts.claims import Claim, Names
 
@@ -17,12 +18,15 @@ _MEASURES = {
     *TRACE_COLUMNS,
     *("outer", "inner", "inner_steps", "inner_per_iteration", "seconds_per_iteration"),
     *("relative_residual", "peak_memory_mb", "test_error", "test_accuracy", "sparsity", "x1", "x2"),
+    *("error_ratio", "step_length", "dennis_more", "subproblem_error"),
 }
 _NAMING_KEYS = {
     **dict.fromkeys(("solvers", "rivals", "of"), "solver"),
-    **dict.fromkeys(("measure", "measures", "y"), "measure"),
+    **dict.fromkeys(("measure", "measures", "y", "column"), "measure"),
     "variants": "variant",
 }
+
+_Naming = TypeVar("_Naming", bound=Section)
 
 
 class Selection(Section):
@@ -42,7 +46,7 @@ class Curves(Output):
 
     kind: Literal["curves"] = "curves"
     x: Annotated[list[Cost], BeforeValidator(listed)] = ["seconds"]
-    #: Columns of the trace, or inner_steps; by default the stopping metric.
+    #: Columns of the trace, inner_steps or error_ratio; by default the stopping metric.
     y: Names = []
     log_x: bool = False
 
@@ -123,7 +127,14 @@ class Outputs(Section):
     published: list[Published] = []
     #: The catalogued sets that the paper used here, or the labels of those made by its recipe.
     paper_data: Names = []
+    #: The sets that we chose for claims that name none, such as theorems. They count as its data.
+    chosen_data: Names = []
     claims: list[Claim] = []
+
+    @property
+    def counted_data(self) -> list[str]:
+        """List the data sets on which a verdict counts for or against the paper."""
+        return [*self.paper_data, *self.chosen_data]
 
     @property
     def needs_solutions(self) -> bool:
@@ -151,9 +162,30 @@ class Outputs(Section):
                 if name in names[:index]:
                     raise PlacedError((key, index, "name"), "an earlier one has this file name")
 
+    def relabelled(self, labels: Collection[str]) -> Self:
+        """Return a copy that names each solver by the spelling that is among these labels."""
+
+        def respelled(section: _Naming) -> _Naming:
+            changes: dict[str, str | list[str]] = {}
+            for key in (key for key, kind in _NAMING_KEYS.items() if kind == "solver"):
+                if given := getattr(section, key, None):
+                    names = [as_labelled(name, labels) for name in listed(given)]
+                    changes[key] = names if isinstance(given, list) else names[0]
+            return section.model_copy(update=changes)
+
+        return self.model_copy(
+            update={
+                "figures": self.figures and [respelled(figure) for figure in self.figures],
+                "tables": self.tables and [respelled(table) for table in self.tables],
+                "claims": [c.model_copy(update={"check": respelled(c.check)}) for c in self.claims],
+            }
+        )
+
     def _selections(self) -> Iterator[tuple[Place, Section]]:
         for key in ("figures", "tables"):
             for index, output in enumerate(getattr(self, key) or []):
                 yield (key, index), output
         for claim in self.claims:
             yield ("claims", claim.position, "check"), claim.check
+            if claim.caveat:
+                yield ("claims", claim.position, "caveat"), claim.caveat

@@ -39,6 +39,11 @@ class Repository:
         names = self._git("ls-files", "-z", "--cached", "--others", "--exclude-standard")
         return {self.root / name for name in names.split("\0") if name}
 
+    def changes(self) -> list[str]:
+        """List the files that differ from the last commit, or are new and not ignored."""
+        lines = self._git("status", "--porcelain", "-z", "--no-renames").split("\0")
+        return [line[3:] for line in lines if line]
+
     def export(self, commit: str, folder: Path) -> None:
         """Write a commit's files into a folder."""
         with tempfile.TemporaryDirectory() as scratch:

@@ -2,19 +2,27 @@
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 from typing import Any
 
 from pnbench.results.reading import Panel, Results, Series
 from pnbench.verdicts import claims
-from pnbench.verdicts.convergence_checks import check_order, check_rate, check_reaches, check_slope
-from pnbench.verdicts.findings import Finding, called, lacking_measure, levels, spelled, too_few
+from pnbench.verdicts.claims import OVER_ONE
+from pnbench.verdicts.convergence_checks import check_reaches, check_slope
+from pnbench.verdicts.findings import (
+    NOISY,
+    Finding,
+    called,
+    lacking_measure,
+    levels,
+    spelled,
+    tested,
+    too_few,
+)
 from pnbench.verdicts.measures import is_drawn, is_time, sample_of
-from pnbench.verdicts.statistics import LEAST_REPETITIONS, Sample
-
-# A tie is no win.
-_OVER_ONE = math.nextafter(1, 2)
+from pnbench.verdicts.statistics import Range, Sample
+from pnbench.verdicts.theorem_checks import check_bound, check_order, check_rate, check_unit_steps
 
 
 @dataclass(frozen=True)
@@ -39,13 +47,15 @@ class _Lead:
         return self.other.over(self.own)
 
     def judged(self, results: Results, least: float, most: float | None = None) -> Finding:
-        holds = self.ratios.geometric_mean().within(least, most)
+        ratios = self.ratios
         sides = ((self.one, self.own), (self.rival, self.other))
         values = ", ".join(f"{series.record.series} {sample.seen()}" for series, sample in sides)
-        numbers = f"{spelled(self.measure, self.level)}: {values}, {_ratio_text(self.ratios)}"
-        if holds is False and is_time(self.measure):
-            numbers += self._other_ratios(results)
-        return Finding(self.panel.title, numbers, holds)
+        numbers = f"{spelled(self.measure, self.level)}: {values}, {_ratio_text(ratios)}"
+        test = ratios.geometric_mean, (least, most), ratios.varies
+        found = tested(self.panel.title, numbers, *test, self.level)
+        if found.holds is False and is_time(self.measure):
+            return replace(found, numbers=numbers + self._other_ratios(results))
+        return found
 
     def _other_ratios(self, results: Results) -> str:
         """Word the ratios of counts, which tell a slow method from a slow implementation."""
@@ -83,15 +93,11 @@ def _leads(check: Any, panels: list[Panel]) -> tuple[list[_Lead], list[Finding]]
     return leads, list(dict.fromkeys(gaps))
 
 
-def _beats(results: Results, check: claims.Beats, panels: list[Panel]) -> list[Finding]:
+def _compare(
+    results: Results, check: claims.Beats | claims.Similar, panels: list[Panel]
+) -> list[Finding]:
     leads, gaps = _leads(check, panels)
-    least = _OVER_ONE if check.factor == 1 else check.factor
-    return [lead.judged(results, least) for lead in leads] + gaps
-
-
-def _similar(results: Results, check: claims.Similar, panels: list[Panel]) -> list[Finding]:
-    leads, gaps = _leads(check, panels)
-    return [lead.judged(results, 1 / check.factor, check.factor) for lead in leads] + gaps
+    return [lead.judged(results, *check.limits) for lead in leads] + gaps
 
 
 def _widens(results: Results, check: claims.Widens, panels: list[Panel]) -> Iterator[Finding]:
@@ -103,13 +109,13 @@ def _widens(results: Results, check: claims.Widens, panels: list[Panel]) -> Iter
     for lead in later:
         if first := before.pop((lead.panel.case.dataset, lead.name), None):
             # A smaller deficit is no wider lead.
-            yield lead.judged(results, _OVER_ONE)
+            yield lead.judged(results, OVER_ONE)
             growth = lead.ratios.over(first.ratios)
             numbers = (
                 f"{lead.name}, at {' over '.join(check.variants[::-1])}: {_ratio_text(growth)}"
             )
-            holds = growth.geometric_mean().within(_OVER_ONE, None)
-            yield Finding(lead.panel.case.dataset, numbers, holds)
+            test = growth.geometric_mean, (OVER_ONE, None), growth.varies
+            yield tested(lead.panel.case.dataset, numbers, *test, lead.level)
         else:
             yield Finding(lead.panel.title, f"{lead.name}: not run at {check.variants[0]}", None)
     for lead in before.values():
@@ -131,34 +137,43 @@ def _published(
             elif own is None:
                 yield from lacking_measure(panel, series, check.measure)
             else:
-                holds, remark = _agrees(results, check, series, own, published)
-                numbers = f"{name} {own.seen()}, published {published:g}{remark}"
-                yield Finding(panel.title, numbers, holds)
+                found = _agreement(results, check, series, own, published)
+                numbers = f"{name} {own.seen()}, published {published:g}{found.numbers}"
+                yield replace(found, case=panel.title, numbers=numbers, tolerance=level)
 
 
-def _agrees(
+def _agreement(
     results: Results, check: claims.NearPublished, series: Series, own: Sample, published: float
-) -> tuple[bool | None, str]:
+) -> Finding:
     """Compare with a published value. It is one draw, so it fails only if no draw would give it."""
     allowed = max(check.within * published, check.slack)
     band, count = (published - allowed, published + allowed), len(own.repetitions)
-    if own.is_too_few:
-        return None, f", {too_few(count)}"
-    if own.next_draw().within(*band) is False:
-        is_spread_unknown = results.manifest.config.get("perturb") and count < LEAST_REPETITIONS
-        return (None, f", {too_few(count)}") if is_spread_unknown else (False, "")
+    share = own.seen().middle / published if published and own.is_exact else None
+    found = tested("", "", own.next_draw, band, own.varies)
+    found = replace(
+        found, estimate=None if share is None else Range(share, share, share), why_open=""
+    )
+    # A second repetition that agrees has shown that rounding does not move the value.
+    is_spread_unknown = results.manifest.config.get("perturb") and count == 1
+    if own.is_too_few or (found.holds is False and is_spread_unknown):
+        return replace(found, holds=None, numbers=f", {too_few(count)}")
+    if found.holds is False:
+        return found
     if own.varies and own.is_exact and not (is_drawn(series) or is_time(check.measure)):
-        return own.seen().within(*band) is not False or None, ", and rounding alone moves ours"
-    return own.mean().within(*band) or None, ""
+        holds = own.seen().within(*band) is not False or None
+        return replace(found, holds=holds, numbers=", and rounding alone moves ours")
+    return replace(found, holds=own.mean().within(*band) or None, why_open=NOISY)
 
 
 CHECKS: dict[str, Callable[[Results, Any, list[Panel]], Iterator[Finding] | list[Finding]]] = {
-    "beats": _beats,
-    "similar": _similar,
+    "beats": _compare,
+    "similar": _compare,
     "widens": _widens,
     "published": _published,
     "reaches": check_reaches,
     "rate": check_rate,
     "order": check_order,
     "slope": check_slope,
+    "unit_steps": check_unit_steps,
+    "bound": check_bound,
 }

@@ -1,6 +1,7 @@
 """How a config states a paper's claims: in words, and as a check of a generic kind."""
 
-from typing import Annotated, Literal
+import math
+from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, ConfigDict, Field
 
@@ -8,6 +9,9 @@ from pnbench.inputs.validation import PlacedError, Section, listed
 
 Names = Annotated[list[str], BeforeValidator(listed)]
 Required = Annotated[Names, Field(min_length=1)]
+
+#: The least ratio that is a win, since a tie is none.
+OVER_ONE = math.nextafter(1, 2)
 
 
 class Check(Section):
@@ -31,11 +35,21 @@ class Beats(Measured):
     factor: Annotated[float, Field(gt=0)] = 1
     across: Literal["all", "most"] = "all"
 
+    @property
+    def limits(self) -> tuple[float, None]:
+        """Return the lower and upper limits on a rival's measure over a solver's."""
+        return OVER_ONE if self.factor == 1 else self.factor, None
+
 
 class Similar(Measured):
     kind: Literal["similar"]
     rivals: Required
     factor: Annotated[float, Field(gt=1)]
+
+    @property
+    def limits(self) -> tuple[float, float]:
+        """Return the lower and upper limits on a rival's measure over a solver's."""
+        return 1 / self.factor, self.factor
 
 
 class Widens(Measured):
@@ -95,6 +109,39 @@ class Slope(Bounded):
     measure: str = "seconds"
 
 
+class UnitSteps(Check):
+    """The check that the line search accepts the full step throughout the end of a run."""
+
+    kind: Literal["unit_steps"]
+
+
+class Bound(Check):
+    """The check that the mean of a column at iteration k is at most constant·ratio^k / k^power."""
+
+    kind: Literal["bound"]
+    #: By default the stopping metric.
+    column: Names = Field(default=[], max_length=1)
+    constant: Annotated[float, Field(gt=0)] = 1
+    ratio: Annotated[float, Field(gt=0, le=1)] = 1
+    power: Annotated[float, Field(ge=0)] = 0
+    #: The constant is a multiple of the column's value at the start.
+    relative: bool = False
+
+
+class Caveat(Section):
+    """An assumption of ours that a failed comparison would rest on, and so could not refute."""
+
+    reason: str
+    #: The comparisons that it covers. An empty list covers all.
+    datasets: Names = []
+    variants: Names = []
+    at: Annotated[list[float], BeforeValidator(listed)] = []
+
+
+def _as_caveat(given: Any) -> Any:
+    return {"reason": given} if isinstance(given, str) else given
+
+
 class Claim(Section):
     says: str
     where: str
@@ -104,10 +151,22 @@ class Claim(Section):
     ours: bool = False
     #: States the claim once for each form F, about the solvers labelled "NAME (F)".
     forms: Names = Field(default=[], exclude=True, max_length=100)
+    #: Further forms that we made, so that the claim about them is a finding of ours.
+    our_forms: Names = Field(default=[], exclude=True, max_length=100)
+    caveat: Annotated[Caveat | None, BeforeValidator(_as_caveat)] = None
     #: Its index in the config's list, for messages.
     _position: int = 0
     check: Annotated[
-        Beats | Similar | Widens | NearPublished | Reaches | Rate | Order | Slope,
+        Beats
+        | Similar
+        | Widens
+        | NearPublished
+        | Reaches
+        | Rate
+        | Order
+        | Slope
+        | UnitSteps
+        | Bound,
         Field(discriminator="kind"),
     ]
 
@@ -116,9 +175,10 @@ class Claim(Section):
         return self._position
 
     def for_each_form(self, labels: set[str], position: int) -> list["Claim"]:
-        claims = [self._in_form(form, labels) for form in self.forms] or [self.model_copy()]
+        forms = [*self.forms, *self.our_forms]
+        claims = [self._in_form(form, labels) for form in forms] or [self.model_copy()]
         # One form may be that of the plain labels. A second one is a slip of the pen.
-        plain = [f for f, one in zip(self.forms, claims, strict=False) if one.check == self.check]
+        plain = [f for f, one in zip(forms, claims, strict=False) if one.check == self.check]
         if len(plain) > 1:
             cause = f"no solver of this claim has a label that ends in ({') or ('.join(plain)})"
             raise PlacedError(("forms",), cause)
@@ -136,4 +196,6 @@ class Claim(Section):
             self.says.replace("<form>", form) if "<form>" in self.says else f"{self.says} ({form})"
         )
         check = self.check.model_copy(update=names)
-        return self.model_copy(update={"says": says, "forms": [], "check": check})
+        ours = self.ours or form in self.our_forms
+        changes = {"says": says, "forms": [], "our_forms": [], "ours": ours, "check": check}
+        return self.model_copy(update=changes)

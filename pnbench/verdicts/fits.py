@@ -40,6 +40,13 @@ def log_log_slope(sizes: Vector, values: Vector) -> tuple[float, float]:
 
 
 def convergence_order(errors: Vector) -> float:
-    """Fit q in e[k+1] ≈ C·e[k]^q, over the last half of the iterations or the last three."""
-    tail = errors[-1 - max(_ORDER_STEPS, len(errors) // 2) :]
+    """Fit q in e[k+1] ≈ C·e[k]^q, over the last three steps or more.
+
+    The fit covers the second half of the fall in the error's logarithm, so that a long approach
+    to the region of fast convergence has no weight.
+    """
+    if not len(errors):
+        return math.nan
+    halfway = int(np.argmax(errors <= math.sqrt(errors[0] * errors[-1])))
+    tail = errors[max(min(halfway, len(errors) - 1 - _ORDER_STEPS), 0) :]
     return log_log_slope(tail[:-1], tail[1:])[0] if len(tail) > _ORDER_STEPS else math.nan

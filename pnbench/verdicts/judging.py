@@ -1,6 +1,6 @@
 """The verdict on each claim, computed from stored results."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from pnbench.results.format import CaseRecord
@@ -8,11 +8,15 @@ from pnbench.results.outputs import Selection
 from pnbench.results.reading import COSTS, Panel, Results
 from pnbench.verdicts.absences import absences
 from pnbench.verdicts.checks import CHECKS
-from pnbench.verdicts.claims import Claim
-from pnbench.verdicts.findings import Finding, called
+from pnbench.verdicts.claims import Caveat, Claim
+from pnbench.verdicts.findings import Finding, called, corrected, count_comparisons
 from pnbench.verdicts.measures import is_measured, is_time
 
 Outcome = Literal["reproduced", "not reproduced", "inconclusive", "not run"]
+
+_NO_MAJORITY = (
+    "The claim is about most of several data sets, and those that were not run could decide it."
+)
 
 
 @dataclass(frozen=True)
@@ -26,6 +30,17 @@ class Verdict:
     lacking: list[str]
     #: The solvers that it compares, by whose code they are. The empty string is pnbench.
     implementers: dict[str, list[str]] = field(default_factory=dict)
+    #: Those of `lacking` that only wait for a command with more time.
+    postponed: list[str] = field(default_factory=list)
+
+    @property
+    def reasons(self) -> list[str]:
+        """List why the verdict is inconclusive, or nothing if it is not."""
+        if self.outcome != "inconclusive":
+            return []
+        undecided = (finding for finding in self.findings if finding.holds is None)
+        found = [one.why_open or f"On {one.case}: {one.numbers}." for one in undecided]
+        return [*dict.fromkeys(found)] or [_NO_MAJORITY]
 
     @property
     def rests_on(self) -> str:
@@ -59,12 +74,10 @@ class Verdict:
 def verdicts(results: Results) -> list[Verdict]:
     """Judge each claim on the paper's data, and once more if other data were run."""
     found = []
-    paper_data = results.outputs.paper_data
+    paper_data = results.outputs.counted_data
     for claim in results.outputs.claims:
-        wanted = claim.datasets or paper_data
+        found.append(verdict_on_paper_data(results, claim))
         names = {key: _paper_name(case, claim) for key, case in results.manifest.cases.items()}
-        own = {key for key, name in names.items() if name in wanted}
-        found.append(_judge(results, claim, own, wanted))
         other = {key for key, name in names.items() if name not in paper_data}
         elsewhere = _judge(results, claim, other if _is_general(claim) else set(), None)
         if elsewhere.outcome != "not run":
@@ -72,12 +85,21 @@ def verdicts(results: Results) -> list[Verdict]:
     return found
 
 
-def verdicts_by_dataset(results: Results, claim: Claim) -> dict[str, Verdict]:
+def verdict_on_paper_data(results: Results, claim: Claim, comparisons: int = 0) -> Verdict:
+    """Judge a claim, which makes so many `comparisons` if other experiments state it too."""
+    wanted, cases = claim.datasets or results.outputs.counted_data, results.manifest.cases
+    own = {key for key, case in cases.items() if _paper_name(case, claim) in wanted}
+    return _judge(results, claim, own, wanted, comparisons)
+
+
+def verdicts_by_dataset(results: Results, claim: Claim, comparisons: int = 0) -> dict[str, Verdict]:
     """Judge a claim on each data set. Those not in the paper have keys "other: TITLE"."""
-    paper_data, cases = results.outputs.paper_data, results.manifest.cases
+    paper_data, cases = results.outputs.counted_data, results.manifest.cases
     names = {key: _paper_name(case, claim) for key, case in cases.items()}
     found = {
-        name: _judge(results, claim, {key for key in cases if names[key] == name}, [name])
+        name: _judge(
+            results, claim, {key for key in cases if names[key] == name}, [name], comparisons
+        )
         for name in claim.datasets or paper_data
     }
     others: dict[str, set[str]] = {}
@@ -103,13 +125,18 @@ def _paper_name(case: CaseRecord, claim: Claim) -> str | None:
     return case.source or (case.sliced_from if claim.check.kind == "slope" else None)
 
 
-def _judge(results: Results, claim: Claim, cases: set[str], wanted: list[str] | None) -> Verdict:
+def _judge(
+    results: Results, claim: Claim, cases: set[str], wanted: list[str] | None, comparisons: int = 0
+) -> Verdict:
     """Judge a claim on the cases with these keys. `wanted` names the paper's sets, if any."""
     every = results.panels(Selection(variants=claim.check.variants))
     panels = [panel for panel in every if panel.series[0].record.case in cases]
     ran_on = {_paper_name(panel.case, claim) for panel in panels}
     lacking = [name for name in wanted or [] if name not in ran_on]
     findings = list(CHECKS[claim.check.kind](results, claim.check, panels))
+    findings = corrected(findings, max(comparisons, count_comparisons(findings)))
+    if claim.caveat:
+        findings = [_excused(finding, claim.caveat, panels) for finding in findings]
     missed = absences(results, claim, cases, panels) if panels else []
     if getattr(claim.check, "across", "all") == "most":
         unseen = {finding.case for finding in missed} - {finding.case for finding in findings}
@@ -125,7 +152,31 @@ def _judge(results: Results, claim: Claim, cases: set[str], wanted: list[str] | 
         outcome = "reproduced"
     datasets = list(dict.fromkeys(panel.case.whole_dataset for panel in panels))
     evidence = findings + missed, datasets, lacking, _implementers(claim, panels)
-    return Verdict(claim, outcome, wanted is not None, *evidence)
+    later = {run.case for run in results.manifest.runs if run.is_left_for_later}
+    waiting = {_paper_name(results.manifest.cases[key], claim) for key in later}
+    postponed = [name for name in lacking if name in waiting]
+    return Verdict(claim, outcome, wanted is not None, *evidence, postponed)
+
+
+def _excused(finding: Finding, caveat: Caveat, panels: list[Panel]) -> Finding:
+    """Leave a failed comparison open if it rests on an assumption of ours."""
+    covered = {
+        title
+        for panel in panels
+        if not caveat.datasets
+        or {panel.case.source, panel.case.sliced_from, panel.case.dataset} & {*caveat.datasets}
+        if not caveat.variants or {panel.case.group, panel.case.variant} & {*caveat.variants}
+        # A slope, or the growth of a lead, is a finding about a whole data set.
+        for title in [
+            panel.title,
+            *[panel.case.dataset, panel.case.whole_dataset] * (not caveat.variants),
+        ]
+    }
+    is_covered = finding.case in covered and (not caveat.at or finding.tolerance in caveat.at)
+    if finding.holds is not False or not is_covered:
+        return finding
+    numbers = f"{finding.numbers}, which misses the claim but cannot refute it ({caveat.reason})"
+    return replace(finding, numbers=numbers, holds=None, why_open=caveat.reason)
 
 
 def _implementers(claim: Claim, panels: list[Panel]) -> dict[str, list[str]]:

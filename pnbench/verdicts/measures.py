@@ -8,10 +8,15 @@ from pnbench.inputs.validation import listed
 from pnbench.numerics.arrays import Vector
 from pnbench.results.reading import COSTS, Series, StoredRun
 from pnbench.verdicts.rates import has_levelled_off
-from pnbench.verdicts.statistics import Sample
+from pnbench.verdicts.statistics import LEAST_REPETITIONS, Sample
 
 #: Repetitions in one process share its memory layout, so they agree better than fresh runs do.
 TIMING_RESOLUTION = 1.05
+# Below this share of the first error, or ten times the certificate, errors show only rounding.
+_ROUNDING_LEVEL = 1e-13
+# A run that ends for want of progress below this share has met rounding. The median of its errors
+# down there is the level of rounding, which also distorts errors up to so many times as large.
+_DEEP_STALL, _FLOOR_MARGIN = 1e-9, 30
 
 
 def is_time(measure: str) -> bool:
@@ -46,6 +51,30 @@ def sample_of(series: Series, measure: str, tolerance: float | None) -> Sample |
 def is_drawn(series: Series) -> bool:
     """Tell whether the solver or the data depend on the repetition's seed."""
     return any(run.record.is_random or run.case.redrawn for run in series.runs)
+
+
+def has_too_few_draws(series: Series) -> bool:
+    """Tell whether a series depends on its seed, and has too few repetitions to show how."""
+    return is_drawn(series) and len(series.runs) < LEAST_REPETITIONS
+
+
+def errors_above_rounding(run: StoredRun) -> Vector:
+    """Return the metric at each outer iterate, until rounding error begins to decide it."""
+    errors = outer_errors(run)
+    if not len(errors):
+        return errors
+    certified = 10 * (run.case.accuracy or 0) if run.case.metric == "gap" else 0
+    floor = max(_ROUNDING_LEVEL * errors[0], certified)
+    is_exhausted = run.record.status == "stalled" or run.trace[-1][run.case.metric] == 0
+    if is_exhausted and len(deep := errors[errors < _DEEP_STALL * errors[0]]) > 2:
+        floor = max(floor, _FLOOR_MARGIN * float(np.median(deep)))
+    return errors[~np.logical_or.accumulate(errors <= floor)]
+
+
+def outer_values(run: StoredRun, column: str) -> dict[int, float]:
+    """Return a column of the trace by outer iteration, wherever it is known."""
+    values = {int(row["iterations"]): row.get(column, math.nan) for row in run.trace}
+    return {iteration: value for iteration, value in values.items() if not math.isnan(value)}
 
 
 def outer_errors(run: StoredRun, column: str | None = None) -> Vector:

@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 
 from pnbench.results.reading import Results
 from pnbench.verdicts.claims import Claim
-from pnbench.verdicts.judging import Outcome, Verdict, verdicts_by_dataset
+from pnbench.verdicts.findings import count_comparisons
+from pnbench.verdicts.judging import Outcome, Verdict, verdict_on_paper_data, verdicts_by_dataset
 
 OUTCOMES: tuple[Outcome, ...] = ("reproduced", "not reproduced", "inconclusive", "not run")
 SIGNS = dict(zip(OUTCOMES, "✓✗?–", strict=True))
@@ -37,6 +38,20 @@ class ClaimRow:
     def outcome(self) -> Outcome:
         return combined(verdict.outcome for verdict in self.wholes)
 
+    @property
+    def reasons(self) -> list[str]:
+        """List why the claim is inconclusive, or nothing if it is not."""
+        verdicts = self.wholes if self.outcome == "inconclusive" else []
+        return [*dict.fromkeys(reason for verdict in verdicts for reason in verdict.reasons)]
+
+    @property
+    def lacking(self) -> dict[str, list[str]]:
+        """List the paper's data sets that were not run, under the reason why not."""
+        later = dict.fromkeys(name for verdict in self.wholes for name in verdict.postponed)
+        every = dict.fromkeys(name for verdict in self.wholes for name in verdict.lacking)
+        reasons = {"no data": [n for n in every if n not in later], "left for later": [*later]}
+        return {reason: names for reason, names in reasons.items() if names}
+
     def outcome_on(self, dataset: str) -> Outcome:
         return combined(evidence.verdict.outcome for evidence in self.cells[dataset])
 
@@ -46,6 +61,8 @@ class Column:
     key: str
     title: str
     is_papers: bool
+    #: We chose it for claims that name no data. It counts as the paper's data do.
+    is_chosen: bool = False
 
 
 @dataclass(frozen=True)
@@ -58,25 +75,38 @@ class Scoreboard:
         """Count the outcomes of the paper's own claims on its own data."""
         return Counter(row.outcome for row in self.rows if not row.claim.ours)
 
+    @property
+    def partly_judged(self) -> int:
+        """Count the paper's claims that have a verdict although some of their data were not run."""
+        judged = (row for row in self.rows if not row.claim.ours and row.outcome != "not run")
+        return sum(bool(row.lacking) for row in judged)
+
 
 def scoreboard(experiments: Iterable[tuple[Results, list[Verdict]]]) -> Scoreboard:
-    rows: dict[tuple[str, bool, int], ClaimRow] = {}
-    columns: dict[str, Column] = {}
+    statements: dict[tuple[str, bool, int], list[tuple[Results, Verdict]]] = {}
     for results, verdicts in experiments:
         # Two claims of one config stay two, even in the same words.
         seen: Counter[str] = Counter()
         for whole in (verdict for verdict in verdicts if verdict.on_paper_data):
+            says = whole.claim.says
+            seen[says] += 1
+            statements.setdefault((says, whole.claim.ours, seen[says]), []).append((results, whole))
+    rows, columns = [], dict[str, Column]()
+    papers = {n for stated in statements.values() for r, _ in stated for n in r.outputs.paper_data}
+    for stated in statements.values():
+        # A claim has one chance to fail by luck, however many experiments test it.
+        comparisons = sum(count_comparisons(whole.findings) for _, whole in stated)
+        rows.append(row := ClaimRow(stated[0][1].claim))
+        for results, whole in stated:
             claim = whole.claim
-            seen[claim.says] += 1
-            row = rows.setdefault((claim.says, claim.ours, seen[claim.says]), ClaimRow(claim))
-            row.wholes.append(whole)
+            row.wholes.append(verdict_on_paper_data(results, claim, comparisons))
             row.places += [claim.where] * (claim.where not in row.places)
-            for key, verdict in verdicts_by_dataset(results, claim).items():
+            for key, verdict in verdicts_by_dataset(results, claim, comparisons).items():
                 row.cells.setdefault(key, []).append(Evidence(results.manifest.name, verdict))
                 if verdict.datasets or key not in columns:
-                    title = ", ".join(verdict.datasets) or key
-                    columns[key] = Column(key, title, verdict.on_paper_data)
+                    title, counts = ", ".join(verdict.datasets) or key, verdict.on_paper_data
+                    columns[key] = Column(key, title, counts, counts and key not in papers)
     return Scoreboard(
-        sorted(columns.values(), key=lambda column: not column.is_papers),
-        sorted(rows.values(), key=lambda row: row.claim.ours),
+        sorted(columns.values(), key=lambda column: (not column.is_papers, column.is_chosen)),
+        sorted(rows, key=lambda row: row.claim.ours),
     )

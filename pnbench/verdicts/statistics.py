@@ -74,8 +74,11 @@ class Sample:
             max(self.resolution, other.resolution),
         )
 
-    def geometric_mean(self) -> Range:
-        """Return a confidence interval for the geometric mean, by Student's t on logarithms."""
+    def geometric_mean(self, comparisons: int = 1) -> Range:
+        """Return a confidence interval for the geometric mean, by Student's t on logarithms.
+
+        Here and below, the interval is widened to hold for so many `comparisons` at once.
+        """
         if not self.varies:
             # Each repetition bounds the one true value.
             return Range(float(self.lows.max()), float(self.highs.min()), float(self.lows.max()))
@@ -85,23 +88,27 @@ class Sample:
             return self.seen()
         with np.errstate(all="ignore"):
             lows, highs, least = np.log(self.lows), np.log(self.highs), math.log(self.resolution)
-            ends = _lower_end(lows, least), -_lower_end(-highs, least), np.mean([lows, highs])
-            return Range(*map(float, np.exp(np.array(ends))))
+            low, high = (
+                _lower_end(lows, least, comparisons),
+                -_lower_end(-highs, least, comparisons),
+            )
+            return Range(*map(float, np.exp(np.array([low, high, np.mean([lows, highs])]))))
 
-    def mean(self) -> Range:
+    def mean(self, comparisons: int = 1) -> Range:
         """Return a confidence interval for the mean, by Student's t."""
-        return self._around_mean(1)
+        return self._around_mean(1, comparisons)
 
-    def next_draw(self) -> Range:
+    def next_draw(self, comparisons: int = 1) -> Range:
         """Return a prediction interval for one more repetition, such as a published value."""
-        return self._around_mean(math.sqrt(len(self.repetitions) + 1))
+        return self._around_mean(math.sqrt(len(self.repetitions) + 1), comparisons)
 
-    def _around_mean(self, stretch: float) -> Range:
+    def _around_mean(self, stretch: float, comparisons: int) -> Range:
         if not self.varies:
             return self.geometric_mean()
         if self.is_too_few:
             return Range(-math.inf, math.inf, math.nan)
-        low, high = _lower_end(self.lows, 0, stretch), -_lower_end(-self.highs, 0, stretch)
+        low = _lower_end(self.lows, 0, comparisons, stretch)
+        high = -_lower_end(-self.highs, 0, comparisons, stretch)
         return Range(low, high, float(self.lows.mean()))
 
 
@@ -135,13 +142,13 @@ def _pairs(first: Sample, second: Sample) -> tuple[list[int], list[int]]:
     return in_order, in_order
 
 
-def _lower_end(bounds: Vector, least_margin: float, stretch: float = 1) -> float:
+def _lower_end(bounds: Vector, least_margin: float, comparisons: int, stretch: float = 1) -> float:
     """Return the lower confidence limit for the mean of values that are at least `bounds`."""
     finite = bounds[np.isfinite(bounds)]
     if bounds.min() == -math.inf or not len(finite):
         return float(bounds.min())
     # An infinite value is at least the largest finite one.
     capped = np.minimum(bounds, finite.max())
-    quantile = stats.t.ppf((1 + CONFIDENCE) / 2, len(capped) - 1)
+    quantile = stats.t.isf((1 - CONFIDENCE) / 2 / comparisons, len(capped) - 1)
     margin = stretch * quantile * capped.std(ddof=1) / math.sqrt(len(capped))
     return float(capped.mean() - max(margin, least_margin))

@@ -105,6 +105,7 @@ def test_a_cut_case_is_not_shown_and_the_next_command_goes_on(cli, ship, tasks):
     assert "irpn/times on generated two" in cli("reproduce").stdout.partition("Left for later")[2]
     statuses = summary("results/irpn/times").groupby("dataset").status.agg(set).to_dict()
     assert statuses == {"generated one": {"converged"}, "generated two": {"skipped"}}
+    assert "Left for later: generated two" in Path("results/index.html").read_text()
     assert "time allowed" not in Path("results/irpn/times/verdicts.csv").read_text()
     tasks.allowed = 100
     assert "Left for later" not in cli("reproduce").stdout

@@ -52,6 +52,26 @@ def test_every_solver_has_a_look_of_its_own_that_it_keeps():
     assert line_styles(results_of([run("fista"), run("irpn")]))["irpn"] == alone
 
 
+def test_a_form_keeps_its_line_in_any_company_and_no_two_lines_are_alike():
+    forms = [
+        run(f"F ({form})", solver="fista") for form in ("as printed", "our repair", "mine", "yours")
+    ]
+    together = line_styles(results_of(forms))
+    assert len(set(together.values())) == len(together)
+    assert line_styles(results_of(forms[1:2]))["F (our repair)"] == together["F (our repair)"]
+
+
+def test_a_figure_shows_error_ratios_above_rounding_and_a_claimed_bound():
+    check = {"kind": "bound", "solvers": "A", "ratio": 0.5, "constant": 3}
+    claims = [{"says": "so", "where": "here", "check": check}]
+    results = results_of([run("A", [*LINEAR, 1e-14])], claims=claims, accuracy=1e-15)
+    errors, ratios = draw_curves(
+        results, Curves(name="c", x="iterations", y=["gap", "error_ratio"])
+    ).axes
+    assert errors.lines[1].get_ydata() == pytest.approx(3 * 0.5 ** np.arange(1, 10))
+    assert [list(line.get_ydata()) for line in ratios.lines] == [pytest.approx([0.1] * 8)]
+
+
 def test_performance_ratios():
     runs = [run("A"), run("B", seconds=4), run("C", LINEAR[:5], 0.25, "stalled")]
     ratios = performance_ratios(results_of(runs).panels(), "seconds")

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from pnbench.verdicts import findings
 from pnbench.verdicts.rates import has_levelled_off, trend_of
 from pnbench.verdicts.statistics import Sample
 
@@ -41,6 +42,27 @@ def test_one_or_two_repetitions_decide_nothing(count):
 def test_more_repetitions_find_a_true_factor_more_often():
     (few, wrong), (many, _) = shares(1.6, 5), shares(1.6, 20)
     assert (0.3 < few < many, many > 0.97, wrong < 0.005) == (True, True, True)
+
+
+def shares_refuted(factors, count):
+    """Of 200 claims of a win in each comparison, those refuted without and with correction."""
+    rng, refuted = np.random.default_rng(0), []
+    for _ in range(200):
+        ratios = [noisy(rng, factor, count).over(noisy(rng, 1, count)) for factor in factors]
+        found = [findings.tested("", "", one.geometric_mean, (1, None), True) for one in ratios]
+        both = found, findings.corrected(found, findings.count_comparisons(found))
+        refuted.append([any(one.holds is False for one in each) for each in both])
+    return np.mean(refuted, axis=0)
+
+
+@pytest.mark.parametrize("count", [3, 5])
+def test_a_claim_of_48_comparisons_at_its_threshold_fails_no_more_often_than_one_does(count):
+    without, with_correction = shares_refuted([1] * 48, count)
+    assert (without > 0.5, with_correction < 0.06) == (True, True)
+
+
+def test_one_plainly_false_comparison_among_48_still_refutes_the_claim():
+    assert shares_refuted([2] * 47 + [1 / 3], 10)[1] > 0.95
 
 
 def test_the_interval_is_that_of_a_paired_t_test():

@@ -18,8 +18,8 @@ PLATEAU = [1, 0.1, *(0.018 * (1 + 0.05 * math.sin(k * k)) for k in range(23))]
 SLOW = [1 / k for k in range(1, 26)]
 
 
-def judged(runs, check, paper_data=("paper",), **config):
-    claims = [{"says": "so", "where": "here", "check": check}]
+def judged(runs, check, paper_data=("paper",), caveat=None, **config):
+    claims = [{"says": "so", "where": "here", "check": check, "caveat": caveat}]
     return verdicts(results_of(runs, paper_data=list(paper_data), claims=claims, **config))
 
 
@@ -113,6 +113,90 @@ def test_a_rate(gaps, rate, claimed):
     assert outcome([run("A", gaps, 1, "budget")], check) == (YES if rate == claimed else NO)
 
 
+ORDER = {"kind": "order", "solvers": "A", "at_least": 1.9}
+UNIT = {"kind": "unit_steps", "solvers": "A"}
+BOUND = {"kind": "bound", "solvers": "A"}
+
+
+def drawn(gaps, *factors):
+    return [
+        run("A", [gaps[0], *(f * g for g in gaps[1:])], 1, "budget", random=True) for f in factors
+    ]
+
+
+@pytest.mark.parametrize(
+    ("runs", "check", "expected"),
+    [
+        ([run("A", [*QUADRATIC, 2e-12, 1e-12, 3e-12], 1, "stalled")], ORDER, YES),
+        ([run("A", [*LINEAR, 1e-10, 1e-10, 2e-10], 1, "stalled")], ORDER, NO),
+        ([run("A", PLATEAU, 1, "stalled")], ORDER, OPEN),
+        ([run("A", steps=[0.1, 0.5, 1, 0.5, 1, 1, 1, 1])], UNIT, YES),
+        ([run("A", steps=[1, 1, 1, 1, 1, 1, 0.5, 1])], UNIT, NO),
+        ([run("A", [*LINEAR, 1e-15], steps=[1] * 8 + [0.1])], UNIT, YES),
+        ([run("A", SLOW, 1, "budget", steps=[1] * 25)], UNIT, OPEN),
+        ([run("A")], UNIT, OPEN),
+        ([run("A")], BOUND | {"ratio": 0.11}, YES),
+        ([run("A")], BOUND | {"ratio": 0.09}, NO),
+        ([run("A", [50 * gap for gap in LINEAR])], BOUND | {"ratio": 0.11}, NO),
+        ([run("A", [50 * gap for gap in LINEAR])], BOUND | {"ratio": 0.11, "relative": True}, YES),
+        ([run("A", [1, 1e-20, 1e-12])], BOUND | {"ratio": 1e-9}, YES),
+        ([run("A", SLOW, 1, "budget")], BOUND | {"power": 1}, YES),
+        ([run("A", SLOW, 1, "budget")], BOUND | {"power": 2, "constant": 9}, NO),
+        ([run("A")], BOUND | {"column": "step_length"}, OPEN),
+        (drawn(SLOW, 0.5, 0.6, 0.55), BOUND | {"power": 1}, YES),
+        (drawn(SLOW, 0.5, 2, 0.9), BOUND | {"power": 1}, OPEN),
+        (drawn(PLATEAU, 1, 1.01, 1.02), BOUND | {"ratio": 0.5}, NO),
+        (drawn(PLATEAU, 1), BOUND | {"ratio": 0.5}, OPEN),
+    ],
+)
+def test_what_theorems_state(runs, check, expected):
+    assert outcome(runs, check) == expected
+
+
+def narrowly_lost(variant):
+    return timed("A", 1.5, 1.6, 1.8, variant=variant) + thrice("B", variant=variant)
+
+
+def test_a_narrow_failure_refutes_a_claim_alone_but_not_among_many_comparisons():
+    won = [
+        r for k in range(20) for r in thrice("A", variant=str(k)) + thrice("B", 2, variant=str(k))
+    ]
+    assert outcome(narrowly_lost("hard"), BEATS) == NO
+    found, numbers = evidence(won + narrowly_lost("hard"), BEATS)
+    assert (found, "may be chance among 21 comparisons" in numbers) == (OPEN, True)
+    assert outcome(won + thrice("A", 2, variant="hard") + thrice("B", variant="hard"), BEATS) == NO
+
+
+@pytest.mark.parametrize(
+    ("scope", "expected"),
+    [
+        ({}, OPEN),
+        ({"variants": "hard", "datasets": "paper", "at": 1e-8}, OPEN),
+        ({"variants": "easy"}, NO),
+        ({"datasets": "another"}, NO),
+        ({"at": 1e-4}, NO),
+    ],
+)
+def test_a_caveat_leaves_open_only_the_failures_that_it_covers(scope, expected):
+    runs = narrowly_lost("hard")[3:] + thrice("A", 2, variant="hard")
+    runs += thrice("A", variant="easy") + thrice("B", 2, variant="easy")
+    (verdict,) = judged(runs, BEATS, caveat={"reason": "We guessed λ.", **scope})
+    assert (verdict.outcome, verdict.reasons) == (expected, ["We guessed λ."] * (expected == OPEN))
+
+
+def test_a_caveat_changes_no_success_and_every_open_verdict_has_a_reason():
+    assert outcome(WON, BEATS, caveat="We guessed λ.") == YES
+    cut_short = cut("A", 1, "budget") + cut("B", 9, "budget")
+    for runs, check, words in [
+        (thrice("A") + thrice("B", 1.03), BEATS, "vary too much"),
+        (cut_short, BEATS, "short of the tolerance"),
+        (WON, BEATS | {"across": "most"}, "most of several"),
+        (WON, BEATS | {"rivals": ["B", "C"]}, "C: not run"),
+    ]:
+        (verdict,) = judged(runs, check, paper_data=["paper", "x", "y"])
+        assert words in verdict.reasons[0]
+
+
 def test_too_short_a_run_shows_no_rate():
     assert outcome([run("A", [1, 1e-9])], {"kind": "rate", "solvers": "A", "is": "linear"}) == OPEN
 
@@ -123,6 +207,8 @@ def test_too_short_a_run_shows_no_rate():
         (counted("A", 8), 9, {}, YES),
         (counted("A", 8), 12, {}, NO),
         (counted("A", 8), 12, {"perturb": True}, OPEN),
+        (counted("A", 8, 8), 12, {"perturb": True}, NO),
+        (counted("A", 8, 7), 12, {"perturb": True}, OPEN),
         (counted("A", 8, 8, 8), 12, {"perturb": True}, NO),
         (counted("A", 28, 23, 56, 35, 81), 58, {"perturb": True}, YES),
         (counted("A", 28, 23, 36, 35, 41), 48, {"perturb": True}, OPEN),
@@ -232,7 +318,11 @@ def test_shipped_claims_name_their_papers_data_and_have_the_repetitions_they_nee
     configs = [config for name in shipped_configs() if (config := load_config(name).config).claims]
     assert {config.paper for config in configs} == {"IRPN", "LHAC", "PNOPT", "SEP-QN", "OPDA"}
     for config in configs:
-        assert all(set(claim.datasets) <= set(config.paper_data) > set() for claim in config.claims)
-        assert all(claim.check.kind != "order" for claim in config.claims)
+        assert all(
+            set(claim.datasets) <= set(config.counted_data) > set() for claim in config.claims
+        )
+        # A fitted order cannot tell a superlinear rate from a sublinear one.
+        orders = [claim.check for claim in config.claims if claim.check.kind == "order"]
+        assert all(check.at_least > 1.3 for check in orders)
         if any(getattr(claim.check, "measure", "") == "seconds" for claim in config.claims):
             assert config.repetitions >= 5, config.title

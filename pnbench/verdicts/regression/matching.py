@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +17,7 @@ from pnbench.results.baseline import (
     seed_of,
     with_todays_choices,
 )
+from pnbench.results.labels import as_labelled
 from pnbench.results.reading import Results, StoredRun
 from pnbench.verdicts.regression.changes import Change, Comparison
 from pnbench.verdicts.regression.measuring import ROUNDING, Rules, compare_runs
@@ -47,7 +48,14 @@ class Slack:
 
 def compare_with_baseline(results: Results, folder: Path, slack: Slack) -> list[Comparison]:
     """Compare each solver of a baseline with its new runs, and list the solvers that are new."""
-    baseline = with_todays_choices(read_baseline(folder), results)
+    labels, stored = {run.series for run in results.manifest.runs}, read_baseline(folder)
+    relabelled = {(*key[:2], as_labelled(key[2], labels)): one for key, one in stored.items()}
+    baseline = with_todays_choices(
+        relabelled if len(relabelled) == len(stored) else stored, results
+    )
+    slack = replace(
+        slack, named={as_labelled(n, labels): share for n, share in slack.named.items()}
+    )
     slack.require_known(results.runs)
     current, seed = runs_by_key(results), seed_of(results)
     new = {key: extract(runs, seed) for key, runs in current.items() if key not in baseline}

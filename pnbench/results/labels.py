@@ -1,0 +1,51 @@
+"""The labels of a solver's forms in the shipped configs, and those that they had before 0.3.0."""
+
+from collections.abc import Collection
+
+#: A label may end in one of these, in parentheses, to say which form of an algorithm it is.
+PRINTED, AUTHORS, FITTED, REPAIR = (
+    "as printed",
+    "authors' settings",
+    "fitted to table",
+    "our repair",
+)
+
+_FORMER_ENDINGS = {AUTHORS: " (as published)", FITTED: " (as published)", REPAIR: ""}
+_EXCEPTIONS = {
+    # "FISTA (as published)" was the form that fits the IRPN paper's tables.
+    f"FISTA ({AUTHORS})": f"FISTA ({AUTHORS})",
+    f"LHAC ({PRINTED})": "LHAC",
+}
+
+
+def form_of(label: str) -> str:
+    """Return the words in the parentheses that end a label, or the empty string."""
+    return label[:-1].rpartition(" (")[2] if label.endswith(")") else ""
+
+
+def former_label(label: str) -> str:
+    """Return the label that a shipped config gave the same solver before version 0.3.0."""
+    if label in _EXCEPTIONS:
+        return _EXCEPTIONS[label]
+    form = form_of(label)
+    return (
+        label.removesuffix(f" ({form})") + _FORMER_ENDINGS[form]
+        if form in _FORMER_ENDINGS
+        else label
+    )
+
+
+def as_labelled(name: str, labels: Collection[str]) -> str:
+    """Return the one of `labels` that `name` means, if it is its former or its later spelling.
+
+    A name that is among the labels, or that means none of them, is returned unchanged.
+    """
+    if name in labels:
+        return name
+    series, comma, searched = name.partition(", ")
+    if comma and "=" in searched:
+        return as_labelled(series, labels) + comma + searched
+    found = (
+        one for one in sorted(labels) if name == former_label(one) or one == former_label(name)
+    )
+    return next(found, name)
