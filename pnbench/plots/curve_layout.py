@@ -8,7 +8,7 @@ from pnbench.numerics.arrays import Vector
 from pnbench.plots.curve_data import ERRORS, LOGARITHMIC, Curve, floor_of, median_curve, x_limit
 from pnbench.plots.style import BOUND
 from pnbench.results.csv_files import to_csv
-from pnbench.results.outputs import Curves
+from pnbench.results.outputs import Curves, selects
 from pnbench.results.reading import Panel, Results
 from pnbench.verdicts.claims import Bound
 from pnbench.verdicts.findings import called
@@ -99,13 +99,11 @@ def _plot(results: Results, panel: Panel, x: str, y: str, log_x: bool) -> Plot |
 
 def _bound(results: Results, panel: Panel, y: str, right: float) -> Curve | None:
     """Return the bound that a claim puts on this measure of one of the panel's solvers."""
-    names = {panel.case.group, panel.case.variant}
+    if right < 1:
+        return None
+    case = panel.case
     for check in (claim.check for claim in results.outputs.claims):
-        if (
-            isinstance(check, Bound)
-            and right >= 1
-            and (not check.variants or names & {*check.variants})
-        ):
+        if isinstance(check, Bound) and selects(check.variants, case.group, case.variant):
             for series in (s for s in called(panel, check.solvers) if column_of(check, s) == y):
                 iterations = np.unique(np.geomspace(1, right, _BOUND_POINTS).round())
                 values = bound_at(check, series, iterations)

@@ -36,6 +36,11 @@ class Selection(Section):
     variants: Names = []
 
 
+def selects(variants: list[str], group: str, variant: str) -> bool:
+    """Tell whether a list names a variant or the group that it belongs to, or is empty."""
+    return not variants or group in variants or variant in variants
+
+
 class Output(Selection):
     name: str
     title: str = ""

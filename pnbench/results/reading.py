@@ -17,7 +17,7 @@ from pnbench.numerics.arrays import Vector
 from pnbench.results.csv_files import read_trace
 from pnbench.results.format import FORMAT_VERSION, CaseRecord, Manifest, Row, RunRecord
 from pnbench.results.integrity import damaged_file
-from pnbench.results.outputs import Outputs, Selection
+from pnbench.results.outputs import Outputs, Selection, selects
 from pnbench.results.summary import summarise, summarise_at
 
 #: Measures that accumulate, so that a run which missed a tolerance has only a lower bound.
@@ -181,7 +181,7 @@ class Results:
         solvers, variants = (selection.solvers, selection.variants) if selection else ([], [])
         grouped: dict[tuple[str, str], dict[str, list[StoredRun]]] = {}
         for run in self.runs:
-            if run.trace and (not variants or {run.case.group, run.case.variant} & set(variants)):
+            if run.trace and selects(variants, run.case.group, run.case.variant):
                 by_label = grouped.setdefault((run.record.dataset, run.record.variant), {})
                 by_label.setdefault(run.record.label, []).append(run)
         panels = []

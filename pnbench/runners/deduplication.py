@@ -5,7 +5,7 @@ the machine's speed would decide the verdict.
 """
 
 from pnbench.planning.plan import Run
-from pnbench.results.outputs import Outputs
+from pnbench.results.outputs import Outputs, selects
 from pnbench.results.reading import StoredRun
 from pnbench.verdicts.claims import Claim
 from pnbench.verdicts.measures import is_measured, measures_of
@@ -20,7 +20,7 @@ def claims_about(run: Run, claims: list[Claim]) -> list[Claim]:
         claim
         for claim in claims
         if names & {*claim.check.solvers, *getattr(claim.check, "rivals", [])}
-        if not claim.check.variants or {run.case.group, run.case.variant} & {*claim.check.variants}
+        if selects(claim.check.variants, run.case.group, run.case.variant)
     ]
 
 
@@ -45,7 +45,7 @@ def shows_time(config: Outputs, run: Run) -> bool:
     return any(
         any(map(is_measured, measures_of(output)))
         for output in [*config.figures, *config.tables]
-        if not output.variants or {run.case.group, run.case.variant} & {*output.variants}
+        if selects(output.variants, run.case.group, run.case.variant)
     )
 
 

@@ -1,6 +1,7 @@
 """The comparisons of a claim that could not be made. None may pass for one that held."""
 
 from pnbench.results.format import CaseRecord
+from pnbench.results.outputs import selects
 from pnbench.results.reading import Panel, Results
 from pnbench.verdicts.claims import Claim
 from pnbench.verdicts.findings import Finding, called
@@ -15,8 +16,7 @@ def absences(results: Results, claim: Claim, keys: set[str], panels: list[Panel]
     def matters(case: CaseRecord) -> bool:
         # A data set that is not on the machine at all is listed beside the verdict instead.
         is_at_hand = case.data_hash or (case.source or case.whole_dataset) in ran_on
-        is_selected = not check.variants or {case.group, case.variant} & set(check.variants)
-        return bool(is_at_hand and is_selected)
+        return bool(is_at_hand) and selects(check.variants, case.group, case.variant)
 
     causes = [
         (

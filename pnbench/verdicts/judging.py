@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from pnbench.results.format import CaseRecord
-from pnbench.results.outputs import Selection
+from pnbench.results.outputs import Selection, selects
 from pnbench.results.reading import COSTS, Panel, Results
 from pnbench.verdicts.absences import absences
 from pnbench.verdicts.checks import CHECKS
@@ -136,7 +136,8 @@ def _judge(
     findings = list(CHECKS[claim.check.kind](results, claim.check, panels))
     findings = corrected(findings, max(comparisons, count_comparisons(findings)))
     if claim.caveat:
-        findings = [_excused(finding, claim.caveat, panels) for finding in findings]
+        covered = _covered_cases(claim.caveat, panels)
+        findings = [_excused(finding, claim.caveat, covered) for finding in findings]
     missed = absences(results, claim, cases, panels) if panels else []
     if getattr(claim.check, "across", "all") == "most":
         unseen = {finding.case for finding in missed} - {finding.case for finding in findings}
@@ -158,20 +159,24 @@ def _judge(
     return Verdict(claim, outcome, wanted is not None, *evidence, postponed)
 
 
-def _excused(finding: Finding, caveat: Caveat, panels: list[Panel]) -> Finding:
-    """Leave a failed comparison open if it rests on an assumption of ours."""
-    covered = {
+def _covered_cases(caveat: Caveat, panels: list[Panel]) -> set[str]:
+    """Return the cases to which a caveat applies, as findings name them."""
+    return {
         title
         for panel in panels
         if not caveat.datasets
         or {panel.case.source, panel.case.sliced_from, panel.case.dataset} & {*caveat.datasets}
-        if not caveat.variants or {panel.case.group, panel.case.variant} & {*caveat.variants}
+        if selects(caveat.variants, panel.case.group, panel.case.variant)
         # A slope, or the growth of a lead, is a finding about a whole data set.
         for title in [
             panel.title,
             *[panel.case.dataset, panel.case.whole_dataset] * (not caveat.variants),
         ]
     }
+
+
+def _excused(finding: Finding, caveat: Caveat, covered: set[str]) -> Finding:
+    """Leave a failed comparison open if it rests on an assumption of ours."""
     is_covered = finding.case in covered and (not caveat.at or finding.tolerance in caveat.at)
     if finding.holds is not False or not is_covered:
         return finding
