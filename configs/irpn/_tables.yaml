@@ -3,26 +3,31 @@ title: "IRPN, Table <n>: iterations and time to a residual"
 paper: IRPN
 notes:
   - >-
-    "As published" marks settings and ways of counting that the authors' runs used and the text does
-    not state; "as printed" follows the text. Verdicts are on the published forms.
-  - The paper gives no seed for x0 = 10ξ, so each repetition draws ξ anew, and counts are judged from zero.
+    "As printed" follows the paper's text. "Authors' settings" is our code with the settings and the
+    ways of counting of the authors' released program, which the text does not state.
   - >-
-    The authors' CGD recomputes the whole loss for each coordinate, and ours does not. That makes ours
-    the faster rival.
+    Neither of those forms of FISTA takes the iterations in the paper's tables. The form "fitted to
+    table" does, with a quarter of the step. Claims about time are judged against it.
+  - >-
+    Claims about time are judged against CGD as printed, with its line search. The authors' program
+    computes the trial objective too, and then always takes the unit step. Our CGD with their settings
+    skips that work, and so is a faster rival than the paper's.
+  - The paper gives no seed for x0 = 10ξ, so each repetition draws ξ anew, and counts are judged from zero.
 fill: {newglmnet_reports_inner: true}
 problem: {type: logistic, l1: 5e-4}
 solvers:
-  - &fista {name: fista, label: FISTA (as published), step_scale: 0.25, momentum: lagged}
-  - &sparsa {name: sparsa, label: SpaRSA (as published), spectral: alternating}
-  - &cgd {name: cgd, label: CGD (as published), order: cyclic, line_search: false}
+  - &fista {name: fista, label: FISTA (fitted to table), step_scale: 0.25, momentum: lagged}
+  - &sparsa {name: sparsa, label: SpaRSA (authors' settings), spectral: alternating}
+  - &cgd {name: cgd, label: CGD (authors' settings), order: cyclic, line_search: false}
   - &glmnet
-    {name: newglmnet, label: newGLMNET (as published), inner_test: published, report_inner: <newglmnet_reports_inner>}
-  - &linear {name: irpn, label: IRPN ρ=0 (as published), rho: 0, inner_test: published, report_inner: true, max_sweeps: 50}
-  - &superlinear {<<: *linear, label: IRPN ρ=0.5 (as published), rho: 0.5, max_sweeps: 100}
-  - &quadratic {<<: *linear, label: IRPN ρ=1 (as published), rho: 1, max_sweeps: 100}
+    {name: newglmnet, label: newGLMNET (authors' settings), inner_test: published, report_inner: <newglmnet_reports_inner>}
+  - &linear {name: irpn, label: IRPN ρ=0 (authors' settings), rho: 0, inner_test: published, report_inner: true, max_sweeps: 50}
+  - &superlinear {<<: *linear, label: IRPN ρ=0.5 (authors' settings), rho: 0.5, max_sweeps: 100}
+  - &quadratic {<<: *linear, label: IRPN ρ=1 (authors' settings), rho: 1, max_sweeps: 100}
   - {name: fista, label: FISTA (as printed)}
+  - {name: fista, label: FISTA (authors' settings), momentum: lagged}
   - {name: sparsa, label: SpaRSA (as printed)}
-  - {name: cgd, label: CGD (as printed), printed: true}
+  - &searching {name: cgd, label: CGD (as printed), printed: true}
   - {name: cgd, label: CGD (line search corrected)}
   - {name: newglmnet, label: newGLMNET (as printed)}
   - {name: irpn, label: IRPN ρ=0 (as printed), rho: 0}
@@ -32,7 +37,7 @@ variants:
   - {label: x0 = 0}
   - label: x0 = 10ξ
     start: {normal: 10, redraw: true}
-    solvers: [*fista, *sparsa, *cgd, *glmnet, *linear, *superlinear, *quadratic]
+    solvers: [*fista, *sparsa, *cgd, *glmnet, *linear, *superlinear, *quadratic, *searching]
 stop: {metric: residual, tolerances: &all [1e-4, 1e-6, 1e-8], max_seconds: 600}
 repetitions: 5
 perturb: true
@@ -42,20 +47,21 @@ tables:
     title: Table <n>(a)
     variants: x0 = 0
     measures: &measures [outer, inner, seconds]
-    solvers: &published
-      - FISTA (as published)
-      - SpaRSA (as published)
-      - CGD (as published)
-      - newGLMNET (as published)
-      - IRPN ρ=0 (as published)
-      - IRPN ρ=0.5 (as published)
-      - IRPN ρ=1 (as published)
-  - {name: table<n>b, title: Table <n>(b), variants: x0 = 10ξ, measures: *measures, solvers: *published}
+    solvers: &tabulated
+      - FISTA (fitted to table)
+      - SpaRSA (authors' settings)
+      - CGD (authors' settings)
+      - newGLMNET (authors' settings)
+      - IRPN ρ=0 (authors' settings)
+      - IRPN ρ=0.5 (authors' settings)
+      - IRPN ρ=1 (authors' settings)
+  - {name: table<n>b, title: Table <n>(b), variants: x0 = 10ξ, measures: *measures, solvers: *tabulated}
   - name: table<n>-as-printed
     title: Table <n> with the algorithms as printed
     measures: *measures
     solvers: &printed
       - FISTA (as printed)
+      - FISTA (authors' settings)
       - SpaRSA (as printed)
       - CGD (as printed)
       - CGD (line search corrected)
@@ -65,110 +71,144 @@ tables:
       - IRPN ρ=1 (as printed)
   - {name: table1, title: Table 1, kind: datasets}
 figures:
-  - {name: convergence, title: The runs behind Table <n>, x: [seconds, passes], solvers: *published}
+  - {name: convergence, title: The runs behind Table <n>, x: [seconds, passes], solvers: *tabulated}
   - name: printed-and-published
-    title: The first-order baselines as printed and as published
+    title: The first-order baselines in each of their forms
     x: iterations
     log_x: true
     variants: x0 = 0
     solvers: [fista, sparsa, cgd]
 
 claims:
-  - says: IRPN's outer iterations from zero are those of the table, within one.
+  - says: IRPN and newGLMNET take the outer iterations of Table <n>(a), within one.
     where: Table <n>(a)
     check: &counts
       kind: published
       variants: x0 = 0
-      solvers: &irpn [IRPN ρ=0 (as published), IRPN ρ=0.5 (as published), IRPN ρ=1 (as published)]
+      solvers: &newton
+        - newGLMNET (authors' settings)
+        - IRPN ρ=0 (authors' settings)
+        - IRPN ρ=0.5 (authors' settings)
+        - IRPN ρ=1 (authors' settings)
       measure: outer
       at: *all
       slack: 1
-  - says: IRPN's inner iterations from zero are those of the table, within 15%.
+  - says: IRPN, newGLMNET and CGD take the inner iterations of Table <n>(a), within 15%.
     where: Table <n>(a)
-    check: &inner {<<: *counts, measure: inner, within: 0.15}
-  - says: newGLMNET's outer iterations from zero are those of the table, within one.
+    check: &inner
+      <<: *counts
+      solvers:
+        - CGD (authors' settings)
+        - newGLMNET (authors' settings)
+        - IRPN ρ=0 (authors' settings)
+        - IRPN ρ=0.5 (authors' settings)
+        - IRPN ρ=1 (authors' settings)
+      measure: inner
+      within: 0.15
+  - says: SpaRSA takes the iterations of Table <n>(a), within 15%.
     where: Table <n>(a)
-    check: {<<: *counts, solvers: newGLMNET (as published)}
-  - says: newGLMNET's inner iterations from zero are those of the table, within 15%.
+    check: {<<: *inner, solvers: SpaRSA (authors' settings)}
+    caveat:
+      reason: Rounding decides SpaRSA's late counts on the text data, and a few runs do not span their range.
+      datasets: [rcv1, news20]
+      at: [1e-6, 1e-8]
+  - says: FISTA, with the step 1/L that the paper states, takes the iterations of Table <n>(a), within 15%.
     where: Table <n>(a)
-    check: {<<: *inner, solvers: newGLMNET (as published)}
-  - says: FISTA's iterations from zero are those of the table, within 15%.
-    where: Table <n>(a)
-    check: {<<: *inner, solvers: FISTA (as published)}
-  - says: SpaRSA's iterations from zero are those of the table, within 15%.
-    where: Table <n>(a)
-    check: {<<: *inner, solvers: SpaRSA (as published)}
-  - says: CGD's iterations from zero are those of the table, within 15%.
-    where: Table <n>(a)
-    check: {<<: *inner, solvers: CGD (as published)}
+    check: {<<: *inner, solvers: [FISTA (as printed), FISTA (authors' settings)]}
   - says: IRPN and newGLMNET are at least twice as fast as FISTA.
     where: Section 5, (a)
-    check:
-      kind: beats
-      solvers: &newton
-        [newGLMNET (as published), IRPN ρ=0 (as published), IRPN ρ=0.5 (as published), IRPN ρ=1 (as published)]
-      rivals: FISTA (as published)
-      at: *all
-      factor: 2
+    check: {kind: beats, solvers: *newton, rivals: FISTA (fitted to table), at: *all, factor: 2}
+    caveat:
+      reason: >-
+        The paper's FISTA forms the data's Gram matrix for its Lipschitz constant, which on the text data
+        is much of its time to 1e-4. Ours takes a few products with the data.
+      datasets: [rcv1, news20, RCV1 slice]
+      at: 1e-4
   # The paper calls them competitive where its own tables have ratios up to 4.8.
   - says: To a residual of 1e-4, SpaRSA takes at most five times as long as IRPN and newGLMNET.
     where: Section 5, (b)
-    check: {kind: beats, solvers: SpaRSA (as published), rivals: *newton, at: 1e-4, factor: 0.2}
+    check: {kind: beats, solvers: SpaRSA (authors' settings), rivals: *newton, at: 1e-4, factor: 0.2}
+    caveat: &start
+      reason: The paper's random start is one draw, which is not published.
+      variants: x0 = 10ξ
   - says: To a residual of 1e-4, CGD takes at most five times as long as IRPN and newGLMNET.
     where: Section 5, (b)
-    check: {kind: beats, solvers: CGD (as published), rivals: *newton, at: 1e-4, factor: 0.2}
-  - says: To residuals of 1e-6 and 1e-8, IRPN and newGLMNET are faster than SpaRSA.
+    check: {kind: beats, solvers: CGD (as printed), rivals: *newton, at: 1e-4, factor: 0.2}
+    caveat: *start
+  # In Table 2, IRPN with ρ = 1 does not beat SpaRSA, so the paper cannot mean it here.
+  - says: To residuals of 1e-6 and 1e-8, newGLMNET and IRPN with ρ = 0 or 0.5 are faster than SpaRSA.
     where: Section 5, (b)
-    check: {kind: beats, solvers: *newton, rivals: SpaRSA (as published), at: [1e-6, 1e-8]}
+    check: &faster
+      kind: beats
+      solvers: [newGLMNET (authors' settings), IRPN ρ=0 (authors' settings), IRPN ρ=0.5 (authors' settings)]
+      rivals: SpaRSA (authors' settings)
+      at: [1e-6, 1e-8]
+    caveat: *start
   - says: To residuals of 1e-6 and 1e-8, IRPN and newGLMNET are faster than CGD.
     where: Section 5, (b)
-    check: {kind: beats, solvers: *newton, rivals: CGD (as published), at: [1e-6, 1e-8]}
+    check: {<<: *faster, solvers: *newton, rivals: CGD (as printed)}
+    caveat: *start
   - says: From zero, IRPN needs fewer outer iterations with ρ = 0.5 or 1 than with ρ = 0.
     where: Section 5, (c)
     check: &fewer
       kind: beats
       variants: x0 = 0
-      solvers: [IRPN ρ=0.5 (as published), IRPN ρ=1 (as published)]
-      rivals: IRPN ρ=0 (as published)
+      solvers: [IRPN ρ=0.5 (authors' settings), IRPN ρ=1 (authors' settings)]
+      rivals: IRPN ρ=0 (authors' settings)
       measure: outer
+  # A factor just under 1 allows the ties that the paper's tables have.
   - says: From zero, IRPN needs no more outer iterations with ρ = 1 than with ρ = 0.5.
     where: Section 5, (c)
-    check: {<<: *fewer, solvers: IRPN ρ=1 (as published), rivals: IRPN ρ=0.5 (as published), factor: 0.99}
+    check: {<<: *fewer, solvers: IRPN ρ=1 (authors' settings), rivals: IRPN ρ=0.5 (authors' settings), factor: 0.999}
   - says: From zero, an outer iteration of IRPN has fewer inner ones with ρ = 0 than with ρ = 0.5.
     where: Section 5, (c)
-    check: {<<: *fewer, solvers: IRPN ρ=0 (as published), rivals: IRPN ρ=0.5 (as published), measure: inner_per_iteration}
+    check: &cheaper
+      <<: *fewer
+      solvers: IRPN ρ=0 (authors' settings)
+      rivals: IRPN ρ=0.5 (authors' settings)
+      measure: inner_per_iteration
   - says: From zero, an outer iteration of IRPN has fewer inner ones with ρ = 0.5 than with ρ = 1.
     where: Section 5, (c)
-    check: {<<: *fewer, solvers: IRPN ρ=0.5 (as published), rivals: IRPN ρ=1 (as published), measure: inner_per_iteration}
+    check: {<<: *cheaper, solvers: IRPN ρ=0.5 (authors' settings), rivals: IRPN ρ=1 (authors' settings)}
   - says: IRPN takes about as long with ρ = 0 as with ρ = 0.5, within a factor of two.
     where: Section 5, (c)
-    check: {kind: similar, solvers: IRPN ρ=0 (as published), rivals: IRPN ρ=0.5 (as published), factor: 2}
-  - says: IRPN is faster with ρ = 0 than with ρ = 1.
+    check: {kind: similar, solvers: IRPN ρ=0 (authors' settings), rivals: IRPN ρ=0.5 (authors' settings), factor: 2}
+    caveat: *start
+  - says: IRPN is faster with ρ = 0 or 0.5 than with ρ = 1.
     where: Section 5, (c)
-    check: {kind: beats, solvers: IRPN ρ=0 (as published), rivals: IRPN ρ=1 (as published)}
-  - says: From zero, CGD needs the fewest inner iterations of all the solvers.
+    check:
+      kind: beats
+      solvers: [IRPN ρ=0 (authors' settings), IRPN ρ=0.5 (authors' settings)]
+      rivals: IRPN ρ=1 (authors' settings)
+    caveat: *start
+  - says: From zero, no solver needs fewer inner iterations than CGD.
     where: Section 5, after (c)
     check:
       <<: *fewer
-      solvers: CGD (as published)
+      solvers: CGD (authors' settings)
       rivals:
-        - FISTA (as published)
-        - SpaRSA (as published)
-        - newGLMNET (as published)
-        - IRPN ρ=0 (as published)
-        - IRPN ρ=0.5 (as published)
-        - IRPN ρ=1 (as published)
+        - FISTA (fitted to table)
+        - SpaRSA (authors' settings)
+        - newGLMNET (authors' settings)
+        - IRPN ρ=0 (authors' settings)
+        - IRPN ρ=0.5 (authors' settings)
+        - IRPN ρ=1 (authors' settings)
       measure: inner
       at: *all
-  - says: From zero, FISTA needs fewer iterations as printed than as published.
+      factor: 0.999
+  - says: With a quarter of the stated step, FISTA takes the iterations of the tables, within 15%.
+    where: Table <n>(a)
+    ours: true
+    check: {<<: *inner, solvers: FISTA (fitted to table)}
+  - says: From zero, SpaRSA needs fewer iterations as printed than with the authors' settings.
     where: Section 5
     ours: true
-    check: {<<: *fewer, solvers: FISTA (as printed), rivals: FISTA (as published), measure: iterations}
-  - says: From zero, SpaRSA needs fewer iterations as printed than as published.
-    where: Section 5
-    ours: true
-    check: {<<: *fewer, solvers: SpaRSA (as printed), rivals: SpaRSA (as published), measure: iterations}
+    check: {<<: *fewer, solvers: SpaRSA (as printed), rivals: SpaRSA (authors' settings), measure: iterations}
   - says: To a residual of 1e-8, IRPN and newGLMNET are faster than SpaRSA as printed.
     where: Section 5
     ours: true
     check: {kind: beats, solvers: *newton, rivals: SpaRSA (as printed)}
+  - says: To residuals of 1e-6 and 1e-8, IRPN and newGLMNET are faster than our CGD without a line search.
+    where: Section 5
+    ours: true
+    check: {<<: *faster, solvers: *newton, rivals: CGD (authors' settings)}

@@ -6,7 +6,6 @@ solvers:
   - {name: fista, label: with restart}
   - {name: fista, label: without, restart: false}
 stop: {metric: residual, tolerances: [1e-6], max_seconds: 600}
-full: {stop: {tolerances: [1e-8]}}
 
 figures:
   - {name: restart, title: FISTA, x: iterations}

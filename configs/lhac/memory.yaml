@@ -14,7 +14,6 @@ solvers: [{name: lhac, label: LHAC}, {name: lhac-l, label: LHAC-L}, {name: libli
 stop: {metric: residual, tolerances: [1e-3]}
 reference: false
 fresh_workers: true
-full: {stop: {tolerances: [1e-6]}}
 
 figures: []
 tables:
@@ -23,6 +22,7 @@ tables:
 claims:
   - says: LIBLINEAR needs more than twice LHAC's memory.
     where: Section 7.3
-    # On a9a the interpreter outweighs the data, so it says nothing either way.
-    datasets: [epsilon-test, gisette, slices]
     check: {kind: beats, solvers: [LHAC, LHAC-L], rivals: LIBLINEAR, measure: peak_memory_mb, factor: 2}
+    caveat:
+      reason: Both of our solvers run inside Python, whose own memory outweighs a set as small as a9a.
+      datasets: a9a

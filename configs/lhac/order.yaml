@@ -5,8 +5,8 @@ datasets:
   - gisette
   - {name: ER_692, problem: {type: covariance, l1: 0.5, start: identity}}
 solvers:
-  - {name: lhac, label: randomised (as published), order: random, gamma_divisor: published}
-  - {name: lhac, label: cyclic (as published), order: cyclic, gamma_divisor: published}
+  - {name: lhac, label: randomised (authors' settings), order: random, gamma_divisor: published}
+  - {name: lhac, label: cyclic (authors' settings), order: cyclic, gamma_divisor: published}
   - {name: lhac, label: randomised (as printed), order: random}
   - {name: lhac, label: cyclic (as printed), order: cyclic}
 full: {repetitions: 10}
@@ -18,11 +18,11 @@ tables:
 
 paper_data: [a9a, gisette, ER_692]
 claims:
-  - says: With the authors' γ, LHAC needs at most a ninth more iterations in random order than in cyclic.
+  - says: Random order is at least as effective as cyclic, in that LHAC needs no more iterations with it.
     where: Section 7
     check: &order
-      {kind: beats, solvers: randomised (as published), rivals: cyclic (as published), measure: iterations, factor: 0.9}
-  - says: With the printed γ, LHAC needs at most a ninth more iterations in random order than in cyclic.
+      {kind: beats, solvers: randomised (authors' settings), rivals: cyclic (authors' settings), measure: iterations, factor: 0.999}
+  - says: With the printed γ too, LHAC needs no more iterations in random order than in cyclic.
     where: Section 7
     ours: true
     check: {<<: *order, solvers: randomised (as printed), rivals: cyclic (as printed)}

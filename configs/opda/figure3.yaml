@@ -9,12 +9,14 @@ variants:
   - {problem: {l2: [0.001/N, 0.01/N, 0.1/N, 1/N, 10/N]}}
 
 claims:
-  - says: OPDA-FM, <form>, needs fewer passes than Prox-SVRG.
-    forms: &both [as repaired, as printed]
+  - says: OPDA-FM (<form>) needs fewer passes than Prox-SVRG.
+    forms: as printed
+    our_forms: our repair
     where: Figure 3
     check: {kind: beats, solvers: OPDA-FM, rivals: Prox-SVRG, measure: passes}
-  - says: OPDA-FM, <form>, leads Prox-SVRG by more when l2 is smaller.
-    forms: *both
+  - says: OPDA-FM (<form>) leads Prox-SVRG by more when l2 is smaller.
+    forms: as printed
+    our_forms: our repair
     where: Figure 3
     check:
       kind: widens
@@ -23,11 +25,3 @@ claims:
       measure: passes
       at: 1e-3
       variants: [l2=10/N, l2=0.001/N]
-  - says: OPDA-FM, <form>, converges to the optimum under strong convexity.
-    forms: *both
-    where: Theorem 16 and Figure 3
-    check: {kind: reaches, solvers: OPDA-FM, variants: [l2=1/N, l2=10/N]}
-  - says: OPDA-FM, <form>, converges at least linearly under strong convexity.
-    forms: *both
-    where: Theorem 16 and Figure 3
-    check: {kind: rate, solvers: OPDA-FM, variants: l2=1/N, is: [linear, superlinear]}

@@ -11,12 +11,14 @@ variants:
   - {label: l1 = 16λ̄, problem: {l1: 16e-5 * (D/N)^0.25}}
 
 claims:
-  - says: OPDA-FM, <form>, needs fewer passes than Prox-SVRG.
-    forms: &both [as repaired, as printed]
+  - says: OPDA-FM (<form>) needs fewer passes than Prox-SVRG.
+    forms: as printed
+    our_forms: our repair
     where: Figure 4
     check: {kind: beats, solvers: OPDA-FM, rivals: Prox-SVRG, measure: passes}
-  - says: OPDA-FM, <form>, leads Prox-SVRG by more when l1 is larger.
-    forms: *both
+  - says: OPDA-FM (<form>) leads Prox-SVRG by more when l1 is larger.
+    forms: as printed
+    our_forms: our repair
     where: Figure 4
     check:
       kind: widens

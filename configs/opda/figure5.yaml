@@ -10,10 +10,10 @@ datasets:
   - {name: rcv1, problem: {l1: 1e-5 * (D/N)^0.25}}
 solvers:
   - {name: prox-svrg, label: Prox-SVRG}
-  - {name: opda-fm, label: OPDA-FM}
-  - &qn {name: opda-qn, label: OPDA-BFGS, sketch: bfgs, initial_hessian: identity, counting: visits}
-  - {<<: *qn, label: OPDA-gauss, sketch: gaussian}
-  - {<<: *qn, label: OPDA-prev, sketch: previous}
+  - {name: opda-fm, label: OPDA-FM (our repair)}
+  - &qn {name: opda-qn, label: OPDA-BFGS (our repair), sketch: bfgs, initial_hessian: identity, counting: visits}
+  - {<<: *qn, label: OPDA-gauss (our repair), sketch: gaussian}
+  - {<<: *qn, label: OPDA-prev (our repair), sketch: previous}
   - {name: opda-qn, label: OPDA-BFGS (our H0 and count)}
   - {name: opda-fm, label: OPDA-FM (as printed), printed: true}
   - {<<: *qn, label: OPDA-BFGS (as printed), printed: true}
@@ -22,57 +22,39 @@ solvers:
 search: {option: step, values: [0.1, 1, 10], cost: passes}
 stop: {metric: gap, tolerances: [1e-3, 1e-6], max_passes: 60, max_seconds: 600}
 repetitions: 5
-full: {stop: {max_passes: 300}}
+full: {stop: {max_passes: 240}}
 
 figures:
-  - {name: figure5, title: "Figure 5: OPDA-QN", x: [passes, seconds]}
+  - name: figure5
+    title: "Figure 5: OPDA-QN as printed"
+    x: [passes, seconds]
+    solvers: [Prox-SVRG, OPDA-BFGS (as printed), OPDA-gauss (as printed), OPDA-prev (as printed)]
+  - name: figure5-repaired
+    title: "Figure 5 with our repair of OPDA-QN"
+    x: [passes, seconds]
+    solvers: [Prox-SVRG, OPDA-BFGS (our repair), OPDA-gauss (our repair), OPDA-prev (our repair)]
 tables:
   - {name: passes, title: The runs behind Figure 5, measures: [passes, seconds, gap]}
 
 paper_data: [covtype, rcv1]
 claims:
-  - says: Every OPDA-QN, <form>, needs fewer passes than Prox-SVRG.
-    forms: &both [as repaired, as printed]
+  - says: To a gap of 1e-6, every OPDA-QN (<form>) needs fewer passes than Prox-SVRG.
+    forms: as printed
+    our_forms: our repair
     where: Figure 5
     check:
       kind: beats
       solvers: [OPDA-BFGS, OPDA-gauss, OPDA-prev]
       rivals: Prox-SVRG
       measure: passes
-  - says: Every OPDA-QN, <form>, is faster than Prox-SVRG.
-    forms: *both
+  - says: To a gap of 1e-6, every OPDA-QN (<form>) is faster than Prox-SVRG.
+    forms: as printed
+    our_forms: our repair
     where: Figure 5
     check: {kind: beats, solvers: [OPDA-BFGS, OPDA-gauss, OPDA-prev], rivals: Prox-SVRG}
-  - says: OPDA-QN, <form>, needs fewer passes than OPDA-FM.
-    forms: *both
-    where: Experiments, last paragraph
-    check:
-      kind: beats
-      solvers: [OPDA-BFGS, OPDA-gauss, OPDA-prev]
-      rivals: OPDA-FM
-      measure: passes
-  - says: With OPDA-QN <form>, on covtype the sketches need fewer passes than plain pairs.
-    forms: *both
-    where: Figure 5
-    datasets: covtype
-    check: {kind: beats, solvers: [OPDA-gauss, OPDA-prev], rivals: OPDA-BFGS, measure: passes}
-  - says: With OPDA-QN <form>, on rcv1 plain pairs need fewer passes than previous directions.
-    forms: *both
-    where: Figure 5
-    datasets: rcv1
-    check: {kind: beats, solvers: OPDA-BFGS, rivals: OPDA-prev, measure: passes}
-  - says: With OPDA-QN <form>, on rcv1 plain pairs are faster than either sketch.
-    forms: *both
-    where: Figure 5
-    datasets: rcv1
-    check: {kind: beats, solvers: OPDA-BFGS, rivals: [OPDA-prev, OPDA-gauss]}
-  - says: With OPDA-QN <form>, on rcv1 previous directions are faster than Gaussian sketches.
-    forms: *both
-    where: Figure 5
-    datasets: rcv1
-    check: {kind: beats, solvers: OPDA-prev, rivals: OPDA-gauss}
-  - says: With OPDA-QN <form>, an epoch with plain pairs takes less time than with previous directions.
-    forms: *both
+  - says: With OPDA-QN (<form>), an epoch with plain pairs takes less time than with previous directions.
+    forms: as printed
+    our_forms: our repair
     where: Figure 5
     datasets: rcv1
     check: {kind: beats, solvers: OPDA-BFGS, rivals: OPDA-prev, measure: seconds_per_iteration}

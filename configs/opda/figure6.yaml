@@ -9,7 +9,7 @@ problem: {type: cnn, l1: [10/N, 10/8/N, 10/128/N]}
 datasets: [cifar10]
 solvers:
   - {name: prox-sgd, label: Prox-SGD, step: 0.03, batch_size: 32}
-  - {name: opda-sgd, label: OPDA-SGD, step: 0.03, batch_size: 32}
+  - {name: opda-sgd, label: OPDA-SGD (our repair), step: 0.03, batch_size: 32}
   - {name: opda-sgd, label: OPDA-SGD (as printed), step: 0.03, batch_size: 32, printed: true}
 stop: {tolerances: [], max_iterations: 4, max_seconds: 600}
 repetitions: 5
@@ -24,12 +24,15 @@ tables:
 
 paper_data: [cifar10]
 claims:
-  - says: OPDA-SGD, <form>, ends at an objective at least 2% below Prox-SGD's.
-    forms: &both [as repaired, as printed]
+  - says: OPDA-SGD (<form>) ends at an objective at least 2% below Prox-SGD's.
+    forms: as printed
+    our_forms: our repair
     where: Figure 6
     check: {kind: beats, solvers: OPDA-SGD, rivals: Prox-SGD, measure: objective, factor: 1.02}
-  - says: OPDA-SGD, <form>, leads Prox-SGD by more when l1 is larger.
-    forms: *both
+    caveat: &network The paper gives neither its step, batch size and activation, nor how λ is scaled.
+  - says: OPDA-SGD (<form>) leads Prox-SGD by more when l1 is larger.
+    forms: as printed
+    our_forms: our repair
     where: Figure 6
     check:
       kind: widens
@@ -37,3 +40,4 @@ claims:
       rivals: Prox-SGD
       measure: objective
       variants: [l1=10/128/N, l1=10/N]
+    caveat: *network

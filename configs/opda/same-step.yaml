@@ -1,8 +1,10 @@
 extends: opda/figure5
 title: "OPDA: against Prox-SVRG at the same step"
 notes:
-  - The paper names no steps. Ours are near the best of OPDA-QN, and of OPDA-FM on each set.
+  - The paper names no steps. The small one suits OPDA-QN, and the large one is near the best of OPDA-FM and Prox-SVRG on each set.
+  - Claims are judged at a gap of 1e-2, which Prox-SVRG reaches on covtype at both steps.
 search: null
+stop: {tolerances: [1e-2, 1e-3], max_passes: 100}
 full: {stop: {max_passes: 100}}
 variants:
   - {label: small step, options: {step: 0.1}}
@@ -10,17 +12,28 @@ variants:
   - {label: large step, only: rcv1, options: {step: 100}}
 
 figures:
-  - {name: same-step, title: All at the same step, x: passes}
+  - name: same-step
+    title: OPDA as printed, and Prox-SVRG at the same step
+    x: passes
+    solvers: [Prox-SVRG, OPDA-FM (as printed), OPDA-BFGS (as printed), OPDA-gauss (as printed), OPDA-prev (as printed)]
+  - name: same-step-repaired
+    title: Our repair of OPDA, and Prox-SVRG at the same step
+    x: passes
+    solvers: [Prox-SVRG, OPDA-FM (our repair), OPDA-BFGS (our repair), OPDA-gauss (our repair), OPDA-prev (our repair)]
 tables:
   - {name: passes, title: All at the same step, measures: [passes, gap]}
 
 claims:
-  - says: At the same step OPDA-FM, <form>, needs at least a fifth fewer passes than Prox-SVRG.
-    forms: &both [as repaired, as printed]
+  - says: At the same step OPDA-FM (<form>) needs at least a fifth fewer passes than Prox-SVRG.
+    forms: as printed
+    our_forms: our repair
     where: Experiments, last paragraph
     check: &fewer
-      {kind: beats, solvers: OPDA-FM, rivals: Prox-SVRG, variants: large step, measure: passes, at: 1e-3, factor: 1.25}
-  - says: At the same step every OPDA-QN, <form>, needs at least a fifth fewer passes than Prox-SVRG.
-    forms: *both
+      {kind: beats, solvers: OPDA-FM, rivals: Prox-SVRG, measure: passes, at: 1e-2, factor: 1.25}
+    caveat: {reason: "The paper names no step, and this one is far below OPDA-FM's best.", variants: small step}
+  - says: At the same step every OPDA-QN (<form>) needs at least a fifth fewer passes than Prox-SVRG.
+    forms: as printed
+    our_forms: our repair
     where: Experiments, last paragraph
-    check: {<<: *fewer, solvers: [OPDA-BFGS, OPDA-gauss, OPDA-prev], variants: small step}
+    check: {<<: *fewer, solvers: [OPDA-BFGS, OPDA-gauss, OPDA-prev]}
+    caveat: {reason: "The paper names no step, and this one is far above OPDA-QN's best.", variants: large step}

@@ -4,17 +4,17 @@ notes:
   - The data are drawn by the paper's recipe, anew in each repetition.
   - "The loss is summed over the samples: with their mean, the stated λ1 makes zero optimal."
   - The inner stopping test (14) uses the residual at the current iterate.
-  - '"As published" takes a first step of 1/‖∇f‖, as the authors'' program does. So do the rivals.'
+  - With the authors' settings, the first step is 1/‖∇f‖, as in their program. We give the rivals the same.
 problem: {type: mrf, group: sqrt(N * log(D)), l2: 0.1 * sqrt(N * log(D))}
 datasets:
   - generate: {kind: mrf, samples: 300, features: 12, states: 3, edge_probability: 0.3, redraw: true}
     label: generated MRF
 solvers:
-  - &published {name: pnopt, label: PNOPT L-BFGS (as published), normalise_first_step: true}
-  - {<<: *published, label: PNOPT BFGS (as published), hessian: bfgs}
+  - &authors {name: pnopt, label: PNOPT L-BFGS (authors' settings), normalise_first_step: true}
+  - {<<: *authors, label: PNOPT BFGS (authors' settings), hessian: bfgs}
   - {name: pnopt, label: PNOPT L-BFGS (as printed)}
   - {name: pnopt, label: PNOPT BFGS (as printed), hessian: bfgs}
-  - {<<: *published, label: PNOPT with a tight inner stop, max_forcing: 1e-8}
+  - {<<: *authors, label: PNOPT with a tight inner stop, max_forcing: 1e-8}
   - {name: sparsa, label: SpaRSA, memory: 10, normalise_first_step: true}
   - {name: at, label: AT, normalise_first_step: true}
   - {name: fista, label: FISTA, backtracking: true, normalise_first_step: true}
@@ -26,7 +26,7 @@ figures:
   - name: figure1
     title: "Figure 1: Markov random field"
     x: [evaluations, seconds]
-    solvers: [PNOPT L-BFGS (as published), PNOPT BFGS (as published), SpaRSA, AT, FISTA]
+    solvers: [PNOPT L-BFGS (authors' settings), PNOPT BFGS (authors' settings), SpaRSA, AT, FISTA]
 tables:
   - {name: times, title: The runs behind Figure 1, measures: [evaluations, seconds]}
 
@@ -35,16 +35,16 @@ claims:
   - says: PNOPT with L-BFGS needs fewer evaluations than SpaRSA, AT and FISTA.
     where: Section 4.2
     check: &evaluations
-      {kind: beats, solvers: PNOPT L-BFGS (as published), rivals: [SpaRSA, AT, FISTA], measure: evaluations}
+      {kind: beats, solvers: PNOPT L-BFGS (authors' settings), rivals: [SpaRSA, AT, FISTA], measure: evaluations}
   - says: PNOPT with BFGS needs fewer evaluations than SpaRSA, AT and FISTA.
     where: Section 4.2
-    check: {<<: *evaluations, solvers: PNOPT BFGS (as published)}
+    check: {<<: *evaluations, solvers: PNOPT BFGS (authors' settings)}
   - says: PNOPT with L-BFGS is faster than SpaRSA, AT and FISTA.
     where: Section 4.2
     check: {<<: *evaluations, measure: seconds}
   - says: PNOPT with BFGS is faster than SpaRSA, AT and FISTA.
     where: Section 4.2
-    check: {<<: *evaluations, solvers: PNOPT BFGS (as published), measure: seconds}
+    check: {<<: *evaluations, solvers: PNOPT BFGS (authors' settings), measure: seconds}
   - says: PNOPT's forcing terms (15) avoid oversolving, in that they halve the inner iterations of a tight stop.
     where: Section 4.1
     check: {<<: *evaluations, rivals: PNOPT with a tight inner stop, measure: inner_iterations, factor: 2}

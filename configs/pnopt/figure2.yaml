@@ -4,11 +4,11 @@ notes:
   - >-
     The paper gives λ only by reference to Yuan, Ho and Lin. Their C is taken to be 0.25, so that
     λ = 4/N. This assumption is unconfirmed.
-  - '"As published" takes a first step of 1/‖∇f‖, as the authors'' program does. So do the rivals.'
+  - With the authors' settings, the first step is 1/‖∇f‖, as in their program. We give the rivals the same.
 problem: {type: logistic, l1: 4/N}
 datasets: [gisette]
 solvers:
-  - {name: pnopt, label: PNOPT L-BFGS (as published), normalise_first_step: true}
+  - {name: pnopt, label: PNOPT L-BFGS (authors' settings), normalise_first_step: true}
   - {name: pnopt, label: PNOPT L-BFGS (as printed)}
   - {name: sparsa, label: SpaRSA, memory: 10, normalise_first_step: true}
   - {name: at, label: AT, normalise_first_step: true}
@@ -19,15 +19,17 @@ perturb: true
 full: {stop: {max_seconds: 1200}}
 
 figures:
-  - {name: figure2, title: "Figure 2: logistic regression", x: [evaluations, seconds]}
+  - {name: figure2, title: "Figure 2: logistic regression", x: [evaluations, seconds], solvers: [PNOPT L-BFGS (authors' settings), SpaRSA, AT, FISTA]}
 tables:
   - {name: times, title: The runs behind Figure 2, measures: [evaluations, seconds]}
 
 paper_data: [gisette]
 claims:
-  - says: PNOPT needs fewer evaluations than SpaRSA, AT and FISTA.
+  - says: On logistic regression PNOPT needs fewer evaluations than SpaRSA, AT and FISTA.
     where: Section 4.3
-    check: {kind: beats, solvers: PNOPT L-BFGS (as published), rivals: [SpaRSA, AT, FISTA], measure: evaluations}
-  - says: PNOPT is faster than SpaRSA, AT and FISTA.
+    check: {kind: beats, solvers: PNOPT L-BFGS (authors' settings), rivals: [SpaRSA, AT, FISTA], measure: evaluations}
+    caveat: &weight The paper gives its λ only by reference, and our reading of that is unconfirmed.
+  - says: On logistic regression PNOPT is faster than SpaRSA, AT and FISTA.
     where: Section 4.3
-    check: {kind: beats, solvers: PNOPT L-BFGS (as published), rivals: [SpaRSA, AT, FISTA]}
+    check: {kind: beats, solvers: PNOPT L-BFGS (authors' settings), rivals: [SpaRSA, AT, FISTA]}
+    caveat: *weight

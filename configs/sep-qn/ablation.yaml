@@ -1,7 +1,8 @@
 title: "SEP-QN: each acceleration switched off"
 paper: SEP-QN
 notes:
-  - The paper has no such experiment; it asserts the gains. Only gisette is among its data.
+  - The paper has no such experiment; it asserts the gains, for no data in particular.
+  - Algorithm 2 has no restarts, so continuation is judged without ours, which do the same job.
 problem: {type: logistic}
 datasets:
   - {name: gisette, problem: {l1: 2/N, tv: 2/N}}
@@ -14,6 +15,7 @@ solvers:
   - {name: sep-qn, label: no warm start, warm_start: false}
   - {name: sep-qn, label: no continuation, continuation: false}
   - {name: sep-qn, label: no restart, restart: false}
+  - {name: sep-qn, label: no restart or continuation, restart: false, continuation: false}
 stop: {metric: gap, tolerances: [1e-5, 1e-7], max_seconds: 60}
 repetitions: 5
 perturb: true
@@ -24,10 +26,12 @@ tables:
   - {name: ablation, title: Ablation, measures: [iterations, inner_iterations, seconds]}
 
 paper_data: [gisette]
+chosen_data: [a9a, colon-cancer]
 claims:
   - says: SEP-QN's adaptive initial Hessian saves iterations over plain L-BFGS scaling.
     where: Section 2, Acceleration
     check: {kind: beats, solvers: SEP-QN, rivals: plain L-BFGS scaling, measure: iterations}
+    caveat: &inner The paper gives neither its inner stopping test nor its memory, on which the gain depends.
   - says: Warm starts cut SEP-QN's dual iterations dramatically (by half or more).
     where: Section 2, Acceleration
     check:
@@ -36,6 +40,8 @@ claims:
       rivals: no warm start
       measure: inner_iterations
       factor: 2
+    caveat: *inner
   - says: Continuation saves SEP-QN dual iterations.
     where: Section 2, Acceleration
-    check: {kind: beats, solvers: SEP-QN, rivals: no continuation, measure: inner_iterations}
+    check: {kind: beats, solvers: no restart, rivals: no restart or continuation, measure: inner_iterations}
+    caveat: The paper does not specify its continuation, so ours is one reading of it.

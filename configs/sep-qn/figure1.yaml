@@ -44,15 +44,19 @@ claims:
       rivals: [PNOPT, SpaRSA, AT, FISTA]
       variants: l1
       measure: evaluations
+    caveat: &settings The paper gives its λ only by reference, and neither its memory nor its inner stopping test.
   - says: With an l1 penalty SEP-QN is faster than PNOPT, SpaRSA, AT and FISTA.
     where: Figure 1(a, b)
     check: {kind: beats, solvers: SEP-QN, rivals: [PNOPT, SpaRSA, AT, FISTA], variants: l1}
-  - says: SEP-QN converges superlinearly.
+    caveat: *settings
+  - says: With L-BFGS, SEP-QN converges superlinearly in practice.
     where: Abstract and section 4
     check: {kind: rate, solvers: SEP-QN, is: superlinear}
+    caveat: *settings
   - says: With a fused penalty SEP-QN, ADMM and SCD reach the same optimum.
     where: Figure 1(c)
     check: {kind: reaches, solvers: [SEP-QN, ADMM, SCD], variants: fused}
   - says: With a fused penalty SEP-QN is at least twice as fast as ADMM and SCD.
     where: Figure 1(c)
     check: {kind: beats, solvers: SEP-QN, rivals: [ADMM, SCD], variants: fused, factor: 2}
+    caveat: *settings

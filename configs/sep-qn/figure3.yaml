@@ -38,6 +38,7 @@ claims:
       variants: features
       x: features
       at_most: 1.3
+    caveat: &settings The paper gives neither its memory nor its stopping tests, which decide how the iterations grow.
   - says: SEP-QN's time grows at most linearly with the number of samples (a slope up to 1.3).
     where: Figure 3(b)
     datasets: epsilon
@@ -47,7 +48,9 @@ claims:
       variants: samples
       x: samples
       at_most: 1.3
+    caveat: *settings
   - says: SEP-QN's time grows at most linearly with the number of terms (a slope up to 1.3).
     where: Figure 3(c)
     datasets: epsilon
     check: {kind: slope, solvers: sep-qn, variants: terms, x: terms, at_most: 1.3}
+    caveat: *settings

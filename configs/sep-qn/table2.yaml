@@ -7,7 +7,11 @@ notes:
     standardises by its training rows, and chooses the weights by 3-fold cross-validation on them.
     All other rows are the test set.
   - QUIC & DIRTY solves the model S + B of equation 2; SEP-QN and ADMM, the model with one matrix.
-  - Our QUIC & DIRTY updates a feature's rows of S and B jointly, which makes it the faster rival.
+  - QUIC & DIRTY alternates between S and B, as the original does. Our variant updates a feature's rows of both at once.
+  - >-
+    With centred features and no intercept, the optimum lies little below the objective at zero. Under a
+    large weight, zero itself then meets the gap of 0.1, and its test error is 90%. That is why some
+    errors at 0.1 vary so much. The paper gives none for the single penalties there.
   - The paper gives no L-BFGS memory. SEP-QN and ADMM each get their fastest on a split of its own.
 problem: {type: multitask}
 datasets:
@@ -24,7 +28,9 @@ variants:
   - label: n = 100
     data: *few
     problem: &dirty {dirty: true, cross_validate: {l1: [3e-3, 1e-2, 2e-2], group: [2.5e-2, 6e-2, 1e-1]}}
-    solvers: &quic [{name: quic-dirty, label: QUIC & DIRTY}]
+    solvers: &quic
+      - {name: quic-dirty, label: QUIC & DIRTY, alternate: true}
+      - {name: quic-dirty, label: QUIC & DIRTY (joint rows)}
   - label: n = 100
     data: *few
     problem: &l1 {cross_validate: {l1: [1e-3, 3e-3, 1e-2, 3e-2]}}
@@ -67,21 +73,40 @@ published:
 
 paper_data: [mfeat]
 claims:
-  - says: SEP-QN's test errors are those of the table, within two points.
+  # The differences that the paper interprets are of this size: 6.4% against 7.4%, and 2.6% against 3.0%.
+  - says: SEP-QN's test errors are those of the table, within 15% of their values.
     where: Table 2
-    check: &errors {kind: published, solvers: SEP-QN, measure: test_error, slack: 0.02}
-  - says: The test errors of QUIC & DIRTY, ADMM and the single penalties are those of the table, within two points.
+    check: &errors {kind: published, solvers: SEP-QN, measure: test_error, within: 0.15}
+    caveat: &weights The paper gives neither its scaling nor its weights, and ours come from cross-validation.
+  - says: The test errors of QUIC & DIRTY, ADMM and the single penalties are those of the table, within 15% of their values.
     where: Table 2
-    check: {<<: *errors, solvers: [admm, quic-dirty]}
-  - says: SEP-QN's test error is comparable to QUIC & DIRTY's (within a half).
+    check: {<<: *errors, solvers: [ADMM, QUIC & DIRTY, Lasso, Group lasso]}
+    caveat: *weights
+  - says: SEP-QN's test error is comparable to QUIC & DIRTY's (within a fifth).
     where: Table 2
-    check: {kind: similar, solvers: SEP-QN, rivals: QUIC & DIRTY, measure: test_error, factor: 1.5}
+    check: {kind: similar, solvers: SEP-QN, rivals: QUIC & DIRTY, measure: test_error, factor: 1.2}
+    caveat: *weights
   - says: SEP-QN's time is comparable to QUIC & DIRTY's (within a factor of two).
     where: Table 2
     check: {kind: similar, solvers: SEP-QN, rivals: QUIC & DIRTY, factor: 2}
+    caveat: &settings The paper gives neither SEP-QN's memory nor its inner stopping test, which decide its time.
   - says: SEP-QN is faster than ADMM.
     where: Table 2
-    check: {kind: beats, solvers: SEP-QN, rivals: ADMM}
-  - says: The l1 and group penalties together give a lower test error than either alone.
+    check: {kind: beats, solvers: [SEP-QN, SEP-QN (memory 50)], rivals: ADMM}
+    caveat: *settings
+  - says: With n = 100, the l1 and group penalties together give a lower test error than either alone.
     where: Table 2
-    check: {kind: beats, solvers: SEP-QN, rivals: [Lasso, Group lasso], measure: test_error}
+    check: &gain {kind: beats, solvers: SEP-QN, rivals: [Lasso, Group lasso], measure: test_error, variants: n = 100}
+    caveat: *weights
+  - says: With n = 400, the l1 and group penalties together give a lower test error than either alone.
+    where: Table 2
+    check: {<<: *gain, variants: n = 400}
+    caveat: *weights
+  - says: With its memory tuned, SEP-QN is faster than ADMM.
+    where: Table 2
+    ours: true
+    check: {kind: beats, solvers: SEP-QN, rivals: ADMM}
+  - says: Updating a feature's rows of both matrices at once changes QUIC & DIRTY's time by less than a half.
+    where: Table 2
+    ours: true
+    check: {kind: similar, solvers: QUIC & DIRTY (joint rows), rivals: QUIC & DIRTY, factor: 1.5}

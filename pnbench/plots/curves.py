@@ -44,8 +44,8 @@ def _draw_plot(axes: Axes, plot: Plot, styles: dict[str, LineStyle]) -> None:
             axes.fill_between(curve.x, *curve.band, color=style.colour, alpha=0.15, linewidth=0)
     axes.set_title("\n".join(map(plain, plot.heading)))
     axes.set(xlabel=axis_name(plot.x), ylabel=axis_name(plot.y))
-    axes.set(xscale="log" if plot.log_x else "linear", yscale="log" if plot.log_y else "linear")
     axes.set(xlim=plot.x_range, ylim=plot.y_range)
+    axes.set(xscale="log" if plot.log_x else "linear", yscale="log" if plot.log_y else "linear")
     if plot.log_x:
         _space_log_ticks(axes, plot.x_range[1] / plot.x_range[0])
     else:

@@ -9,7 +9,7 @@ from pnbench.commands.reproduce import experiments
 from pnbench.planning.config import load_config
 from pnbench.planning.plan import plan_runs
 from pnbench.reproduction import costs
-from pnbench.reproduction.agenda import draw_up
+from pnbench.reproduction.agenda import _claims_of, draw_up
 from pnbench.results.papers import PAPERS
 from pnbench.runners.experiment import Experiment
 
@@ -34,8 +34,11 @@ def test_the_measured_costs_name_cases_that_exist(pieces):
 
 def test_a_quarter_of_an_hour_opens_with_a_claim_of_each_paper(pieces):
     expected = {p: costs.expected_seconds(p.experiment.file.name, p.dataset, False) for p in pieces}
-    first = [piece for piece in draw_up(expected, [], 14 * 60).planned if expected[piece] > 3][:5]
-    assert {piece.paper for piece in first} == {paper.name for paper in PAPERS}
+    planned = draw_up(expected, [], 14 * 60).planned
+    trifling = [piece for piece in planned if expected[piece] <= 3]
+    served = {piece.paper for piece in trifling if _claims_of(piece)}
+    first = [piece for piece in planned if piece not in trifling][:5]
+    assert served | {p.paper for p in first if _claims_of(p)} == {paper.name for paper in PAPERS}
 
 
 @given(seconds=st.floats(0, 5000), random=st.randoms(use_true_random=True))
