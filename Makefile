@@ -15,12 +15,8 @@ figures: .venv/$(if $(IS_FULL),cnn,base).installed
 
 RECORD := PYTHONPATH=scripts $(BIN)/python -m record
 
-# Every run comes before the first change to the record, so that its commit is a clean one.
 record: .venv/cnn.installed
-	$(PNBENCH) reproduce --full $(PAPERS:%=--paper %)
-	$(RECORD) stand-ins $(PAPERS:%=--paper %)
-	$(RECORD) keep $(PAPERS:%=--paper %)
-	$(RECORD) pages
+	$(RECORD) make $(MINUTES:%=--minutes %) $(PAPERS:%=--paper %)
 
 pages: .venv/base.installed
 	$(RECORD) pages

@@ -2,12 +2,13 @@
 
 import json
 import shutil
+import subprocess
 from pathlib import Path
 
 import pytest
 import yaml
 from helpers import ROOT
-from record import keeping, pages, stand_ins
+from record import keeping, making, pages, reading, stand_ins
 
 from pnbench.commands.reproduce import experiments
 from pnbench.errors import InputError
@@ -32,7 +33,8 @@ def test_the_record_holds_the_files_that_it_names_and_no_others():
     for path in (ROOT / pages.RECORD).rglob("record.json"):
         kept = json.loads(path.read_text("utf-8"))["experiments"]
         named = {shown["file"] for one in kept for shown in one["exhibits"]}
-        assert {file.name for file in path.parent.iterdir()} == {path.name, *named}
+        files = {file.name for file in path.parent.iterdir()}
+        assert files - {pages.COMPARISONS} == {path.name, *named}
 
 
 @pytest.mark.parametrize("paper", PAPERS, ids=lambda paper: paper.name)
@@ -43,41 +45,88 @@ def test_the_record_has_every_claim_that_the_configs_make(paper):
     assert {claim["says"] for claim in record["claims"]} == made
 
 
-def test_a_failure_needs_a_cause_and_then_reaches_the_readme(copy):
-    path = pages.RECORD / "irpn/record.json"
+def test_the_whole_record_is_of_one_commit():
+    paths = list((ROOT / pages.RECORD).rglob("record.json"))
+    commits = {json.loads(path.read_text("utf-8"))["commit"] for path in paths}
+    assert (len(paths), len(commits)) == (2 * len(PAPERS), 1)
+
+
+def explain(**explanation):
+    notes = yaml.safe_load((ROOT / reading.NOTES / "irpn.yaml").read_text("utf-8"))
+    notes["explanations"].append(explanation)
+    (reading.NOTES / "irpn.yaml").write_text(yaml.safe_dump(notes))
+
+
+def plain_success():
+    return next(
+        claim.stored
+        for claim in reading.read_entry(ROOT, PAPERS[0]).papers_claims
+        if claim.stored["verdict"] == "reproduced" and not (claim.explanation or claim.reasons)
+    )
+
+
+def test_a_failure_needs_a_cause_that_is_not_ours_and_then_reaches_the_page(copy):
+    path, says = pages.RECORD / "irpn/record.json", plain_success()["says"]
     record = json.loads(path.read_text("utf-8"))
-    claim = next(claim for claim in record["claims"] if claim["verdict"] == "reproduced")
-    failed = {"verdict": "not reproduced", "numbers": ["fails: by far"]}
-    claim |= {"verdict": "not reproduced", "on": dict.fromkeys(claim["on"], failed)}
+    next(claim for claim in record["claims"] if claim["says"] == says)["verdict"] = "not reproduced"
     path.write_text(json.dumps(record))
     with pytest.raises(InputError, match="give the cause of this failure"):
         pages.generated(copy)
-
-    causes = yaml.safe_load((pages.RECORD / "causes.yaml").read_text("utf-8"))
-    causes["IRPN"]["own"].append({"claims": [claim["says"]], "cause": "machine", "why": "Heat."})
-    (pages.RECORD / "causes.yaml").write_text(yaml.safe_dump(causes))
-    assert f"{claim['says']} | the machine" in pages.generated(copy)[Path("README.md")]
-
-
-def test_a_cause_may_not_outlive_its_failure(copy):
-    causes = yaml.safe_load((pages.RECORD / "causes.yaml").read_text("utf-8"))
-    causes["IRPN"]["own"].append({"claims": ["It held."], "cause": "paper", "why": "None."})
-    (pages.RECORD / "causes.yaml").write_text(yaml.safe_dump(causes))
-    with pytest.raises(InputError, match="did not fail: It held"):
+    explain(claims=[says], why="Heat.")
+    with pytest.raises(InputError, match="give the cause of this failure"):
         pages.generated(copy)
+    explain(claims=[says], cause="ours", why="Heat.")
+    with pytest.raises(InputError, match=r"irpn\.yaml, line \d+: explanations.*cause"):
+        pages.generated(copy)
+    explain(claims=[says], cause="machine", why="Heat.")
+    assert "lies in the machine. Heat." in pages.generated(copy)[pages.RECORD / "irpn.md"]
 
 
-def test_keeping_tells_runs_from_what_was_left_and_replaces_the_old_record(cli):
-    assert cli("reproduce", "--paper", "opda", "--out", "out").returncode == 0
-    Path("kept").mkdir()
-    Path("kept/stale.png").touch()
-    keeping.keep(PAPERS[-1], Path("out"), Path("kept"), on_papers_data=True)
-    record = json.loads(Path("kept/record.json").read_text("utf-8"))
-    ran = [one["name"] for one in record["experiments"] if one["runs"]]
-    assert ran == ["opda/figure1", "opda/figure2"]
-    assert {claim["verdict"] for claim in record["claims"]} >= {"reproduced", "not run"}
-    assert list(Path("kept").glob("figure1-*.png"))
-    assert not Path("kept/stale.png").exists()
+def test_an_explanation_may_not_outlive_its_failure(copy):
+    for says, words in (
+        (plain_success()["says"], "did not fail"),
+        ("Gone.", "no such claim: Gone"),
+    ):
+        explain(claims=[says], cause="paper", why="None.")
+        with pytest.raises(InputError, match=words):
+            pages.generated(copy)
+
+
+def test_every_inconclusive_verdict_has_a_reason():
+    claims = [claim for paper in PAPERS for claim in reading.read_entry(ROOT, paper).claims]
+    undecided = [claim for claim in claims if claim.stored["verdict"] == "inconclusive"]
+    assert all(claim.stored["reasons"] for claim in undecided)
+
+
+def git(*words):
+    identity = ["-c", "user.name=a", "-c", "user.email=a@example.org"]
+    return subprocess.run(
+        ["git", *identity, *words], check=True, capture_output=True, text=True
+    ).stdout
+
+
+def test_making_resumes_and_replaces_the_record_only_when_all_is_done(cli, monkeypatch):
+    monkeypatch.setattr(making, "experiments_of", lambda papers: ["opda/figure1", "opda/figure3"])
+    monkeypatch.setattr(keeping, "experiments_of", making.experiments_of)
+    stale = pages.RECORD / "opda/stale.png"
+    stale.parent.mkdir(parents=True)
+    stale.touch()
+    Path(".gitignore").write_text("results\ncache")
+    git("init")
+    git("add", ".")
+    git("commit", "--message", "Begin")
+    Path("solver.py").touch()
+    with pytest.raises(InputError, match=r"solver\.py: commit this change first"):
+        making.make(Path(), PAPERS[-1:], None)
+    Path("solver.py").unlink()
+    assert (making.make(Path(), PAPERS[-1:], 1e-9), stale.exists()) == (False, True)
+    assert (making.make(Path(), PAPERS[-1:], None), stale.exists()) == (True, False)
+    record = json.loads((stale.parent / "record.json").read_text("utf-8"))
+    assert git("rev-parse", "HEAD").startswith(record["commit"])
+    assert [one["name"] for one in record["experiments"] if one["runs"]] == ["opda/figure1"]
+    assert {claim["verdict"] for claim in record["claims"]} == {"reproduced", "not run"}
+    assert list(stale.parent.glob("figure1-*.png"))
+    assert making.make(Path(), PAPERS[-1:], 1e-9)
 
 
 def test_a_stand_in_never_goes_by_the_name_of_the_set_that_it_stands_for():

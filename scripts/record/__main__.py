@@ -1,4 +1,4 @@
-"""Renew the record from stored results, and the pages from the record."""
+"""Make the record from one commit, or only its pages from the record."""
 
 import argparse
 import sys
@@ -6,26 +6,19 @@ from pathlib import Path
 
 from pnbench.errors import PnbenchError
 from pnbench.results.papers import PAPERS
-from record import pages, stand_ins
-from record.keeping import keep
+from record import making, pages
 
 ROOT = Path(__file__).parents[2]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="record", description=__doc__)
-    parser.add_argument("step", choices=["keep", "stand-ins", "pages"])
+    parser.add_argument("step", choices=["make", "pages"])
     parser.add_argument("--paper", action="append", choices=[paper.folder for paper in PAPERS])
+    parser.add_argument("--minutes", type=float, help="stop after so long; repeat to go on")
     asked = parser.parse_args()
     papers = [paper for paper in PAPERS if not asked.paper or paper.folder in asked.paper]
-    if asked.step == "keep":
-        for paper in papers:
-            keep(paper, Path("results/full"), ROOT / pages.RECORD / paper.folder, True)
-    elif asked.step == "stand-ins":
-        stand_ins.run(out := Path("results/stand-ins"), papers)
-        for paper in papers:
-            keep(paper, out, ROOT / pages.STAND_INS / paper.folder, False)
-    else:
+    if asked.step == "pages" or making.make(ROOT, papers, asked.minutes):
         for path, text in pages.generated(ROOT).items():
             path.write_text(text, "utf-8")
 
@@ -35,3 +28,5 @@ if __name__ == "__main__":
         main()
     except PnbenchError as error:
         sys.exit(f"error: {error}")
+    except KeyboardInterrupt:
+        sys.exit("interrupted; finished runs are kept, and the same command does the rest")

@@ -1,5 +1,6 @@
 """One paper's results, reduced to what is committed: verdicts, tables and small figures."""
 
+import math
 import shutil
 from pathlib import Path
 from typing import Any
@@ -15,14 +16,25 @@ from pnbench.plots.table_text import as_markdown
 from pnbench.results.papers import Paper
 from pnbench.runners.deduplication import counts_alone
 from pnbench.system.storage import slug, write_atomically, write_json
+from pnbench.verdicts.findings import Finding
 from pnbench.verdicts.scoreboard import ClaimRow, Scoreboard
 
 _FIGURE_WIDTH = 1000
 _ANSWERS = {True: "holds", False: "fails", None: "open"}
+_RATIO = "rival ÷ solver"
+_ESTIMATES = {
+    **dict.fromkeys(("beats", "similar", "widens"), _RATIO),
+    "published": "ours ÷ paper's",
+    "rate": "late error ratio",
+    "order": "order",
+    "slope": "slope",
+    "bound": "error ÷ bound",
+    "unit_steps": "share of unit steps",
+}
 
 
-def keep(paper: Paper, results: Path, folder: Path, on_papers_data: bool) -> None:
-    """Replace a paper's folder of the record."""
+def keep(paper: Paper, results: Path, folder: Path, on_papers_data: bool, commit: str) -> None:
+    """Replace a paper's folder of the record with results that are current at this commit."""
     folders = [results / name for name in experiments_of([paper.folder])]
     # Drawing anew waits for a running command, and gives today's figures.
     every = [render(one) for one in folders if on_papers_data or one.is_dir()]
@@ -31,6 +43,7 @@ def keep(paper: Paper, results: Path, folder: Path, on_papers_data: bool) -> Non
             raise InputError(f"{rendered.results.folder}: {what} failed: {reason}")
     files: dict[str, str | bytes] = {}
     record = {
+        "commit": commit,
         "experiments": [_experiment(rendered, files) for rendered in every],
         **_board(board_of(every), on_papers_data),
     }
@@ -56,7 +69,6 @@ def _experiment(rendered: Rendered, files: dict[str, str | bytes]) -> dict[str, 
         is_main = any(shown is one for one in main)
         exhibits.append({"file": name, "title": title, "is_main": is_main})
     cases = manifest.cases.values()
-    later = [run for run in manifest.runs if run.is_left_for_later]
     return {
         "name": manifest.name,
         "title": rendered.results.outputs.title,
@@ -64,12 +76,10 @@ def _experiment(rendered: Rendered, files: dict[str, str | bytes]) -> dict[str, 
         "cautions": rendered.results.cautions(not counts_alone(rendered.results.outputs)),
         "exhibits": exhibits,
         "data": {case.whole_dataset: case.data_hash for case in cases},
-        "postponed": [*dict.fromkeys(manifest.cases[run.case].whole_dataset for run in later)],
         "runs": len(ran),
         "provenance": {
             "date": manifest.created[:10],
             "pnbench": manifest.pnbench,
-            "commit": manifest.commit,
             "packages": manifest.packages,
             "threads": manifest.threads,
             **{key: manifest.machine[key] for key in ("cpu", "cores", "system", "blas")},
@@ -82,7 +92,10 @@ def _board(board: Scoreboard, wants_papers: bool) -> dict[str, Any]:
     titles = {column.key: column.title for column in columns}
     rows = [_claim(row, titles) for row in board.rows]
     return {
-        "columns": [{"title": column.title, "is_papers": column.is_papers} for column in columns],
+        "columns": [
+            {"title": column.title, "is_papers": column.is_papers, "is_chosen": column.is_chosen}
+            for column in columns
+        ],
         "claims": [row for row in rows if row["on"]],
     }
 
@@ -94,9 +107,13 @@ def _claim(row: ClaimRow, titles: dict[str, str]) -> dict[str, Any]:
         "is_ours": row.claim.ours,
         "rests_on": row.wholes[0].rests_on,
         "verdict": row.outcome,
+        "reasons": row.reasons,
+        "measured": _measured(row, [found for whole in row.wholes for found in whole.findings]),
         "on": {
             titles[key]: {
                 "verdict": row.outcome_on(key),
+                "reasons": [*dict.fromkeys(why for one in evidence for why in one.verdict.reasons)],
+                "measured": _measured(row, [f for one in evidence for f in one.verdict.findings]),
                 "numbers": [
                     f"{_ANSWERS[found.holds]}: {one.experiment}, {found.case}: {found.numbers}"
                     for one in evidence
@@ -107,3 +124,32 @@ def _claim(row: ClaimRow, titles: dict[str, str]) -> dict[str, Any]:
             if key in titles
         },
     }
+
+
+def _measured(row: ClaimRow, findings: list[Finding]) -> str:
+    """Word the least and the greatest of a claim's estimates. Unfinished runs give only bounds."""
+    values = []
+    for found in filter(None, (finding.estimate for finding in findings)):
+        if found.low == found.high or (found.low != 0 and math.isfinite(found.high - found.low)):
+            middle = found.low if found.low == found.high else found.middle
+            values.append((middle, _rounded(middle)))
+        elif found.low > 0:
+            values.append((found.low, f"over {_rounded(found.low)}"))
+        elif math.isfinite(found.high):
+            values.append((found.high, f"under {_rounded(found.high)}"))
+    if not values:
+        return ""
+    span = " to ".join(dict.fromkeys(text for _, text in (min(values), max(values))))
+    return f"{_ESTIMATES[row.claim.check.kind]}: {span}"
+
+
+def _rounded(value: float) -> str:
+    if value == math.inf:
+        return "∞"
+    return (
+        f"{value:.0f}"
+        if 10 <= value < 1e4
+        else f"{value:.2f}"
+        if 0.1 <= value < 10
+        else f"{value:.2g}"
+    )

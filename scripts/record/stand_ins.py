@@ -1,15 +1,9 @@
 """The papers' experiments on data that resemble a set which is not at hand."""
 
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
-from pnbench.commands.reproduce import experiments_of
-from pnbench.planning.config import ConfigFile, load_config
-from pnbench.planning.plan import plan_runs
-from pnbench.reproduction.campaign import Campaign, settings_for
-from pnbench.results.papers import Paper
-from pnbench.runners.experiment import Experiment
+from pnbench.planning.config import ConfigFile
 
 #: A `path` is looked for in PNBENCH_DATA.
 STAND_INS: dict[str, dict[str, Any]] = {
@@ -31,21 +25,8 @@ STAND_INS: dict[str, dict[str, Any]] = {
 _MOST_SECONDS = 60.0
 
 
-def run(out: Path, papers: list[Paper]) -> None:
-    """With the default settings: those of --full would take hours."""
-    names = experiments_of([paper.folder for paper in papers])
-    files = [file for name in names if (file := substituted(load_config(name, full=False)))]
-    campaign = Campaign(
-        [Experiment(file, plan_runs(file), out / file.name) for file in files],
-        settings_for(out, None, None),
-        full=False,
-    )
-    campaign.show_plan()
-    campaign.run()
-
-
 def substituted(file: ConfigFile) -> ConfigFile | None:
-    """With the stand-ins alone, each under the settings of the set that it stands for."""
+    """Return the config with stand-ins alone, each under the settings of the set it stands for."""
     config = file.config
     datasets = [
         {key: value for key, value in entry.items() if key != "name"} | STAND_INS[entry["name"]]
