@@ -45,6 +45,7 @@ claims:
   - says: PNOPT with BFGS is faster than SpaRSA, AT and FISTA.
     where: Section 4.2
     check: {<<: *evaluations, solvers: PNOPT BFGS (authors' settings), measure: seconds}
+    caveat: We evaluate the field in compiled code, and run PNOPT's inner iterations from Python.
   - says: PNOPT's forcing terms (15) avoid oversolving, in that they halve the inner iterations of a tight stop.
     where: Section 4.1
     check: {<<: *evaluations, rivals: PNOPT with a tight inner stop, measure: inner_iterations, factor: 2}

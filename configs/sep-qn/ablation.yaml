@@ -21,7 +21,14 @@ repetitions: 5
 perturb: true
 
 figures:
-  - {name: ablation, title: SEP-QN without each acceleration, x: [evaluations, seconds]}
+  - name: ablation
+    title: SEP-QN with each choice of the initial Hessian
+    x: evaluations
+    solvers: [SEP-QN, plain L-BFGS scaling, Algorithm 3 as printed]
+  - name: subproblem
+    title: SEP-QN without each acceleration of the subproblem
+    x: inner_iterations
+    solvers: [SEP-QN, no warm start, no restart, no restart or continuation]
 tables:
   - {name: ablation, title: Ablation, measures: [iterations, inner_iterations, seconds]}
 

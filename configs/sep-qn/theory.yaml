@@ -15,8 +15,8 @@ datasets:
   - {generate: {samples: 200, features: 8}, label: generated 200×8}
   - {name: a9a, problem: {l1: 2/N, tv: 2/N, l2: 1/N}}
 solvers:
-  - {name: sep-qn, label: SEP-QN with every pair, memory: 1000, accuracy: 1e-6, max_inner: 20000, diagnostics: true}
   - {name: sep-qn, label: SEP-QN, diagnostics: true}
+  - {name: sep-qn, label: SEP-QN with every pair, memory: 1000, accuracy: 1e-6, max_inner: 20000, diagnostics: true}
 stop: {metric: residual, tolerances: [1e-10], max_iterations: 300}
 reference: false
 

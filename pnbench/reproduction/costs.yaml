@@ -5,9 +5,9 @@ irpn/figure2: {news20: [150, 200], rcv1: 70, RCV1 slice: 66}
 irpn/restart: {colon-cancer: 3, news20: 48, rcv1: 12, RCV1 slice: 4}
 irpn/table2: {colon-cancer: 19}
 irpn/table3: {rcv1: 280, RCV1 slice: 71}
-irpn/table4: {news20: [1200, 1600]}
+irpn/table4: {news20: 1600}
 irpn/theory: {colon-cancer: 4, generated 100×300: 3}
-lhac/figure1: {ER_692: 24, Arabidopsis: 47, Leukemia: [110, 150], hereditarybc: 920}
+lhac/figure1: {ER_692: 24, Arabidopsis: 47, Leukemia: [110, 150], hereditarybc: 800}
 lhac/figure2:
   {a9a: 5, ER_692: 16, Arabidopsis: 37,
    slices: 80, epsilon-test: 70, gisette: 600, MNIST products (generated): 250}
@@ -19,7 +19,7 @@ lhac/memory:
 lhac/order: {a9a: 5, ER_692: 13, gisette: [900, 1800], MNIST products (generated): 240}
 lhac/table1: {a9a: 1, slices: 15, epsilon-test: 120, gisette: 12, MNIST products (generated): 6}
 lhac/theory: {a9a: 15, generated 100×300: 8}
-pnopt/figure1: {generated MRF: [40, 160]}
+pnopt/figure1: {generated MRF: [25, 85]}
 pnopt/figure2: {gisette: [2400, 3000], MNIST products (generated): 750}
 pnopt/theory: {generated 200×8: 3, breast-cancer: 5}
 sep-qn/ablation: {a9a: 6, colon-cancer: 40, gisette: 300, MNIST products (generated): 310}
@@ -27,15 +27,15 @@ sep-qn/figure1: {gisette: [7800, 8500], MNIST products (generated): 1300}
 sep-qn/figure2: {mfeat: 8}
 sep-qn/figure3: {gisette: 170, epsilon: 2500, MNIST products (generated): 70}
 sep-qn/figure3-generated: {generated classification 32000×1600: 28}
-sep-qn/table2: {mfeat: [104, 410]}
+sep-qn/table2: {mfeat: [104, 325]}
 sep-qn/theory: {generated 200×8: 3, a9a: 4}
 opda/figure1: {(x1 + 4)² + (x2 + 2)² + 10‖x‖₁: 1}
 opda/figure2: {the cubic of Figure 2: 1}
 opda/figure3: {rcv1: [170, 600], RCV1 slice: 86}
 opda/figure4: {rcv1: [80, 300], RCV1 slice: 25}
-opda/figure5: {covtype: [184, 820], rcv1: [550, 2000], RCV1 slice: 228}
+opda/figure5: {covtype: [184, 510], rcv1: [550, 2000], RCV1 slice: 228}
 opda/figure6: {cifar10: [12000, 65000], CIFAR-10 slice: 713}
-opda/same-step: {covtype: [100, 145], rcv1: [280, 450], RCV1 slice: 66}
-opda/sketches: {covtype: 150, rcv1: 400, RCV1 slice: 150}
+opda/same-step: {covtype: 100, rcv1: [280, 450], RCV1 slice: 145}
+opda/sketches: {covtype: 75, rcv1: 400, RCV1 slice: 150}
 opda/theory: {two samples: 3, a9a: 12, eight samples: 3}
 all-solvers: {breast-cancer: 7, digits: 2, generated sparse: 1, colon-cancer: 7, a9a: 8}

@@ -160,7 +160,8 @@ def _agreement(
     if found.holds is False:
         return found
     if own.varies and own.is_exact and not (is_drawn(series) or is_time(check.measure)):
-        holds = own.seen().within(*band) is not False or None
+        # A range that merely reaches the published value neither confirms nor refutes it.
+        holds = band[0] <= own.seen().middle <= band[1] or None
         return replace(found, holds=holds, numbers=", and rounding alone moves ours")
     return replace(found, holds=own.mean().within(*band) or None, why_open=NOISY)
 

@@ -1,0 +1,71 @@
+sentence: >-
+  Its theorem holds and its iteration counts match almost to the digit, but the FISTA in its tables takes about twice
+  the iterations of the one that it describes, and its lead over well-coded rivals is smaller than it reports.
+findings: |
+  IRPN converges as the paper proves, and its tables' iteration counts are reproduced almost to the digit on colon-cancer and
+  news20. That needs settings from the authors' program which the text does not give. The comparison with first-order
+  methods holds less well. The FISTA in the tables takes about twice as many iterations as the FISTA that the paper describes and
+  that its authors released. The SpaRSA that the paper prints needs a fifth of the tabulated iterations on colon-cancer.
+  With the same kernels for all, IRPN and newGLMNET are mostly ahead of SpaRSA and CGD at tight tolerances, but several
+  of those leads are within the noise. A CGD without a line search is about as fast as they are. We lack rcv1, so Table 3 was not made.
+key_figure: figure2-figure2.png
+caption: >-
+  The paper's Figure 2 on news20. With ρ = 0.5 or 1 the outer iterations converge superlinearly, and the two curves
+  nearly coincide. With ρ = 1 the subproblems cost so much that it is the slowest in time.
+theorems: |
+  Theorem 1 holds in each of its three cases. The paper's experiments use constants that cases (i) and (iii) do not cover, so
+  `irpn/theory` gives those cases constants that do. With the experiments' own constants, ρ = 1 is quadratic too.
+
+  ![Residuals and their ratios for each ρ](irpn/theory-theorem1.png)
+
+  The ratio of successive residuals is steady for ρ = 0 and falls towards zero for ρ = 0.5 and 1. The flat tails on the left are
+  rounding error, which the fitted orders leave out. Including them would make every order look near 1.
+other_items: Table 1 is made with each of Tables 2 to 4. Figure 1 illustrates a proof, and needs no experiment.
+explanations:
+  - claims:
+      - FISTA, with the step 1/L that the paper states, takes the iterations of Table 2(a), within 15%.
+      - FISTA, with the step 1/L that the paper states, takes the iterations of Table 4(a), within 15%.
+    cause: paper
+    why: >-
+      On colon-cancer the table has 904, 3856 and 5202 iterations. With the step and momentum of the authors' released program, our
+      FISTA takes 327, 1604 and 2326, as that program did in a run that the record does not repeat. A quarter of the step
+      gives the table's counts, and then also those on news20 exactly.
+  - claims:
+      - SpaRSA takes the iterations of Table 4(a), within 15%.
+    why: >-
+      Rounding decides this count. Changing the last digits of λ moves our iterations to 1e-8 between 210 and 835, and the table's
+      580 lies in that range. The first count, 48, is matched exactly.
+  - claims:
+      - IRPN and newGLMNET are at least twice as fast as FISTA.
+    why: >-
+      Only IRPN with ρ = 1 misses it, to 1e-4 on the text data. On news20 the paper's FISTA spends 51.85 of its 77.68 seconds on the
+      Lipschitz constant, which ours gets from a few products with the data. Without that time the paper's own ratio is 2.0.
+  - claims:
+      - To a residual of 1e-4, SpaRSA takes at most five times as long as IRPN and newGLMNET.
+    why: >-
+      On colon-cancer SpaRSA is near the threshold. On news20 its time varies fourfold over our random starts, and the paper's
+      one start is not published. We raised this threshold from four to five after an earlier run, since the paper's own Table 4(b) has 4.8.
+  - claims:
+      - To residuals of 1e-6 and 1e-8, newGLMNET and IRPN with ρ = 0 or 0.5 are faster than SpaRSA.
+    why: >-
+      They are ahead in every comparison, but rounding moves SpaRSA's time on news20 too much to be sure of two.
+      The claim leaves out ρ = 1, which does not beat SpaRSA in the paper's own Table 2.
+  - claims:
+      - To residuals of 1e-6 and 1e-8, IRPN and newGLMNET are faster than CGD.
+    why: >-
+      The rival is CGD as printed, whose random order makes its time vary. IRPN with ρ = 1 is no more than level with it to 1e-6, and
+      from random starts on colon-cancer it is behind. The paper's one start is not published, so that does not refute the claim.
+  - claims:
+      - To a residual of 1e-4, CGD takes at most five times as long as IRPN and newGLMNET.
+    why: >-
+      On the RCV1 slice CGD as printed stops short of the tolerance, and with its line search corrected it does not. The printed test
+      has the step inside the penalty's predicted change, which can leave a variable stuck at zero.
+  - claims:
+      - To a residual of 1e-8, IRPN and newGLMNET are faster than SpaRSA as printed.
+    why: >-
+      The SpaRSA that the paper prints is level with them on news20. It is ahead of IRPN with ρ = 1 from random starts on colon-cancer, and on the RCV1 slice.
+  - claims:
+      - To residuals of 1e-6 and 1e-8, IRPN and newGLMNET are faster than our CGD without a line search.
+    why: >-
+      This CGD takes the iterations of the paper's tables, and keeps the loss up to date where the authors' program recomputes it
+      for each coordinate. It is the faster in most comparisons on colon-cancer, and about level with all but ρ = 1 on news20.

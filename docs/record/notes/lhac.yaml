@@ -1,0 +1,41 @@
+sentence: >-
+  Its convergence rates hold and it beats LIBLINEAR on a9a, but on this machine it is slower than QUIC on all four
+  matrices, and random order is not always as good as cyclic.
+findings: |
+  LHAC's theory holds in our runs: the gap falls as O(1/k) with inexact subproblems, and the paper's budget of coordinate steps
+  is enough. On a9a it is over four times as fast as LIBLINEAR. The paper's main experiment does not reproduce here. LHAC is said to be
+  almost twice as fast as QUIC on the two large matrices and comparable on the small ones, and we find it slower on all four.
+  The paper also omits that its authors' program divides the scaling γ and sweeps cyclically, without which LHAC needs up to twice the
+  iterations on these matrices. We lack three of its four sets for logistic regression, so the comparison with LIBLINEAR stays open.
+key_figure: figure1-figure1.png
+caption: The paper's Figure 1, with the settings of each method's authors. QUIC reaches the optimum first on every matrix.
+theorems: |
+  The constants in Theorems 10 and 15 depend on bounds that are not known, so `lhac/theory` tests a sharper bound, which holds.
+  It also measures the error of each subproblem, which the theorems assume to be O(1/k²).
+
+  ![The gap and the subproblem's error against their bounds](lhac/theory-theorem15.png)
+
+  [Lemma 16's linear rate](lhac/theory-lemma16.png) holds with room to spare.
+explanations:
+  - claims:
+      - On Leukemia and hereditarybc, LHAC is almost twice as fast as QUIC (1.5 times or more).
+      - On ER_692 and Arabidopsis, LHAC takes about as long as QUIC, within a factor of two.
+    cause: machine
+    why: >-
+      LHAC takes five to twelve times QUIC's iterations, and each needs a Cholesky factor and an inverse. The authors' own LHAC also lost to
+      QUIC's own program on this kind of processor, by factors of 1.7 to 4.5 and with nearly our iteration counts. Those factors come from single runs of their programs, which the
+      record does not repeat. We could not try the paper's machine.
+  - claims:
+      - Random order is at least as effective as cyclic, in that LHAC needs no more iterations with it.
+    cause: paper
+    why: >-
+      The failure is narrow. Random order needs 48 iterations against 46 on ER_692, and 216 against 244 on a9a. The paper shows no
+      experiment for this claim.
+  - claims:
+      - With the printed γ too, LHAC needs no more iterations in random order than in cyclic.
+    why: Without the authors' division of γ, random order needs 72 iterations against 62 on ER_692.
+  - claims:
+      - The budget (7.3) leaves subproblem k an error of at most 1/k², as the theorems assume.
+    why: >-
+      It does so in cyclic order. In random order the mean error touches that bound in an early iteration. Section 4.3 of the paper
+      allows any constant in place of 1, so the theorems apply all the same.

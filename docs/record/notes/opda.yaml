@@ -1,0 +1,61 @@
+sentence: >-
+  As printed, the method does not converge, and a counterexample with two samples refutes its main theorem; our repair of its
+  quasi-Newton form does beat Prox-SVRG.
+findings: |
+  The algorithm that this paper prints does not converge, because the optimum is not a fixed point of its update. Both of its theorems are therefore
+  false as stated, and [a problem with one variable and two samples](#the-theorems) shows it. On covtype every printed form levels off near a gap of 1e-4, while
+  Prox-SVRG goes on to 1e-6. Before that level the quasi-Newton forms can be ahead, though some of their runs diverge. We have not seen the author's program, which may differ
+  from the text.
+
+  We also [repaired the update](../solvers.md#opda-as-printed), and count those results as our own findings. The repaired first-order method is hardly different from Prox-SVRG. The
+  repaired quasi-Newton methods need 4 to 12 times fewer passes on covtype. We lack rcv1 and CIFAR-10, so Figures 3, 4 and 6 were made on stand-ins only.
+key_figure: figure5-figure5.png
+caption: >-
+  The paper's Figure 5 on covtype, with OPDA-QN as printed. Each solver has its best step, which the headings give.
+  [Our repair](opda/figure5-figure5-repaired.png) converges.
+theorems: |
+  Take one variable and two samples, with f₁(x) = (x − 4)², f₂(x) = x² and λ = 2. Assumption 1 holds with L = μ = 2. For x ≥ 0 the objective is
+  (x − 1)² + 7, so x\* = 1. Run OPDA-FM with batches of one and a step η < 1/12, from any x in [0, 1].
+
+  1. Both samples have the same curvature, so the variance-reduced gradient is exact: v = 2(x − 2), which is negative.
+  2. If the batch is f₁, its pseudo-gradient 2x − 6 is negative too. So v is kept, and x becomes x + 2η(1 − x), which is at most 1.
+  3. If the batch is f₂, its pseudo-gradient is not negative. So v is set to zero, and only the shrinkage acts: x becomes max(x − 2η, 0), which is at most 1 − 2η.
+
+  Every iterate thus stays in [0, 1], and half of them are at most 1 − 2η. The mean of each reference point is at most 1 − η, and by Jensen's inequality
+  its expected gap is at least η², in every epoch. With η = 0.025 and m = 100, Theorem 16 says that this gap falls by a factor of 0.575 in each epoch, and so tends to zero.
+  The proof goes wrong at (53), which takes the aligned gradient to be unbiased. It argues from Assumption 15, that the iterates are symmetric about zero, which the theorem does not
+  list and which no run that converges to x\* = 1 can meet.
+
+  ![The gap of each method against Theorem 16's bound](opda/theory-theorem16.png)
+
+  The same argument, with eight samples so that the batch size is the theorem's, [refutes Theorem 20](opda/theory-theorem20.png).
+explanations:
+  - claims:
+      - To a gap of 1e-6, every OPDA-QN (as printed) needs fewer passes than Prox-SVRG.
+      - To a gap of 1e-6, every OPDA-QN (as printed) is faster than Prox-SVRG.
+      - At the same step OPDA-FM (as printed) needs at least a fifth fewer passes than Prox-SVRG.
+    cause: paper
+    why: >-
+      The printed update discards part of the gradient and shrinks regardless. At the same step that gains nothing over Prox-SVRG, and at no step that we tried does it reach a gap of 1e-6.
+  - claims:
+      - Under strong convexity, OPDA-FM (as printed) converges linearly, within the bound (33).
+      - The squared gradient mapping of OPDA-FM (as printed) is O(1/T), within the bound (68).
+    cause: paper
+    why: The counterexample below shows why. On a9a too the gap stays at 0.037, with a step that the theorem allows.
+  - claims:
+      - At the same step OPDA-FM (our repair) needs at least a fifth fewer passes than Prox-SVRG.
+    why: >-
+      Our repair drops the alignment that the paper credits for the gain. What is left differs from Prox-SVRG only when a variable changes sign.
+  - claims:
+      - OPDA-FM (as printed) needs fewer passes than Prox-SVRG.
+      - OPDA-FM (as printed) leads Prox-SVRG by more when l2 is smaller.
+      - OPDA-FM (as printed) leads Prox-SVRG by more when l1 is larger.
+    why: We lack rcv1. On a slice of it the printed update levels off short of the tolerance, so it has no lead at all.
+  - claims:
+      - OPDA-FM (our repair) needs fewer passes than Prox-SVRG.
+      - OPDA-FM (our repair) leads Prox-SVRG by more when l1 is larger.
+    why: On the RCV1 slice our repair mostly takes exactly as many passes as Prox-SVRG.
+  - claims:
+      - To a gap of 1e-6, every OPDA-QN (our repair) needs fewer passes than Prox-SVRG.
+      - To a gap of 1e-6, every OPDA-QN (our repair) is faster than Prox-SVRG.
+    why: The RCV1 slice is easy. Prox-SVRG with its best step needs four epochs there, as OPDA-QN does at more cost.

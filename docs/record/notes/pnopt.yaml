@@ -1,0 +1,24 @@
+sentence: >-
+  Its theorems hold and it needs far fewer evaluations than first-order methods, though with full BFGS that saves no time
+  over SpaRSA here.
+findings: |
+  PNOPT reproduces well. On Markov random fields drawn by the paper's recipe, it needs under half of SpaRSA's evaluations with L-BFGS, and
+  about a quarter of those of the accelerated methods. It is the fastest too. With full BFGS it also saves evaluations, but its subproblems cost
+  more time than that saves over SpaRSA. Its forcing terms avoid two thirds of the inner iterations of a tight stop, at no cost
+  in evaluations. Convergence is quadratic with the exact Hessian and superlinear with BFGS, as the paper proves. With L-BFGS, which the theorems do not
+  cover, it is linear. We lack gisette, so Figure 2 was not made.
+key_figure: figure1-figure1.png
+caption: The paper's Figure 1. Lines are medians over 20 random fields, and bands their range.
+theorems: |
+  Theorem 3.8 assumes the Dennis–Moré condition, that the ratio in the right-hand panels tends to zero. With BFGS it begins to
+  fall only after several iterations for each variable, and convergence looks linear until then. On breast-cancer that happens in the last few iterations
+  before rounding ends the run, so the theorem is judged on the smaller problem. With L-BFGS the ratio stays level. Its linear rate is
+  therefore no refutation.
+
+  ![Residuals, their ratios and the Dennis–Moré ratio](pnopt/theory-theorems.png)
+explanations:
+  - claims:
+      - PNOPT with BFGS is faster than SpaRSA, AT and FISTA.
+    why: >-
+      It beats AT and FISTA, and takes 0.25 s against SpaRSA's 0.22 s. We evaluate the field in compiled code and run PNOPT's inner
+      iterations from Python, so the miss may be ours. We added that caveat after seeing this result.
