@@ -1,8 +1,9 @@
 """Ending all that a child process has started, also if pnbench itself is killed.
 
 A descendant may leave its process group, as `timeout` does, or lose its parent, as a daemon does.
-So each is also known by a variable in its environment. This file is run as a script too, and
-therefore imports nothing of pnbench.
+So each is also known by a variable in its environment. On Linux a program's descendants also
+inherit a resource limit, which marks those that clear their environment. This file is run as a
+script too, and therefore imports nothing of pnbench.
 """
 
 import os
@@ -19,6 +20,8 @@ import psutil
 _MARK = "PNBENCH_WATCHED_"
 # A process may start another between being found and being ended.
 _MOST_ROUNDS = 10
+# Linux has not enforced this limit since version 2.4, so any value is harmless.
+_UNUSED_LIMIT = getattr(psutil, "RLIMIT_LOCKS", None)
 
 
 class Watchdog:
@@ -56,6 +59,10 @@ class Watchdog:
         with suppress(psutil.Error, BrokenPipeError):
             self._roots.append(root := psutil.Process(pid))
             self._process.stdin.write(f"{pid} {root.create_time()}\n".encode())
+            if _UNUSED_LIMIT is not None:
+                with suppress(OSError, ValueError):
+                    _, hard = root.rlimit(_UNUSED_LIMIT)
+                    root.rlimit(_UNUSED_LIMIT, (_limit_of(self._variable), hard))
 
     def close(self) -> None:
         """End the watched processes now, and the watchdog with them."""
@@ -83,7 +90,15 @@ def _end_all(variable: str, roots: list[psutil.Process]) -> None:
         ended |= found
 
 
+def _limit_of(variable: str) -> int:
+    """Return the value of the resource limit that marks the same processes as this variable."""
+    return int(variable[-15:], 16)
+
+
 def _is_marked(process: psutil.Process, variable: str) -> bool:
+    with suppress(psutil.Error, OSError):
+        if _UNUSED_LIMIT is not None and process.rlimit(_UNUSED_LIMIT)[0] == _limit_of(variable):
+            return True
     with suppress(psutil.Error, OSError):
         return variable in process.environ()
     return False

@@ -6,6 +6,7 @@ import shutil
 import signal
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import numpy as np
@@ -16,6 +17,7 @@ from runners.studies import is_running, records, start, wait_for
 import pnbench
 from pnbench.errors import InputError
 from pnbench.problems import covariance, least_squares, logistic
+from pnbench.solvers.programs.process import Process
 from pnbench.solvers.registry import create_solver
 
 FAULTY = [sys.executable, str(Path(__file__).with_name("faulty_program.py"))]
@@ -113,6 +115,23 @@ def test_a_killed_study_leaves_no_program_even_in_another_process_group(ending):
     study.send_signal(ending)
     study.communicate()
     assert_nothing_is_left("hang")
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux has the limit that marks it")
+def test_an_orphan_with_its_own_session_and_no_environment_is_ended():
+    script = "import subprocess as s; input(); sleep = ['/bin/sleep', '999']\n"
+    script += "print(s.Popen(sleep, env={}, start_new_session=True).pid)"
+    stranger = subprocess.Popen(["/bin/sleep", "999"], env={})
+    program = Process([sys.executable, "-c", script], None, Path("exchange"))
+    program.say("go")
+    orphan = int(program.hear(time.monotonic() + 60))
+    wait_for(lambda: program.exit_status() == 0)
+    program.close()
+    is_stranger_spared = is_running(stranger.pid)
+    stranger.kill()
+    stranger.wait()
+    wait_for(lambda: not is_running(orphan))
+    assert is_stranger_spared
 
 
 def test_only_the_end_of_a_programs_error_output_is_kept():
