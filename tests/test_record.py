@@ -79,7 +79,7 @@ def test_a_failure_needs_a_cause_that_is_not_ours_and_then_reaches_the_page(copy
     with pytest.raises(InputError, match=r"irpn\.yaml, line \d+: explanations.*cause"):
         pages.generated(copy)
     explain(claims=[says], cause="machine", why="Heat.")
-    assert "lies in the machine. Heat." in pages.generated(copy)[pages.RECORD / "irpn.md"]
+    assert "may be the machine. Heat." in pages.generated(copy)[pages.RECORD / "irpn.md"]
 
 
 def test_an_explanation_may_not_outlive_its_failure(copy):

@@ -18,7 +18,7 @@ figures:
     x: [iterations, seconds]
     solvers: [IRPN ρ=0 (authors' settings), IRPN ρ=0.5 (authors' settings), IRPN ρ=1 (authors' settings)]
   - name: figure2-as-printed
-    title: The same with the algorithm as printed
+    title: Figure 2 with the algorithm as printed
     x: [iterations, seconds]
     solvers: [IRPN ρ=0 (as printed), IRPN ρ=0.5 (as printed), IRPN ρ=1 (as printed)]
 

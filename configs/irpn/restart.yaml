@@ -8,7 +8,7 @@ solvers:
 stop: {metric: residual, tolerances: [1e-6], max_seconds: 600}
 
 figures:
-  - {name: restart, title: FISTA, x: iterations}
+  - {name: restart, title: FISTA with and without restart, x: iterations}
 tables:
   - {name: summary, title: Iterations to the residual, measures: iterations}
 

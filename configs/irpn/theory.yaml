@@ -38,7 +38,7 @@ claims:
     where: Theorem 1 (i)
     check: {kind: rate, solvers: IRPN ρ=0, is: [linear, superlinear]}
   # A fit to three or four steps is allowed to fall a tenth short.
-  - says: With ρ = 0.5, the order of convergence is 1.5 (a fitted order of 1.35 or more).
+  - says: With ρ = 0.5, the order of convergence is at least 1.5 (a fitted order of 1.35 or more).
     where: Theorem 1 (ii)
     check: {kind: order, solvers: IRPN ρ=0.5, at_least: 1.35}
   - says: With ρ = 1 and c ≥ κ·L2, convergence is quadratic (a fitted order of 1.8 or more).

@@ -5,8 +5,8 @@ datasets:
   - gisette
   - {name: ER_692, problem: {type: covariance, l1: 0.5, start: identity}}
 solvers:
-  - {name: lhac, label: randomised (authors' settings), order: random, gamma_divisor: published}
   - {name: lhac, label: cyclic (authors' settings), order: cyclic, gamma_divisor: published}
+  - {name: lhac, label: randomised (authors' settings), order: random, gamma_divisor: published}
   - {name: lhac, label: randomised (as printed), order: random}
   - {name: lhac, label: cyclic (as printed), order: cyclic}
 full: {repetitions: 10}

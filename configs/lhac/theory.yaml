@@ -52,6 +52,7 @@ claims:
     caveat: *sharper
   - says: Randomised coordinate descent solves a subproblem at the lemma's linear rate.
     where: Lemma 16
+    datasets: generated 100×300
     check: {kind: bound, solvers: Algorithm 3, relative: true, ratio: 0.92}
   - says: The budget (7.3) leaves subproblem k an error of at most 1/k², as the theorems assume.
     where: Theorems 10 and 15

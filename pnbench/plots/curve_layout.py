@@ -92,7 +92,8 @@ def _plot(results: Results, panel: Panel, x: str, y: str, log_x: bool) -> Plot |
         lines.append(Line(BOUND, BOUND, bound, [], []))
         curves.append(Curve(bound.x[:1], bound.y[:1]))
     searched = [f"{s.record.searched:g}" for s, _ in drawn if s.record.searched is not None]
-    best = [f"best, by legend: {', '.join(searched)}"] if searched else []
+    option = (results.manifest.config.get("search") or {}).get("option", "value")
+    best = [f"best {option} of each: {', '.join(searched)}"] if searched else []
     ranges = _x_range(lines, float(right), log_x), _y_range(panel, curves, y, right)
     return Plot([panel.title, *best], x, y, log_x, *ranges, lines)
 

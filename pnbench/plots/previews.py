@@ -11,6 +11,8 @@ from pnbench.plots.table_data import Sheet
 from pnbench.plots.table_rows import body
 
 _WIDTH, _HEIGHT, _COLOURS = 720, 540, 256
+# k-means stops once fewer pixels than this change their colour. Fewer would cost time.
+_UNSETTLED_PIXELS = 1000
 _MOST_ROWS, _MOST_COLUMNS = 9, 6
 
 
@@ -31,7 +33,9 @@ def reduced(png: bytes, width: int, height: int | None = None) -> bytes:
     if height and image.height > 1.5 * height:
         image = image.crop((0, 0, image.width, height))
     content = io.BytesIO()
-    image.quantize(_COLOURS, Image.Quantize.MAXCOVERAGE).save(content, "png", optimize=True)
+    # Without k-means, the pale band of one solver may take the colour of another's.
+    image = image.quantize(_COLOURS, Image.Quantize.MAXCOVERAGE, kmeans=_UNSETTLED_PIXELS)
+    image.save(content, "png", optimize=True)
     return content.getvalue()
 
 

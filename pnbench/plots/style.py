@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from pnbench.results.format import RunRecord
-from pnbench.results.labels import AUTHORS, FITTED, PRINTED, REPAIR, form_of
+from pnbench.results.labels import AUTHORS, FITTED, PRINTED, REPAIR
 from pnbench.results.reading import Results
 from pnbench.system.terminal import printable
 
@@ -117,11 +117,12 @@ def line_styles(results: Results) -> dict[str, LineStyle]:
     for run in results.manifest.runs:
         if run.series not in styles:
             colour, marker = _look(run)
-            dashes = _FORM_DASHES.get(form_of(run.series), ())
+            dashes = next((one for form, one in _FORM_DASHES.items() if form in run.series), ())
             # More than three shades of one hue cannot be told apart.
             colours = _darker(colour), paler(colour, 0.3), *_OWN_COLOURS
+            # The dashes that mean no form come first.
             candidates = [LineStyle(colour, marker, dashes, not dashes)] + [
-                LineStyle(colours[k % len(colours)], marker, _DASHES[(k + 1) % 5 + 1], k % 2 == 1)
+                LineStyle(colours[k % len(colours)], marker, _DASHES[(k + 3) % 5 + 1], k % 2 == 1)
                 for k in range(5 * len(colours))
             ]
             unused = (style for style in candidates if style not in styles.values())

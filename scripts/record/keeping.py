@@ -65,9 +65,9 @@ def _experiment(rendered: Rendered, files: dict[str, str | bytes]) -> dict[str, 
             files[name := f"{name}.md"] = as_markdown(shown)
         else:
             files[name := f"{name}.png"] = reduced(rendered.images[shown.name], _FIGURE_WIDTH)
-        title = shown.title or shown.name.capitalize()
-        is_main = any(shown is one for one in main)
-        exhibits.append({"file": name, "title": title, "is_main": is_main})
+        # After a colon comes a subtitle or the case. An untitled table is called after its case.
+        title = "Summary" if shown.name == "summary" else shown.title.partition(": ")[0]
+        exhibits.append({"file": name, "title": title or shown.name.capitalize()})
     cases = manifest.cases.values()
     return {
         "name": manifest.name,

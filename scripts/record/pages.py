@@ -12,7 +12,7 @@ from record.reading import RECORD, Claim, read_entry
 BEGIN, END = "<!-- Made from the record by `make pages`. -->\n", "<!-- End of the made part. -->\n"
 COMPARISONS = "comparisons.md"
 
-_CAUSES = {"paper": "The cause lies in the paper.", "machine": "The cause lies in the machine."}
+_CAUSES = {"paper": "The cause lies in the paper.", "machine": "The cause may be the machine."}
 #: A finding of ours is no verdict on a paper, so it gets other words.
 _OUR_WORDS = dict(zip(OUTCOMES, ("holds", "does not hold", "open", "not run"), strict=True))
 

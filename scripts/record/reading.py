@@ -134,10 +134,13 @@ def read_entry(root: Path, paper: Paper) -> Entry:
     counts = {column["title"] for column in own["columns"] if column["is_papers"]}
     elsewhere = {claim["says"]: claim["on"] for claim in stand_ins["claims"]}
     explained = {says: one for one in entry.notes.explanations for says in one.claims}
-    for number, stored in enumerate(own["claims"], 1):
+    for stored in own["claims"]:
         counted = {title: cell for title, cell in stored["on"].items() if title in counts}
         other = {title: cell for title, cell in stored["on"].items() if title not in counts}
         other |= elsewhere.get(stored["says"], {})
+        if stored["is_ours"] and stored["verdict"] == "not run" and not other:
+            continue
+        number = len(entry.claims) + 1
         claim = Claim(number, stored, counted, other, explained.pop(stored["says"], None))
         _require_explanation(claim, path)
         entry.claims.append(claim)

@@ -59,6 +59,7 @@ def test_a_form_keeps_its_line_in_any_company_and_no_two_lines_are_alike():
     together = line_styles(results_of(forms))
     assert len(set(together.values())) == len(together)
     assert line_styles(results_of(forms[1:2]))["F (our repair)"] == together["F (our repair)"]
+    assert len({style.dashes for name, style in together.items() if name.startswith("F")}) == 4
 
 
 def test_a_figure_shows_error_ratios_above_rounding_and_a_claimed_bound():

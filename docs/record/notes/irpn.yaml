@@ -1,25 +1,26 @@
 sentence: >-
-  Its theorem holds and its iteration counts match almost to the digit, but the FISTA in its tables takes about twice
-  the iterations of the one that it describes, and its lead over well-coded rivals is smaller than it reports.
+  Its theorem holds and its method's iteration counts match almost to the digit, but the FISTA in its tables takes about twice
+  the iterations of the one that it describes, and its lead over CGD is smaller here than it reports.
 findings: |
-  IRPN converges as the paper proves, and its tables' iteration counts are reproduced almost to the digit on colon-cancer and
+  IRPN converges as the paper proves. Its iteration counts, and those of newGLMNET and CGD, are reproduced almost to the digit on colon-cancer and
   news20. That needs settings from the authors' program which the text does not give. The comparison with first-order
   methods holds less well. The FISTA in the tables takes about twice as many iterations as the FISTA that the paper describes and
-  that its authors released. The SpaRSA that the paper prints needs a fifth of the tabulated iterations on colon-cancer.
+  that its authors released. The SpaRSA that the paper prints needs a fifth of the tabulated iterations to 1e-8 on colon-cancer.
   With the same kernels for all, IRPN and newGLMNET are mostly ahead of SpaRSA and CGD at tight tolerances, but several
-  of those leads are within the noise. A CGD without a line search is about as fast as they are. We lack rcv1, so Table 3 was not made.
+  of those leads are within the noise. Without its line search, CGD is about as fast as they are, and often faster. We lack rcv1, so Table 3 was not made.
 key_figure: figure2-figure2.png
 caption: >-
   The paper's Figure 2 on news20. With ρ = 0.5 or 1 the outer iterations converge superlinearly, and the two curves
   nearly coincide. With ρ = 1 the subproblems cost so much that it is the slowest in time.
 theorems: |
   Theorem 1 holds in each of its three cases. The paper's experiments use constants that cases (i) and (iii) do not cover, so
-  `irpn/theory` gives those cases constants that do. With the experiments' own constants, ρ = 1 is quadratic too.
+  `irpn/theory` gives those cases constants that do. The fitted order is 1.8 for ρ = 0.5, above the 1.5 that the theorem guarantees, and
+  [2.0 for ρ = 1](irpn/theory-quadratic.png). With the experiments' own constants, ρ = 1 gives 1.9.
 
   ![Residuals and their ratios for each ρ](irpn/theory-theorem1.png)
 
   The ratio of successive residuals is steady for ρ = 0 and falls towards zero for ρ = 0.5 and 1. The flat tails on the left are
-  rounding error, which the fitted orders leave out. Including them would make every order look near 1.
+  rounding error, which the fitted orders leave out. Including them would lower every order.
 other_items: Table 1 is made with each of Tables 2 to 4. Figure 1 illustrates a proof, and needs no experiment.
 explanations:
   - claims:
@@ -29,7 +30,15 @@ explanations:
     why: >-
       On colon-cancer the table has 904, 3856 and 5202 iterations. With the step and momentum of the authors' released program, our
       FISTA takes 327, 1604 and 2326, as that program did in a run that the record does not repeat. A quarter of the step
-      gives the table's counts, and then also those on news20 exactly.
+      gives 920, 3856 and 5202, and on news20 exactly the table's counts.
+  - claims:
+      - IRPN is faster with ρ = 0 or 0.5 than with ρ = 1.
+    why: >-
+      Both are ahead in every comparison. From random starts on news20 the lead of ρ = 0, a factor of 1.2, is within the noise.
+  - claims:
+      - From zero, SpaRSA needs fewer iterations as printed than with the authors' settings.
+    why: >-
+      On news20 it needs 173 against 268, but rounding moves the second count too much to be sure.
   - claims:
       - SpaRSA takes the iterations of Table 4(a), within 15%.
     why: >-
@@ -43,8 +52,8 @@ explanations:
   - claims:
       - To a residual of 1e-4, SpaRSA takes at most five times as long as IRPN and newGLMNET.
     why: >-
-      On colon-cancer SpaRSA is near the threshold. On news20 its time varies fourfold over our random starts, and the paper's
-      one start is not published. We raised this threshold from four to five after an earlier run, since the paper's own Table 4(b) has 4.8.
+      On colon-cancer SpaRSA is near the threshold. From random starts on news20 it takes about seven times as long as they do, but its time
+      varies fourfold with the start, and the paper's one start is not published. We raised this threshold from four to five after an earlier run, since the paper's own Table 4(b) has 4.8.
   - claims:
       - To residuals of 1e-6 and 1e-8, newGLMNET and IRPN with ρ = 0 or 0.5 are faster than SpaRSA.
     why: >-

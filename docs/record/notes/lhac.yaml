@@ -1,14 +1,16 @@
 sentence: >-
   Its convergence rates hold and it beats LIBLINEAR on a9a, but on this machine it is slower than QUIC on all four
-  matrices, and random order is not always as good as cyclic.
+  matrices, where the paper has it level or ahead.
 findings: |
   LHAC's theory holds in our runs: the gap falls as O(1/k) with inexact subproblems, and the paper's budget of coordinate steps
   is enough. On a9a it is over four times as fast as LIBLINEAR. The paper's main experiment does not reproduce here. LHAC is said to be
   almost twice as fast as QUIC on the two large matrices and comparable on the small ones, and we find it slower on all four.
-  The paper also omits that its authors' program divides the scaling γ and sweeps cyclically, without which LHAC needs up to twice the
+  The authors' released program divides the scaling γ and sweeps cyclically, which the paper does not say. Without those settings LHAC needs about twice the
   iterations on these matrices. We lack three of its four sets for logistic regression, so the comparison with LIBLINEAR stays open.
 key_figure: figure1-figure1.png
-caption: The paper's Figure 1, with the settings of each method's authors. QUIC reaches the optimum first on every matrix.
+caption: >-
+  The paper's Figure 1, with the settings of each method's authors. QUIC reaches the optimum first on every matrix. With
+  [a sweep rule of ours](lhac/figure1-every-form.png), which no verdict uses, it took half that time on the two large ones in a single run.
 theorems: |
   The constants in Theorems 10 and 15 depend on bounds that are not known, so `lhac/theory` tests a sharper bound, which holds.
   It also measures the error of each subproblem, which the theorems assume to be O(1/k²).
@@ -25,6 +27,22 @@ explanations:
       LHAC takes five to twelve times QUIC's iterations, and each needs a Cholesky factor and an inverse. The authors' own LHAC also lost to
       QUIC's own program on this kind of processor, by factors of 1.7 to 4.5 and with nearly our iteration counts. Those factors come from single runs of their programs, which the
       record does not repeat. We could not try the paper's machine.
+  - claims:
+      - LHAC's prox-parameter rule takes about as long as Armijo's, within a half.
+    why: On hereditarybc the times are 45 s and 38 s, and three repetitions leave their ratio too uncertain.
+  - claims:
+      - LHAC's inner budget (7.3) prevents over-solving, in that it takes under half the coordinate steps that 100 sweeps do.
+    why: On the MNIST products LHAC runs for so many iterations that its growing budget saves only about half.
+  - claims:
+      - On most sets LHAC is faster than LIBLINEAR.
+    why: >-
+      We have one of the four sets, so the other three would decide. On the stand-in for gisette LHAC is a little slower than
+      LIBLINEAR, with 18 s against 15 s.
+  - claims:
+      - LIBLINEAR needs more than twice LHAC's memory.
+    why: >-
+      On a9a the peaks are 345 MB and 216 MB. Both solvers run inside Python, whose own memory outweighs so small a set. On the larger
+      generated sets the claim holds.
   - claims:
       - Random order is at least as effective as cyclic, in that LHAC needs no more iterations with it.
     cause: paper

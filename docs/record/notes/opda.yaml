@@ -1,17 +1,18 @@
 sentence: >-
-  As printed, the method does not converge, and a counterexample with two samples refutes its main theorem; our repair of its
-  quasi-Newton form does beat Prox-SVRG.
+  As printed, the method does not converge to the optimum, and a counterexample with two samples refutes its main theorem; our repair of its
+  quasi-Newton form does beat Prox-SVRG on covtype.
 findings: |
-  The algorithm that this paper prints does not converge, because the optimum is not a fixed point of its update. Both of its theorems are therefore
-  false as stated, and [a problem with one variable and two samples](#the-theorems) shows it. On covtype every printed form levels off near a gap of 1e-4, while
+  The algorithm that this paper prints does not converge to the optimum, which is not a fixed point of its update. [A problem with one variable and two samples](#the-theorems)
+  shows it, and both of the paper's theorems are false as stated. On covtype the printed forms level off at gaps between 3e-5 and 1.4e-4, while
   Prox-SVRG goes on to 1e-6. Before that level the quasi-Newton forms can be ahead, though some of their runs diverge. We have not seen the author's program, which may differ
   from the text.
 
   We also [repaired the update](../solvers.md#opda-as-printed), and count those results as our own findings. The repaired first-order method is hardly different from Prox-SVRG. The
-  repaired quasi-Newton methods need 4 to 12 times fewer passes on covtype. We lack rcv1 and CIFAR-10, so Figures 3, 4 and 6 were made on stand-ins only.
+  repaired quasi-Newton methods need 4 to 12 times fewer passes on covtype. We lack rcv1 and CIFAR-10, so Figures 3, 4 and 6 were made on stand-ins only. There most of the paper's
+  claims about logistic regression fail, and its network does gain at the largest λ.
 key_figure: figure5-figure5.png
 caption: >-
-  The paper's Figure 5 on covtype, with OPDA-QN as printed. Each solver has its best step, which the headings give.
+  The paper's Figure 5 on covtype, with OPDA-QN as printed. Each solver has its best step, which the headings give in the legend's order.
   [Our repair](opda/figure5-figure5-repaired.png) converges.
 theorems: |
   Take one variable and two samples, with f₁(x) = (x − 4)², f₂(x) = x² and λ = 2. Assumption 1 holds with L = μ = 2. For x ≥ 0 the objective is
@@ -21,7 +22,7 @@ theorems: |
   2. If the batch is f₁, its pseudo-gradient 2x − 6 is negative too. So v is kept, and x becomes x + 2η(1 − x), which is at most 1.
   3. If the batch is f₂, its pseudo-gradient is not negative. So v is set to zero, and only the shrinkage acts: x becomes max(x − 2η, 0), which is at most 1 − 2η.
 
-  Every iterate thus stays in [0, 1], and half of them are at most 1 − 2η. The mean of each reference point is at most 1 − η, and by Jensen's inequality
+  Every iterate thus stays in [0, 1], and with probability ½ it is at most 1 − 2η. So the expectation of each reference point is at most 1 − η, and by Jensen's inequality
   its expected gap is at least η², in every epoch. With η = 0.025 and m = 100, Theorem 16 says that this gap falls by a factor of 0.575 in each epoch, and so tends to zero.
   The proof goes wrong at (53), which takes the aligned gradient to be unbiased. It argues from Assumption 15, that the iterates are symmetric about zero, which the theorem does not
   list and which no run that converges to x\* = 1 can meet.
@@ -33,10 +34,40 @@ explanations:
   - claims:
       - To a gap of 1e-6, every OPDA-QN (as printed) needs fewer passes than Prox-SVRG.
       - To a gap of 1e-6, every OPDA-QN (as printed) is faster than Prox-SVRG.
+    cause: paper
+    why: >-
+      The printed update discards part of the gradient and shrinks regardless. At no step that we tried does it reach a gap of 1e-6.
+  - claims:
       - At the same step OPDA-FM (as printed) needs at least a fifth fewer passes than Prox-SVRG.
     cause: paper
     why: >-
-      The printed update discards part of the gradient and shrinks regardless. At the same step that gains nothing over Prox-SVRG, and at no step that we tried does it reach a gap of 1e-6.
+      At the large step both need 4 passes to a gap of 1e-2 on covtype, and OPDA-FM then needs 20 against 12 to reach 1e-3. At the small step it is behind too.
+  - claims:
+      - At the same step every OPDA-QN (as printed) needs at least a fifth fewer passes than Prox-SVRG.
+    why: >-
+      At the small step they are far ahead on covtype, except that two of the three forms diverge in one run of five. At the large step all diverge.
+      The paper names no step, so that refutes nothing.
+  - claims:
+      - To a gap of 1e-3, every OPDA-QN (as printed) needs fewer passes than OPDA-FM.
+      - With OPDA-QN (as printed), on covtype both sketches need fewer passes than plain pairs to a gap of 1e-3.
+    why: >-
+      On covtype this holds except for the sketch of previous directions, which diverges in two runs of five at the step that our search chose.
+      On the RCV1 slice no printed form reaches that gap.
+  - claims:
+      - OPDA-SGD (as printed) ends at an objective at least 2% below Prox-SGD's.
+    why: >-
+      On the CIFAR-10 slice it ends a quarter lower at the largest λ, and about level at the other two. The printed update counts the penalty twice, and so shrinks
+      faster. Its test accuracy at that λ is 38% against 42%.
+  - claims:
+      - OPDA-SGD (our repair) ends at an objective at least 2% below Prox-SGD's.
+      - OPDA-SGD (our repair) leads Prox-SGD by more when l1 is larger.
+    why: With the penalty counted once, it is within 1% of Prox-SGD at every λ on the CIFAR-10 slice.
+  - claims:
+      - At the same step every OPDA-QN (our repair) needs at least a fifth fewer passes than Prox-SVRG.
+    why: They are at least 15 times ahead at the small step, and behind at the large one. The paper names no step.
+  - claims:
+      - To a gap of 1e-3, every OPDA-QN (our repair) needs fewer passes than OPDA-FM.
+    why: On covtype both sketches do, and plain pairs are level with OPDA-FM. On the RCV1 slice all need three epochs.
   - claims:
       - Under strong convexity, OPDA-FM (as printed) converges linearly, within the bound (33).
       - The squared gradient mapping of OPDA-FM (as printed) is O(1/T), within the bound (68).
@@ -53,6 +84,7 @@ explanations:
     why: We lack rcv1. On a slice of it the printed update levels off short of the tolerance, so it has no lead at all.
   - claims:
       - OPDA-FM (our repair) needs fewer passes than Prox-SVRG.
+      - OPDA-FM (our repair) leads Prox-SVRG by more when l2 is smaller.
       - OPDA-FM (our repair) leads Prox-SVRG by more when l1 is larger.
     why: On the RCV1 slice our repair mostly takes exactly as many passes as Prox-SVRG.
   - claims:

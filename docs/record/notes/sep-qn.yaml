@@ -4,25 +4,53 @@ sentence: >-
 findings: |
   SEP-QN converges, and its adaptive initial Hessian and its continuation both save work. Its test errors are close to those in the paper's Table 2. Most
   of its other claims cannot be settled, because the paper gives neither its memory, its inner stopping test nor its weights. With a tuned memory of
-  two pairs it is about twice as fast as ADMM, and with 50 pairs it is slower. QUIC & DIRTY is several times faster than either. The reported gain
+  two pairs it is about twice as fast as ADMM, and with 50 pairs it is level or slower. QUIC & DIRTY is several times faster than either. The reported gain
   from combining two penalties does not appear: with n = 100 the group lasso alone has the lower mean error, and with n = 400 the two are level.
-  Convergence is superlinear only where the memory holds every step of a very small problem. We lack gisette and epsilon, so Figures 1 and 3 were not made.
-
-  One entry of [our Table 2](sep-qn/table2-table2.md) looks odd: at a gap of 0.1 the group lasso's test error is 47.5% ± 43.6%. In 10 of the 20 splits,
-  cross-validation chose a weight so large that the starting point, zero, already met that gap. Zero predicts one digit for all, with an error of 90%.
-  The paper gives no value for that entry, and no verdict uses it.
+  Convergence is superlinear on a small problem where the memory holds every step, and linear on a9a with 50 pairs. We lack gisette and epsilon, so Figures 1 and 3
+  were not made. On a stand-in for gisette SEP-QN is well ahead of all its rivals, as the paper reports.
 key_figure: ablation-ablation.png
 caption: >-
   SEP-QN with each choice of the initial Hessian. The adaptive rule of the paper's text saves evaluations over plain L-BFGS scaling. The
-  formula in its Algorithm 3 differs from the text, and is much slower.
+  formula in its Algorithm 3 differs from the text, and needs about three or four times the iterations.
 theorems: |
   Theorem 7 assumes the Dennis–Moré condition, that the ratio in the right-hand panels tends to zero. With 8 variables and every pair kept, that ratio
   and the ratio of errors both fall, although over only a few iterations. On a9a with 50 pairs both stay level, and convergence is linear. That is no
-  refutation of the theorem, but it is the case that users will meet.
+  refutation of the theorem, but it is the case that users will meet. Keeping every pair speeds up the end of that run too.
 
   ![Residuals, their ratios and the Dennis–Moré ratio](sep-qn/theory-theorems.png)
-other_items: Table 1 lists only the sizes of the data, which `pnbench data list` gives.
+other_items: |
+  Table 1 lists only the sizes of the data, which `pnbench data list` gives.
+
+  One entry of [our Table 2](sep-qn/table2-table2.md) looks odd: with n = 100, at a gap of 0.1, the group lasso's test error is 47.5% ± 43.6%. In 10 of the 20 splits,
+  cross-validation chose a weight so large that the starting point, zero, already met that gap. Zero predicts one digit for all, with an error of 90%.
+  The 20.1% with n = 400 has the same cause. The paper gives no value for those entries, and no verdict uses them.
 explanations:
+  - claims:
+      - Warm starts cut SEP-QN's dual iterations dramatically (by half or more).
+    why: >-
+      They save a fifth on a9a, and almost exactly half on colon-cancer. The gain depends on the inner stopping test and the memory,
+      which the paper does not give.
+  - claims:
+      - With L-BFGS, SEP-QN converges superlinearly in practice.
+    why: >-
+      On the stand-in the ratio of successive errors does not fall, and ends above 0.8. The paper's own memory and inner stopping test are not known.
+  - claims:
+      - With a fused penalty SEP-QN, ADMM and SCD reach the same optimum.
+    why: On the stand-in ADMM and SCD were still converging when their minute ran out.
+  - claims:
+      - SEP-QN's time grows at most linearly with the number of features (a slope up to 1.3).
+    why: >-
+      On both generated sets the time grows faster than that, partly because the iterations grow too. Their number depends on settings that the paper
+      does not give, and its Remark 8 sets it aside. The time of one iteration has slopes of 1.1 and 1.4.
+  - claims:
+      - SEP-QN's test errors are those of the table, within 15% of their values.
+      - The test errors of QUIC & DIRTY, ADMM and the single penalties are those of the table, within 15% of their values.
+    why: >-
+      With n = 100 our errors at the tight gap are lower than the paper's, by up to a third. They vary so much between splits that the paper's
+      values are not contradicted.
+  - claims:
+      - With n = 400, the l1 and group penalties together give a lower test error than either alone.
+    why: Both penalties and the group lasso alone each give a mean error of 2.8%, where the paper has 2.6% against 3.1%.
   - claims:
       - In the end, SEP-QN takes unit steps.
     why: >-
@@ -30,7 +58,7 @@ explanations:
       the theorem's assumption that (1 − α)H is at least the Hessian. The theorem is thus not refuted, and does not apply.
   - claims:
       - With its default memory of 50 pairs, SEP-QN converges superlinearly.
-    why: On a9a the ratio of successive residuals stays above 0.8. The small problem is solved before the memory is full.
+    why: On a9a the mean ratio of successive residuals stays above 0.8. The small problem is solved before the memory is full.
   - claims:
       - With n = 100, the l1 and group penalties together give a lower test error than either alone.
     why: >-
@@ -44,4 +72,4 @@ explanations:
       - SEP-QN's time is comparable to QUIC & DIRTY's (within a factor of two).
     why: >-
       QUIC & DIRTY, alternating between its two matrices as the original does, is four to eleven times as fast as SEP-QN with its best memory. That is far from the
-      paper's table. SEP-QN's inner stopping test is not published and decides its time, so we do not count this as a refutation.
+      paper's table, although its text allows that SEP-QN may be the slower on some data. SEP-QN's inner stopping test is not published and decides its time, so we do not count this as a refutation.
