@@ -115,7 +115,7 @@ claims:
   - says: FISTA, with the step 1/L that the paper states, takes the iterations of Table <n>(a), within 15%.
     where: Table <n>(a)
     check: {<<: *inner, solvers: [FISTA (as printed), FISTA (authors' settings)]}
-  - says: IRPN and newGLMNET are at least twice as fast as FISTA.
+  - says: IRPN and newGLMNET are at least twice as fast as the tables' FISTA.
     where: Section 5, (a)
     check: {kind: beats, solvers: *newton, rivals: FISTA (fitted to table), at: *all, factor: 2}
     caveat:
@@ -135,7 +135,7 @@ claims:
     where: Section 5, (b)
     check: {kind: beats, solvers: CGD (as printed), rivals: *newton, at: 1e-4, factor: 0.2}
     caveat: *start
-  # In Table 2, IRPN with ρ = 1 does not beat SpaRSA, so the paper cannot mean it here.
+  # In Table 2, IRPN with ρ = 1 does not always beat SpaRSA, so the paper's own numbers would fail with it.
   - says: To residuals of 1e-6 and 1e-8, newGLMNET and IRPN with ρ = 0 or 0.5 are faster than SpaRSA.
     where: Section 5, (b)
     check: &faster

@@ -1,7 +1,7 @@
 extends: opda/figure5
 title: "OPDA: against Prox-SVRG at the same step"
 notes:
-  - The paper names no steps. The small one suits OPDA-QN, and the large one is near the best of OPDA-FM and Prox-SVRG on each set.
+  - The paper's text names no steps, and we have not seen its figures' legends, which do. The small one suits OPDA-QN, and the large one is near the best of OPDA-FM and Prox-SVRG on each set.
   - Claims are judged at a gap of 1e-2, which Prox-SVRG reaches on covtype at both steps.
 search: null
 stop: {tolerances: [1e-2, 1e-3], max_passes: 100}
@@ -30,10 +30,10 @@ claims:
     where: Experiments, last paragraph
     check: &fewer
       {kind: beats, solvers: OPDA-FM, rivals: Prox-SVRG, measure: passes, at: 1e-2, factor: 1.25}
-    caveat: {reason: "The paper names no step, and this one is far below OPDA-FM's best.", variants: small step}
+    caveat: {reason: "This step is our choice, and far below OPDA-FM's best.", variants: small step}
   - says: At the same step every OPDA-QN (<form>) needs at least a fifth fewer passes than Prox-SVRG.
     forms: as printed
     our_forms: our repair
     where: Experiments, last paragraph
     check: {<<: *fewer, solvers: [OPDA-BFGS, OPDA-gauss, OPDA-prev]}
-    caveat: {reason: "The paper names no step, and this one is far above OPDA-QN's best.", variants: large step}
+    caveat: {reason: "This step is our choice, and far above OPDA-QN's best.", variants: large step}

@@ -33,17 +33,17 @@ tables:
 paper_data: [generated MRF]
 claims:
   - says: PNOPT with L-BFGS needs fewer evaluations than SpaRSA, AT and FISTA.
-    where: Section 4.2
+    where: Figure 1, as we read Section 4.2
     check: &evaluations
       {kind: beats, solvers: PNOPT L-BFGS (authors' settings), rivals: [SpaRSA, AT, FISTA], measure: evaluations}
   - says: PNOPT with BFGS needs fewer evaluations than SpaRSA, AT and FISTA.
-    where: Section 4.2
+    where: Figure 1, as we read Section 4.2
     check: {<<: *evaluations, solvers: PNOPT BFGS (authors' settings)}
   - says: PNOPT with L-BFGS is faster than SpaRSA, AT and FISTA.
-    where: Section 4.2
+    where: Figure 1, as we read Section 4.2
     check: {<<: *evaluations, measure: seconds}
   - says: PNOPT with BFGS is faster than SpaRSA, AT and FISTA.
-    where: Section 4.2
+    where: Figure 1, as we read Section 4.2
     check: {<<: *evaluations, solvers: PNOPT BFGS (authors' settings), measure: seconds}
     caveat: We evaluate the field in compiled code, and run PNOPT's inner iterations from Python.
   - says: PNOPT's forcing terms (15) avoid oversolving, in that they halve the inner iterations of a tight stop.

@@ -3,8 +3,8 @@ paper: SEP-QN
 notes:
   - λ = 4/N is the unconfirmed assumption made for the PNOPT paper, whose setting this one adopts.
   - >-
-    Algorithm 3 caps the initial Hessian at yᵀy/sᵀs, and the text before it at yᵀy/sᵀy. SEP-QN
-    follows the text; "as printed" follows the algorithm.
+    Algorithm 3 caps the initial Hessian at yᵀy/sᵀs, which we take for a misprint of the L-BFGS scaling
+    yᵀy/sᵀy. SEP-QN has the latter, and "as printed" the former.
   - The inner stop is not given; ours is a duality gap under 5% of the model's decrease.
 problem: {type: logistic, l1: 4/N}
 datasets: [gisette]

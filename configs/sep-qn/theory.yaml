@@ -3,7 +3,8 @@ paper: SEP-QN
 notes:
   - >-
     Theorem 7 assumes a strongly convex loss with a Lipschitz Hessian, which the logistic loss with l2
-    is. Its proof assumes exact subproblems, so each is solved to a duality gap of 1e-6 of its decrease.
+    is. Its proof assumes exact subproblems, so the run with every pair solves each to a duality gap of 1e-6 of
+    its decrease. The other run has the default, 5%.
   - >-
     It also assumes the Dennis–Moré condition, which L-BFGS need not meet. The trace has its ratio
     ‖Hs − y‖/‖s‖. Keeping every pair on a small problem comes nearest to meeting it, so the theorem is

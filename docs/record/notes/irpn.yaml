@@ -1,20 +1,21 @@
 sentence: >-
-  Its theorem holds and its method's iteration counts match almost to the digit, but the FISTA in its tables takes about twice
-  the iterations of the one that it describes, and its lead over CGD is smaller here than it reports.
+  Its theorem holds, and with the settings of its authors' program its iteration counts from zero match almost to the digit, but the FISTA in its
+  tables takes about twice the iterations of the one that it describes.
 findings: |
-  IRPN converges as the paper proves. Its iteration counts, and those of newGLMNET and CGD, are reproduced almost to the digit on colon-cancer and
-  news20. That needs settings from the authors' program which the text does not give. The comparison with first-order
+  IRPN converges as the paper proves. Its iteration counts from zero, and those of newGLMNET and CGD, are reproduced almost to the digit on colon-cancer and
+  news20. That needs settings from the authors' program which the text does not give, and without which some counts differ twofold. The comparison with first-order
   methods holds less well. The FISTA in the tables takes about twice as many iterations as the FISTA that the paper describes and
   that its authors released. The SpaRSA that the paper prints needs a fifth of the tabulated iterations to 1e-8 on colon-cancer.
   With the same kernels for all, IRPN and newGLMNET are mostly ahead of SpaRSA and CGD at tight tolerances, but several
   of those leads are within the noise. Without its line search, CGD is about as fast as they are, and often faster. We lack rcv1, so Table 3 was not made.
 key_figure: figure2-figure2.png
 caption: >-
-  The paper's Figure 2 on news20. With ρ = 0.5 or 1 the outer iterations converge superlinearly, and the two curves
+  Our version of Figure 2, on news20. With ρ = 0.5 or 1 the outer iterations converge superlinearly, and the two curves
   nearly coincide. With ρ = 1 the subproblems cost so much that it is the slowest in time.
 theorems: |
   Theorem 1 holds in each of its three cases. The paper's experiments use constants that cases (i) and (iii) do not cover, so
-  `irpn/theory` gives those cases constants that do. The fitted order is 1.8 for ρ = 0.5, above the 1.5 that the theorem guarantees, and
+  `irpn/theory` gives those cases constants that do. For case (iii) it adds an l2 term, because only then do we know the error bound's constant.
+  The other runs are not strongly convex, as the theorem allows. The fitted order is 1.8 for ρ = 0.5, above the 1.5 that the theorem guarantees, and
   [2.0 for ρ = 1](irpn/theory-quadratic.png). With the experiments' own constants, ρ = 1 gives 1.9.
 
   ![Residuals and their ratios for each ρ](irpn/theory-theorem1.png)
@@ -45,20 +46,22 @@ explanations:
       Rounding decides this count. Changing the last digits of λ moves our iterations to 1e-8 between 210 and 835, and the table's
       580 lies in that range. The first count, 48, is matched exactly.
   - claims:
-      - IRPN and newGLMNET are at least twice as fast as FISTA.
+      - IRPN and newGLMNET are at least twice as fast as the tables' FISTA.
     why: >-
-      Only IRPN with ρ = 1 misses it, to 1e-4 on the text data. On news20 the paper's FISTA spends 51.85 of its 77.68 seconds on the
+      The rival has a quarter of the stated step, and so takes the tables' iterations. Only IRPN with ρ = 1 misses the claim, to 1e-4 on the text data. On news20 the paper's FISTA spends 51.85 of its 77.68 seconds on the
       Lipschitz constant, which ours gets from a few products with the data. Without that time the paper's own ratio is 2.0.
+      The full step about halves every lead. On news20 FISTA then reaches 1e-4 in 2.3 s, level with ρ = 1, while the others take about 1 s.
   - claims:
       - To a residual of 1e-4, SpaRSA takes at most five times as long as IRPN and newGLMNET.
     why: >-
-      On colon-cancer SpaRSA is near the threshold. From random starts on news20 it takes about seven times as long as they do, but its time
+      On colon-cancer SpaRSA is near the threshold. From random starts on news20 its median time is four to five times theirs and its mean ratio seven, but its time
       varies fourfold with the start, and the paper's one start is not published. We raised this threshold from four to five after an earlier run, since the paper's own Table 4(b) has 4.8.
   - claims:
       - To residuals of 1e-6 and 1e-8, newGLMNET and IRPN with ρ = 0 or 0.5 are faster than SpaRSA.
     why: >-
-      They are ahead in every comparison, but rounding moves SpaRSA's time on news20 too much to be sure of two.
-      The claim leaves out ρ = 1, which does not beat SpaRSA in the paper's own Table 2.
+      They are ahead in every comparison, but rounding moves SpaRSA's time on news20 so much that two of the comparisons stay open.
+      The claim leaves out ρ = 1, which does not always beat SpaRSA in the paper's own Table 2. From zero to 1e-6 on news20 it takes 4.1 s against
+      SpaRSA's 3.5 s here, where the paper has it ahead.
   - claims:
       - To residuals of 1e-6 and 1e-8, IRPN and newGLMNET are faster than CGD.
     why: >-
@@ -72,9 +75,9 @@ explanations:
   - claims:
       - To a residual of 1e-8, IRPN and newGLMNET are faster than SpaRSA as printed.
     why: >-
-      The SpaRSA that the paper prints is level with them on news20. It is ahead of IRPN with ρ = 1 from random starts on colon-cancer, and on the RCV1 slice.
+      On news20 IRPN with ρ = 0.5 is 1.3 times as fast as the SpaRSA that the paper prints, and the others are level with it. That SpaRSA is ahead of IRPN with ρ = 1 from random starts on colon-cancer, and on the RCV1 slice.
   - claims:
       - To residuals of 1e-6 and 1e-8, IRPN and newGLMNET are faster than our CGD without a line search.
     why: >-
       This CGD takes the iterations of the paper's tables, and keeps the loss up to date where the authors' program recomputes it
-      for each coordinate. It is the faster in most comparisons on colon-cancer, and about level with all but ρ = 1 on news20.
+      for each coordinate. It is the faster in most comparisons on colon-cancer, while on news20 it is behind ρ = 0.5, ahead of ρ = 1, and level with the other two.

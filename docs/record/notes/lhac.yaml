@@ -5,14 +5,14 @@ findings: |
   LHAC's theory holds in our runs: the gap falls as O(1/k) with inexact subproblems, and the paper's budget of coordinate steps
   is enough. On a9a it is over four times as fast as LIBLINEAR. The paper's main experiment does not reproduce here. LHAC is said to be
   almost twice as fast as QUIC on the two large matrices and comparable on the small ones, and we find it slower on all four.
-  The authors' released program divides the scaling γ and sweeps cyclically, which the paper does not say. Without those settings LHAC needs about twice the
-  iterations on these matrices. We lack three of its four sets for logistic regression, so the comparison with LIBLINEAR stays open.
+  The authors' released program divides the scaling γ, which the paper does not mention, and sweeps cyclically, where the paper says that it uses random order. Our times are with
+  those settings, without which LHAC needs about twice the iterations on these matrices. We lack three of its four sets for logistic regression, so the comparison with LIBLINEAR stays open.
 key_figure: figure1-figure1.png
 caption: >-
-  The paper's Figure 1, with the settings of each method's authors. QUIC reaches the optimum first on every matrix. With
+  Our version of Figure 1, with the settings of each method's authors. QUIC reaches the optimum first on every matrix. With
   [a sweep rule of ours](lhac/figure1-every-form.png), which no verdict uses, it took half that time on the two large ones in a single run.
 theorems: |
-  The constants in Theorems 10 and 15 depend on bounds that are not known, so `lhac/theory` tests a sharper bound, which holds.
+  The constants in Theorems 10 and 15 depend on bounds that are not known, so `lhac/theory` tests a sharper bound of ours: twice the first gap, divided by k. It holds, and is the line in the left-hand panels.
   It also measures the error of each subproblem, which the theorems assume to be O(1/k²).
 
   ![The gap and the subproblem's error against their bounds](lhac/theory-theorem15.png)
@@ -47,8 +47,8 @@ explanations:
       - Random order is at least as effective as cyclic, in that LHAC needs no more iterations with it.
     cause: paper
     why: >-
-      The failure is narrow. Random order needs 48 iterations against 46 on ER_692, and 216 against 244 on a9a. The paper shows no
-      experiment for this claim.
+      The evidence is mixed and the failure narrow: random order needs 48 iterations against 46 on ER_692, and 216 against 244 on a9a. Our rule allows
+      no slack, because Section 7 says "at least as effective". The paper's other wording, "as efficient in practice", is not contradicted. It shows no experiment for this claim.
   - claims:
       - With the printed γ too, LHAC needs no more iterations in random order than in cyclic.
     why: Without the authors' division of γ, random order needs 72 iterations against 62 on ER_692.

@@ -3,8 +3,8 @@ sentence: >-
   quasi-Newton form does beat Prox-SVRG on covtype.
 findings: |
   The algorithm that this paper prints does not converge to the optimum, which is not a fixed point of its update. [A problem with one variable and two samples](#the-theorems)
-  shows it, and both of the paper's theorems are false as stated. On covtype the printed forms level off at gaps between 3e-5 and 1.4e-4, while
-  Prox-SVRG goes on to 1e-6. Before that level the quasi-Newton forms can be ahead, though some of their runs diverge. We have not seen the author's program, which may differ
+  shows it, and both of the paper's theorems are false as stated. On covtype the printed forms are at gaps between 3e-5 and 1.4e-4 after 240 passes, and fall slowly or not at all, while
+  Prox-SVRG reaches 1e-6 in 160. At looser gaps the quasi-Newton forms can be ahead, though some of their runs diverge. We have not seen the author's program, which may differ
   from the text.
 
   We also [repaired the update](../solvers.md#opda-as-printed), and count those results as our own findings. The repaired first-order method is hardly different from Prox-SVRG. The
@@ -12,24 +12,27 @@ findings: |
   claims about logistic regression fail, and its network does gain at the largest λ.
 key_figure: figure5-figure5.png
 caption: >-
-  The paper's Figure 5 on covtype, with OPDA-QN as printed. Each solver has its best step, which the headings give in the legend's order.
-  [Our repair](opda/figure5-figure5-repaired.png) converges.
+  Our version of Figure 5 on covtype, with OPDA-QN as printed. Each solver has its best step, which the headings give in the legend's order.
+  The tables call OPDA-BFGS, which has no sketch, "plain pairs". [Our repair](opda/figure5-figure5-repaired.png) converges.
 theorems: |
   Take one variable and two samples, with f₁(x) = (x − 4)², f₂(x) = x² and λ = 2. Assumption 1 holds with L = μ = 2. For x ≥ 0 the objective is
-  (x − 1)² + 7, so x\* = 1. Run OPDA-FM with batches of one and a step η < 1/12, from any x in [0, 1].
+  (x − 1)² + 7, so x\* = 1. Run OPDA-FM with batches of one and a step η < 1/12, from any x in [0, 1]. Algorithm 1 prints the direction d = −v, which we read as d = v.
+  With the printed sign x only ever falls, which is worse.
 
   1. Both samples have the same curvature, so the variance-reduced gradient is exact: v = 2(x − 2), which is negative.
   2. If the batch is f₁, its pseudo-gradient 2x − 6 is negative too. So v is kept, and x becomes x + 2η(1 − x), which is at most 1.
   3. If the batch is f₂, its pseudo-gradient is not negative. So v is set to zero, and only the shrinkage acts: x becomes max(x − 2η, 0), which is at most 1 − 2η.
 
-  Every iterate thus stays in [0, 1], and with probability ½ it is at most 1 − 2η. So the expectation of each reference point is at most 1 − η, and by Jensen's inequality
-  its expected gap is at least η², in every epoch. With η = 0.025 and m = 100, Theorem 16 says that this gap falls by a factor of 0.575 in each epoch, and so tends to zero.
+  Every iterate thus stays in [0, 1], and with probability ½ it is at most 1 − 2η. A reference point is the mean of an epoch's iterates, or one of them at random. So its expectation is at most 1 − η, and by Jensen's inequality
+  the expectation of F − F\* is at least η², in every epoch. With η = 0.025 and m = 100, Theorem 16 says that this error falls by a factor of 0.575 in each epoch, and so tends to zero.
   The proof goes wrong at (53), which takes the aligned gradient to be unbiased. It argues from Assumption 15, that the iterates are symmetric about zero, which the theorem does not
   list and which no run that converges to x\* = 1 can meet.
 
   ![The gap of each method against Theorem 16's bound](opda/theory-theorem16.png)
 
-  The same argument, with eight samples so that the batch size is the theorem's, [refutes Theorem 20](opda/theory-theorem20.png).
+  Theorem 20 fixes the batch size at N^(2/3), so we take eight samples: (x − 16)² and seven times x². Again x\* = 1. A batch of four often lacks the first sample, and then only the
+  shrinkage acts, so x keeps away from x\*. From x = 0.9, the bound (68) on the squared gradient mapping is 10.24/T. The squared residual is at most twice the mean of that square, so the theorem puts the
+  mean residual below √(20.48/T). [The residual stays level instead](opda/theory-theorem20.png), and is four times that bound after 100 epochs.
 explanations:
   - claims:
       - To a gap of 1e-6, every OPDA-QN (as printed) needs fewer passes than Prox-SVRG.
@@ -41,12 +44,13 @@ explanations:
       - At the same step OPDA-FM (as printed) needs at least a fifth fewer passes than Prox-SVRG.
     cause: paper
     why: >-
-      At the large step both need 4 passes to a gap of 1e-2 on covtype, and OPDA-FM then needs 20 against 12 to reach 1e-3. At the small step it is behind too.
+      The large step is near the best for both, as the paper's are. On covtype both then need two epochs to a gap of 1e-2, after which OPDA-FM is behind, and it needs 20 passes against 12
+      to reach 1e-3. It is also behind at the small step, and on the RCV1 slice.
   - claims:
       - At the same step every OPDA-QN (as printed) needs at least a fifth fewer passes than Prox-SVRG.
     why: >-
-      At the small step they are far ahead on covtype, except that two of the three forms diverge in one run of five. At the large step all diverge.
-      The paper names no step, so that refutes nothing.
+      At the small step they are far ahead on covtype, except that two of the three forms diverge in one run of five, and plain pairs in two more before a gap of 1e-3. At the large step all diverge.
+      Both steps are ours, since the paper gives its own only in its figures, so that refutes nothing.
   - claims:
       - To a gap of 1e-3, every OPDA-QN (as printed) needs fewer passes than OPDA-FM.
       - With OPDA-QN (as printed), on covtype both sketches need fewer passes than plain pairs to a gap of 1e-3.
@@ -64,7 +68,7 @@ explanations:
     why: With the penalty counted once, it is within 1% of Prox-SGD at every λ on the CIFAR-10 slice.
   - claims:
       - At the same step every OPDA-QN (our repair) needs at least a fifth fewer passes than Prox-SVRG.
-    why: They are at least 15 times ahead at the small step, and behind at the large one. The paper names no step.
+    why: Both steps are ours. At the small one they need under a fifteenth of the passes. At the large one they are behind on covtype, and diverge on the RCV1 slice.
   - claims:
       - To a gap of 1e-3, every OPDA-QN (our repair) needs fewer passes than OPDA-FM.
     why: On covtype both sketches do, and plain pairs are level with OPDA-FM. On the RCV1 slice all need three epochs.
@@ -76,7 +80,7 @@ explanations:
   - claims:
       - At the same step OPDA-FM (our repair) needs at least a fifth fewer passes than Prox-SVRG.
     why: >-
-      Our repair drops the alignment that the paper credits for the gain. What is left differs from Prox-SVRG only when a variable changes sign.
+      Our repair drops π, one of the two alignments that the paper credits for the gain, and keeps φ. What is left differs from Prox-SVRG only when a variable changes sign.
   - claims:
       - OPDA-FM (as printed) needs fewer passes than Prox-SVRG.
       - OPDA-FM (as printed) leads Prox-SVRG by more when l2 is smaller.
@@ -90,4 +94,4 @@ explanations:
   - claims:
       - To a gap of 1e-6, every OPDA-QN (our repair) needs fewer passes than Prox-SVRG.
       - To a gap of 1e-6, every OPDA-QN (our repair) is faster than Prox-SVRG.
-    why: The RCV1 slice is easy. Prox-SVRG with its best step needs four epochs there, as OPDA-QN does at more cost.
+    why: The RCV1 slice is easy. Prox-SVRG with its best step needs four epochs there, as OPDA-QN does in 5 to 27 times the time.

@@ -5,16 +5,18 @@ findings: |
   PNOPT reproduces well. On Markov random fields drawn by the paper's recipe, it needs under half of SpaRSA's evaluations with L-BFGS, and
   about a quarter of those of the accelerated methods. It is the fastest too. With full BFGS it also saves evaluations, but in our code its subproblems cost
   more time than that saves over SpaRSA. Its forcing terms avoid two thirds of the inner iterations of a tight stop, at no cost
-  in evaluations. Convergence is quadratic with the exact Hessian and superlinear with BFGS, as the paper proves. With L-BFGS, which the theorems do not
+  in evaluations. Convergence is quadratic with the exact Hessian, and superlinear with BFGS once the Dennis–Moré condition sets in, as the paper proves. With three pairs of L-BFGS, which the theorems do not
   cover, it is linear. We lack gisette, so Figure 2 was not made. On a stand-in for it, PNOPT needs a tenth of its rivals' evaluations and a third of their time, or less.
 key_figure: figure1-figure1.png
-caption: The paper's Figure 1. Lines are medians over 20 random fields, and bands their range.
+caption: >-
+  Our version of Figure 1. Lines are medians over 20 random fields, and bands their range. The paper's text says only that its methods suit this problem because they
+  save evaluations. The rankings in claims 1 to 4, and that its "two variants" are BFGS and L-BFGS, are our reading.
 theorems: |
   With the exact Hessian the fitted order is 2.0, as Theorem 3.5 says, and the last steps have length 1.
 
   Theorem 3.8 assumes the Dennis–Moré condition, that the ratio in the right-hand panels tends to zero. With BFGS it begins to
   fall only after several iterations for each variable, and convergence looks linear until then. On breast-cancer that happens in the last few iterations
-  before rounding ends the run, so we chose the smaller problem to judge the theorem on. With L-BFGS the ratio stays level. Its linear rate is
+  before rounding ends the run, so we chose the smaller problem to judge the theorem on. With three pairs of L-BFGS, fewer than either problem has variables, the ratio stays level. Its linear rate is
   therefore no refutation.
 
   ![Residuals, their ratios and the Dennis–Moré ratio](pnopt/theory-theorems.png)

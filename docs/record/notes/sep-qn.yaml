@@ -1,21 +1,22 @@
 sentence: >-
   Its accelerations help and its test errors are close to those published, but its times depend on settings that it does
-  not give, and with limited memory it converges linearly, not superlinearly.
+  not give, and on a9a, with our 50 pairs, it converges linearly and not superlinearly.
 findings: |
-  SEP-QN converges, and its adaptive initial Hessian and its continuation both save work. Its test errors are close to those in the paper's Table 2. Most
-  of its other claims cannot be settled, because the paper gives neither its memory, its inner stopping test nor its weights. With a tuned memory of
+  SEP-QN converges, and its adaptive initial Hessian saves work once we correct a presumed misprint. Continuation, as we read it, saves work in the paper's dual method, though little once that
+  has our restarts. The test errors are close to those in the paper's Table 2, but vary too much between splits to confirm them. The claims about time on those data stay open, because
+  the paper gives neither its memory nor its inner stopping test. With a tuned memory of
   two pairs it is about twice as fast as ADMM, and with 50 pairs it is level or slower. QUIC & DIRTY is several times faster than either. The reported gain
   from combining two penalties does not appear: with n = 100 the group lasso alone has the lower mean error, and with n = 400 the two are level.
   Convergence is superlinear on a small problem where the memory holds every step, and linear on a9a with 50 pairs. We lack gisette and epsilon, so Figures 1 and 3
   were not made. On a stand-in for gisette SEP-QN is well ahead of all its rivals, as the paper reports.
 key_figure: ablation-ablation.png
 caption: >-
-  SEP-QN with each choice of the initial Hessian. The adaptive rule of the paper's text saves evaluations over plain L-BFGS scaling. The
-  formula in its Algorithm 3 differs from the text, and needs about three or four times the iterations.
+  SEP-QN with each choice of the initial Hessian. The line "SEP-QN" and claim 1 have Algorithm 3 with yᵀy/sᵀs read as yᵀy/sᵀy, which we take to be meant. As printed, it
+  needs three to four times the iterations here, and on a9a loses to plain L-BFGS scaling. On [the stand-in for gisette](stand-ins/sep-qn/ablation-ablation.md) it needed a fifth fewer in one run.
 theorems: |
   Theorem 7 assumes the Dennis–Moré condition, that the ratio in the right-hand panels tends to zero. With 8 variables and every pair kept, that ratio
   and the ratio of errors both fall, although over only a few iterations. On a9a with 50 pairs both stay level, and convergence is linear. That is no
-  refutation of the theorem, but it is the case that users will meet. Keeping every pair speeds up the end of that run too.
+  refutation of the theorem, but it is the case that users will meet. The run that keeps every pair, which also solves its subproblems more accurately, does speed up at the end.
 
   ![Residuals, their ratios and the Dennis–Moré ratio](sep-qn/theory-theorems.png)
 other_items: |
@@ -46,8 +47,8 @@ explanations:
       - SEP-QN's test errors are those of the table, within 15% of their values.
       - The test errors of QUIC & DIRTY, ADMM and the single penalties are those of the table, within 15% of their values.
     why: >-
-      With n = 100 our errors at the tight gap are lower than the paper's, by up to a third. They vary so much between splits that the paper's
-      values are not contradicted.
+      With n = 100 our errors at the tight gap are lower than the paper's, by up to a third. They vary so much between splits that no comparison
+      fails, although the paper's 7.4% for the group lasso is above all 20 of ours.
   - claims:
       - With n = 400, the l1 and group penalties together give a lower test error than either alone.
     why: Both penalties and the group lasso alone each give a mean error of 2.8%, where the paper has 2.6% against 3.1%.
