@@ -54,7 +54,7 @@ explanations:
   - claims:
       - To a residual of 1e-4, SpaRSA takes at most five times as long as IRPN and newGLMNET.
     why: >-
-      On colon-cancer SpaRSA is near the threshold. From random starts on news20 its median time is four to five times theirs and its mean ratio seven, but its time
+      On colon-cancer SpaRSA is near the threshold. From random starts on news20 it takes about seven times as long on average, but its time
       varies fourfold with the start, and the paper's one start is not published. We raised this threshold from four to five after an earlier run, since the paper's own Table 4(b) has 4.8.
   - claims:
       - To residuals of 1e-6 and 1e-8, newGLMNET and IRPN with ρ = 0 or 0.5 are faster than SpaRSA.

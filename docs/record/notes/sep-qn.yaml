@@ -2,16 +2,16 @@ sentence: >-
   Its accelerations help and its test errors are close to those published, but its times depend on settings that it does
   not give, and on a9a, with our 50 pairs, it converges linearly and not superlinearly.
 findings: |
-  SEP-QN converges, and its adaptive initial Hessian saves work once we correct a presumed misprint. Continuation, as we read it, saves work in the paper's dual method, though little once that
-  has our restarts. The test errors are close to those in the paper's Table 2, but vary too much between splits to confirm them. The claims about time on those data stay open, because
+  SEP-QN converges, and its adaptive initial Hessian saves work once we correct a presumed misprint. Continuation, as we read it, saves work too, though little if the dual
+  method also restarts, as ours does. The test errors are close to those in the paper's Table 2, but vary too much between splits to confirm them. The claims about time on those data stay open, because
   the paper gives neither its memory nor its inner stopping test. With a tuned memory of
-  two pairs it is about twice as fast as ADMM, and with 50 pairs it is level or slower. QUIC & DIRTY is several times faster than either. The reported gain
+  two pairs SEP-QN is about twice as fast as ADMM, and with 50 pairs it is level or slower. QUIC & DIRTY is several times faster than either. The reported gain
   from combining two penalties does not appear: with n = 100 the group lasso alone has the lower mean error, and with n = 400 the two are level.
   Convergence is superlinear on a small problem where the memory holds every step, and linear on a9a with 50 pairs. We lack gisette and epsilon, so Figures 1 and 3
   were not made. On a stand-in for gisette SEP-QN is well ahead of all its rivals, as the paper reports.
 key_figure: ablation-ablation.png
 caption: >-
-  SEP-QN with each choice of the initial Hessian. The line "SEP-QN" and claim 1 have Algorithm 3 with yᵀy/sᵀs read as yᵀy/sᵀy, which we take to be meant. As printed, it
+  SEP-QN with each choice of the initial Hessian. Algorithm 3 prints yᵀy/sᵀs, which we take for a misprint of yᵀy/sᵀy. The line "SEP-QN" and claim 1 use the latter. The printed form
   needs three to four times the iterations here, and on a9a loses to plain L-BFGS scaling. On [the stand-in for gisette](stand-ins/sep-qn/ablation-ablation.md) it needed a fifth fewer in one run.
 theorems: |
   Theorem 7 assumes the Dennis–Moré condition, that the ratio in the right-hand panels tends to zero. With 8 variables and every pair kept, that ratio
