@@ -7,6 +7,7 @@ from pnbench.system.terminal import printable
 
 _SYMBOLS = (
     "<< >> || −- ±\\pm ×\\times ∞\\infty ≤\\leq ≥\\geq ≈\\approx ·\\cdot →\\to ←\\gets "
+    "⪯\\preceq ⪰\\succeq "
     "√\\surd ‖\\| ℓ\\ell ∇\\nabla ∈\\in ∂\\partial ∑\\Sigma ∼\\sim °^\\circ ′' µ\\mu ϵ\\epsilon "
     "ε\\varepsilon ς\\varsigma οo ✓\\checkmark ⁄/"
 )
