@@ -1,4 +1,4 @@
-"""What the installed pnbench offers.
+"""The public interface of the installed pnbench, as docs/compatibility.md defines it.
 
 Run at a release with the folder of that release's configs, this prints the record that guards it.
 """
@@ -7,7 +7,6 @@ import inspect
 import json
 import pkgutil
 import sys
-from importlib import import_module
 from pathlib import Path
 
 import typer
@@ -16,8 +15,10 @@ from pnbench.runners.plan import plan_runs
 
 import pnbench
 from pnbench.cli import app
-from pnbench.solvers.registry import SHIPPED, solver_class
+from pnbench.solvers import needs
+from pnbench.solvers.registry import ADAPTERS, SHIPPED, solver_class
 
+PACKAGES = [pnbench, pnbench.datasets, pnbench.estimators, pnbench.problems, pnbench.solvers]
 #: Named in the docs and examples, besides what `__all__` lists.
 DOCUMENTED = [
     "pnbench.solvers.line_search:armijo",
@@ -28,16 +29,11 @@ DOCUMENTED = [
 
 
 def modules():
-    """Each module, with the public functions and classes that it defines."""
-    found = {}
-    for module in pkgutil.walk_packages(pnbench.__path__, "pnbench."):
-        if not module.name.endswith("__main__"):
-            members = vars(import_module(module.name)).items()
-            found[module.name] = [
-                name
-                for name, value in members
-                if name[0] != "_" and getattr(value, "__module__", None) == module.name
-            ]
+    """The public modules, with the names that each exports or that the docs use."""
+    found = {package.__name__: list(package.__all__) for package in PACKAGES}
+    found[needs.__name__] = [n for n, value in vars(needs).items() if isinstance(value, needs.Need)]
+    for module, _, name in (place.partition(":") for place in DOCUMENTED):
+        found.setdefault(module, []).append(name)
     return found
 
 
@@ -51,8 +47,7 @@ def parameters(function):
 
 
 def signatures():
-    packages = [pnbench, pnbench.datasets, pnbench.estimators, pnbench.problems, pnbench.solvers]
-    names = [f"{package.__name__}:{name}" for package in packages for name in package.__all__]
+    names = [f"{package.__name__}:{name}" for package in PACKAGES for name in package.__all__]
     found = {}
     for name in [*names, *DOCUMENTED]:
         if callable(value := pkgutil.resolve_name(name)):
@@ -62,7 +57,7 @@ def signatures():
             is_ours = method.__module__.startswith("pnbench.")
             if inspect.isclass(value) and member[0] != "_" and is_ours:
                 found[f"{name}.{member}"] = parameters(method)
-    solvers = [*SHIPPED, "program"]
+    solvers = [*SHIPPED, *ADAPTERS]
     return found | {f"solver {name}": parameters(solver_class(name)) for name in solvers}
 
 

@@ -38,6 +38,7 @@ class Release:
 RELEASES = [
     Release("14fab54", HERE / "configs", HERE / "format-1", {"curves", "scaling", "profile"}),
     Release("c0b7a4b", HERE / "0.2.0/configs", HERE / "0.2.0", {"curves"}),
+    Release("160166e", HERE / "0.3.0/configs", HERE / "0.3.0", {"curves", "steps"}),
 ]
 
 
