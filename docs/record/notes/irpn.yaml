@@ -1,8 +1,8 @@
 sentence: >-
-  Its theorem holds, and with the settings of its authors' program its iteration counts from zero match almost to the digit, but the FISTA in its
+  Our runs are consistent with its theorem, and with the settings of its authors' program its iteration counts from zero match almost to the digit, but the FISTA in its
   tables takes about twice the iterations of the one that it describes.
 findings: |
-  IRPN converges as the paper proves. Its iteration counts from zero, and those of newGLMNET and CGD, are reproduced almost to the digit on colon-cancer and
+  IRPN converges at the rates that the paper proves. Its iteration counts from zero, and those of newGLMNET and CGD, are reproduced almost to the digit on colon-cancer and
   news20. That needs settings from the authors' program which the text does not give, and without which some counts differ twofold. The comparison with first-order
   methods holds less well. The FISTA in the tables takes about twice as many iterations as the FISTA that the paper describes and
   that its authors released. The SpaRSA that the paper prints needs a fifth of the tabulated iterations to 1e-8 on colon-cancer.

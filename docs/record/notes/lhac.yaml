@@ -1,8 +1,8 @@
 sentence: >-
-  Its convergence rates hold and it beats LIBLINEAR on a9a, but on this machine it is slower than QUIC on all four
+  Our runs are consistent with its convergence rates and it beats LIBLINEAR on a9a, but on this machine it is slower than QUIC on all four
   matrices, where the paper has it level or ahead.
 findings: |
-  LHAC's theory holds in our runs: the gap falls as O(1/k) with inexact subproblems, and the paper's budget of coordinate steps
+  Our runs are consistent with LHAC's theory: the gap falls as O(1/k) with inexact subproblems, and the paper's budget of coordinate steps
   is enough. On a9a it is over four times as fast as LIBLINEAR. The paper's main experiment does not reproduce here. LHAC is said to be
   almost twice as fast as QUIC on the two large matrices and comparable on the small ones, and we find it slower on all four.
   The authors' released program divides the scaling γ, which the paper does not mention, and sweeps cyclically, where the paper says that it uses random order. Our times are with

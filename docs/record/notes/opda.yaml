@@ -1,14 +1,17 @@
 sentence: >-
-  As printed, the method does not converge to the optimum, and a counterexample with two samples refutes its main theorem; our repair of its
-  quasi-Newton form does beat Prox-SVRG on covtype.
+  As Algorithm 1 prints it, with mini-batches, the method does not converge to the optimum, and a counterexample with two samples refutes its main theorem for that form.
+  The first-order form that the paper's Remark 4 describes does converge, and our repair of the quasi-Newton form beats Prox-SVRG on covtype.
 findings: |
-  The algorithm that this paper prints does not converge to the optimum, which is not a fixed point of its update. [A problem with one variable and two samples](#the-theorems)
-  shows it, and both of the paper's theorems are false as stated. On covtype the printed forms are at gaps between 3e-5 and 1.4e-4 after 240 passes, and fall slowly or not at all, while
+  As Algorithm 1 prints it, with mini-batches, the method does not converge to the optimum. [A problem with one variable and two samples](#the-theorems)
+  shows it, and both of the paper's theorems are false for that form. With a full batch the same example converges. On covtype the printed forms are at gaps between 3e-5 and 1.4e-4 after 240 passes, and fall slowly or not at all, while
   Prox-SVRG reaches 1e-6 in 160. At looser gaps the quasi-Newton forms can be ahead, though some of their runs diverge. We have not seen the author's program, which may differ
   from the text.
 
-  We also [repaired the update](../solvers.md#opda-as-printed), and count those results as our own findings. The repaired first-order method is hardly different from Prox-SVRG. The
-  repaired quasi-Newton methods need 4 to 12 times fewer passes on covtype. We lack rcv1 and CIFAR-10, so Figures 3, 4 and 6 were made on stand-ins only. There most of the paper's
+  The paper describes its update in two ways that conflict. Algorithm 1 and equations (17) and (18) align the direction with the mini-batch's pseudo-gradient, and that is the form which we call "as printed".
+  Remark 4 instead zeroes an entry of the direction if and only if its sign is opposite to that of the variance-reduced gradient. Read that way, OPDA-FM converges. It is then the form that our
+  tables label ["our repair"](../solvers.md#opda-as-printed), so the credit for that form is the paper's. It is hardly different from Prox-SVRG.
+
+  The repairs of the quasi-Newton methods go beyond Remark 4 and are ours. They need 4 to 12 times fewer passes on covtype. We lack rcv1 and CIFAR-10, so Figures 3, 4 and 6 were made on stand-ins only. There most of the paper's
   claims about logistic regression fail, and its network does gain at the largest λ.
 key_figure: figure5-figure5.png
 caption: >-
