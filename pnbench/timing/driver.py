@@ -12,9 +12,11 @@ from numpy.random import Generator
 from pnbench.numerics.arrays import Vector
 from pnbench.problems import Problem
 from pnbench.problems.losses.base import Work
+from pnbench.problems.matrices.data_matrix import Layout
 from pnbench.results.format import Reference, Row
 from pnbench.solvers.base import Solver, Step, traits_of
 from pnbench.solvers.external import ExternalSolver
+from pnbench.solvers.peers.reruns import Reruns, Storage, stored_as
 from pnbench.timing.clock import Clock
 from pnbench.timing.interruption import OutOfTime
 from pnbench.timing.loop import Ending, Iterates, Observer, run_until_stopped
@@ -26,9 +28,16 @@ from pnbench.timing.stopping import Stop, StoppingRule
 
 def arrange(problem: Problem, solver: Solver) -> Problem:
     """Return the problem with its data as the solver wants them. This is off the clock."""
+    layout, storage, convert = arrangement(problem, solver)
+    arranged = stored_as(problem, storage).fresh(layout)
+    return convert(arranged) if convert else arranged
+
+
+def arrangement(problem: Problem, solver: Solver) -> tuple[Layout, Storage | None, Any]:
+    """Return what decides the result of `arrange`, so that solvers which agree on it can share."""
     traits = traits_of(solver)
-    arranged = problem.fresh(traits.layout)
-    return traits.convert(arranged) if traits.convert else arranged
+    storage = solver.storage_for(problem) if isinstance(solver, Reruns) else None
+    return traits.layout, storage, traits.convert
 
 
 def drive(

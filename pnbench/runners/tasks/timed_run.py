@@ -20,12 +20,11 @@ from pnbench.runners.provenance import machine
 from pnbench.runners.tasks.loaded_problem import loaded
 from pnbench.runners.tasks.prepare_case import Prepared
 from pnbench.runners.workers.main_loop import Journal
-from pnbench.solvers.base import traits_of
 from pnbench.solvers.external import DeclinedError, ExternalSolver
 from pnbench.solvers.registry import create_solver
 from pnbench.system import memory
 from pnbench.timing.compilation import CompileWatch, without_compiling
-from pnbench.timing.driver import arrange, drive
+from pnbench.timing.driver import arrange, arrangement, drive
 from pnbench.timing.path_run import drive_path, path_weights
 from pnbench.timing.result import Result
 from pnbench.timing.stopping import Stop, Termination, TrialPruner
@@ -100,10 +99,7 @@ class RunTask:
             case, self.prepared.problem, self.content, self.run.perturbation
         )
         report("machine", _machine())
-        traits = traits_of(solver)
-        arranged = loaded.arranged(
-            (traits.layout, traits.convert), lambda: arrange(problem, solver)
-        )
+        arranged = loaded.arranged(arrangement(problem, solver), lambda: arrange(problem, solver))
         attempt = partial(self._attempt, report, arranged, starting_point(case, problem))
 
         def warmed_up() -> tuple[Result, dict[str, Any]]:

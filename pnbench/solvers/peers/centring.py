@@ -7,6 +7,8 @@ import numpy as np
 from pnbench.numerics.arrays import Matrix
 from pnbench.problems.losses.linear import LinearLoss
 
+_FIRST_ROWS = 1000
+
 
 class Centred:
     def __init__(self, loss: LinearLoss) -> None:
@@ -22,6 +24,14 @@ class Centred:
             self.keywords = {"X_offset": self._means, "X_scale": np.ones(len(self._means))}
         else:
             self.X = np.subtract(self.X, self._means, order="F")
+
+    def nonempty_columns(self) -> Any:
+        """Return a mask of the columns that are not zero, at the cost of few rows where it can."""
+        if self._loss.matrix.is_sparse:
+            return np.diff(self.X.indptr) > 0
+        used = self.X[:_FIRST_ROWS].any(axis=0)
+        used[~used] = [self.X[:, j].any() for j in np.flatnonzero(~used)]
+        return used
 
     def solutions(self, coefficients: Matrix) -> Matrix:
         """Return a row for each column of coefficients, with any intercept last."""

@@ -2,21 +2,27 @@
 
 import warnings
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import Annotated, Any, cast
+from dataclasses import dataclass, field, replace
+from typing import Annotated, Any, Literal, cast
 
 import numpy as np
 from numpy.random import Generator
 from pydantic import Field
+from scipy import sparse
 
 from pnbench.errors import InputError
 from pnbench.numerics.arrays import Vector
 from pnbench.problems import Problem
 from pnbench.problems.losses.linear import LinearLoss
+from pnbench.problems.matrices.data_matrix import DataMatrix
 from pnbench.solvers.base import Positive, Step
 from pnbench.solvers.needs import l1_weight, with_l1
 
+Storage = Literal["dense", "sparse"]
+
 _TIGHTEST = 1e-15
+#: Sparse data with more rows times columns than this are filled in only on request.
+LARGEST_DENSE_COPY = 2**26
 
 
 @dataclass(frozen=True)
@@ -33,6 +39,18 @@ def with_data(problem: Problem, data: Any) -> Problem:
 def linear_parts(problem: Problem) -> tuple[LinearLoss, float]:
     """Return a linear problem's loss and its l1 weight."""
     return cast(LinearLoss, problem.loss), l1_weight(problem)
+
+
+def stored_as(problem: Problem, storage: Storage | None) -> Problem:
+    """Return a linear problem with its data in this storage, or as they are if it is None."""
+    loss = problem.loss
+    if not (storage and isinstance(loss, LinearLoss)):
+        return problem
+    if loss.matrix.is_sparse == (storage == "sparse"):
+        return problem
+    loss, X = loss.fresh(), loss.matrix.array
+    loss.matrix = DataMatrix(X.toarray("F") if storage == "dense" else sparse.csc_matrix(X))
+    return replace(problem, loss=loss)
 
 
 def require_own_start(problem: Problem, x: Vector) -> None:
@@ -53,6 +71,11 @@ class Reruns:
     first_tolerance: Positive = 1.0
     #: Reruns for each factor of ten in the library's own tolerance.
     per_decade: Annotated[int, Field(ge=1, le=20)] = 2
+    #: How it is given the data, which are converted off the clock. By default they stay as read.
+    storage: Storage | None = field(default=None, kw_only=True)
+
+    def storage_for(self, problem: Problem) -> Storage | None:
+        return self.storage
 
     def fit(self, problem: Problem, tolerance: float, seed: int) -> Any:
         raise NotImplementedError

@@ -12,7 +12,10 @@ from pnbench.problems.losses.linear import LinearLoss
 from pnbench.solvers.base import Traits
 from pnbench.solvers.needs import AFFINE_MODEL, LOGISTIC, ONE_POSITIVE_L1
 from pnbench.solvers.peers.centring import Centred
-from pnbench.solvers.peers.reruns import PathReruns, linear_parts
+from pnbench.solvers.peers.reruns import LARGEST_DENSE_COPY, PathReruns, Storage, linear_parts
+
+# With a smaller share of nonzeros, sweeps over sparse data cost less than a dense Gram matrix.
+_LEAST_DENSITY_FOR_GRAM = 0.05
 
 
 def _arranged(problem: Problem) -> Problem:
@@ -28,8 +31,17 @@ class ScikitLearn(PathReruns):
         (AFFINE_MODEL, ONE_POSITIVE_L1), sampled=True, convert=_arranged, uninterruptible=True
     )
 
-    #: On dense data with more rows than columns, descend on the Gram matrix.
+    #: On data with more rows than columns, descend on the Gram matrix.
     gram: bool = True
+
+    def storage_for(self, problem: Problem) -> Storage | None:
+        """Fill in sparse data that suit a Gram matrix, since it takes one only with dense data."""
+        if self.storage or not self.gram or LOGISTIC.met(problem):
+            return self.storage
+        loss, _ = linear_parts(problem)
+        cells = loss.samples * loss.size
+        fits = cells <= min(LARGEST_DENSE_COPY, loss.matrix.entries / _LEAST_DENSITY_FOR_GRAM)
+        return "dense" if fits and loss.samples > loss.size else None
 
     def fit_path(self, problem: Problem, l1_weights: Vector, tolerance: float, seed: int) -> Any:
         import sklearn

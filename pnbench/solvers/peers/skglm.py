@@ -1,8 +1,8 @@
 """skglm (Bertrand, Klopfenstein, Bannier, Gidel and Massias 2022)."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache
-from typing import Any, ClassVar, Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -10,18 +10,17 @@ from pnbench.numerics.arrays import Vector
 from pnbench.problems import Group, Problem
 from pnbench.problems.losses.linear import LinearLoss
 from pnbench.problems.losses.sample_losses import SampleLoss
-from pnbench.problems.matrices.data_matrix import DataMatrix
 from pnbench.solvers.base import Traits
 from pnbench.solvers.needs import (
     AFFINE_MODEL,
     EUCLIDEAN_GROUPS,
+    LOGISTIC,
     ONE_POSITIVE_L1,
     Need,
     equal_groups,
 )
-from pnbench.solvers.peers.reruns import PathReruns, linear_parts
-
-_LARGEST_DENSE_COPY = 2**26
+from pnbench.solvers.peers.centring import Centred
+from pnbench.solvers.peers.reruns import LARGEST_DENSE_COPY, PathReruns, Storage, linear_parts
 
 
 def _takes_groups(problem: Problem) -> bool:
@@ -29,18 +28,22 @@ def _takes_groups(problem: Problem) -> bool:
         return False
     loss, l1 = linear_parts(problem)
     # Its sparse-group penalty fails on a vector that ends in an intercept.
-    is_too_large = loss.matrix.is_sparse and loss.samples * loss.size > _LARGEST_DENSE_COPY
+    is_too_large = loss.matrix.is_sparse and loss.samples * loss.size > LARGEST_DENSE_COPY
     return not (loss.ridge or is_too_large or (l1 and loss.has_intercept))
 
 
-def _dense_for_groups(problem: Problem) -> Problem:
-    """Fill in a sparse matrix, since its solvers for groups take none."""
-    loss = linear_parts(problem)[0].fresh()
-    if equal_groups(problem) and loss.matrix.is_sparse:
-        loss.matrix = DataMatrix(loss.matrix.array.toarray("F"))
-    return replace(problem, loss=loss)
+def _suits_gram(problem: Problem) -> bool:
+    if not (AFFINE_MODEL.met(problem) and ONE_POSITIVE_L1.met(problem)) or LOGISTIC.met(problem):
+        return False
+    loss, _ = linear_parts(problem)
+    return loss.size < loss.samples and loss.size**2 <= LARGEST_DENSE_COPY
 
 
+_GRAM = Need(
+    "for `method: gram` a lasso or an elastic net with more rows than columns, "
+    "whose Gram matrix fits in memory",
+    _suits_gram,
+)
 _PENALTY = Need(
     f"{ONE_POSITIVE_L1.wording}, or {EUCLIDEAN_GROUPS.wording} on data that fit in a dense "
     "array, without l2 and without both l1 and an intercept",
@@ -52,16 +55,31 @@ _PENALTY = Need(
 class Skglm(PathReruns):
     """Working sets with proximal Newton or Anderson-accelerated descent, sampled by reruns."""
 
-    traits: ClassVar = Traits((AFFINE_MODEL, _PENALTY), "columns", True, "skglm", _dense_for_groups)
+    #: By default as in its own estimators: Newton for the logistic loss, else descent. "gram" and
+    #: "greedy-gram" are its `GramCD`, with accelerated cyclic steps or with greedy ones.
+    method: Literal["newton", "descent", "gram", "greedy-gram"] | None = None
 
-    #: By default as in its own estimators: Newton for the logistic loss, else descent.
-    method: Literal["newton", "descent"] | None = None
+    @property
+    def traits(self) -> Traits:
+        needs = (_GRAM,) if self._uses_gram else (AFFINE_MODEL, _PENALTY)
+        return Traits(needs, "columns", True, "skglm")
+
+    @property
+    def _uses_gram(self) -> bool:
+        return self.method in ("gram", "greedy-gram")
+
+    def storage_for(self, problem: Problem) -> Storage | None:
+        """Fill in sparse data where its solver takes none, or would have to centre them."""
+        must_centre = self._uses_gram and problem.loss.has_intercept
+        return "dense" if must_centre or equal_groups(problem) else self.storage
 
     def fit_path(self, problem: Problem, l1_weights: Vector, tolerance: float, seed: int) -> Any:
         """Loop here, as skglm's `path` cannot keep l2 fixed and its Newton solver has none."""
-        from skglm import datafits, penalties, solvers
+        from skglm import datafits, solvers
 
         loss, _ = linear_parts(problem)
+        if self._uses_gram:
+            return _fit_on_gram(loss, l1_weights, tolerance, self.method == "greedy-gram")
         is_logistic = loss.kind == SampleLoss.LOGISTIC
         # Its squared loss is half of ours, and its ridge term is ½·‖x‖².
         scale = 1.0 if is_logistic else 0.5
@@ -74,16 +92,33 @@ class Skglm(PathReruns):
         solver = method(tol=tolerance, max_iter=1000, fit_intercept=loss.has_intercept)
         solutions, x, predictions = [], np.zeros(loss.size), np.zeros(loss.samples)
         for l1 in l1_weights.tolist():
-            total = l1 + 2 * loss.ridge
-            penalty = (
-                penalties.L1_plus_L2(scale * total, l1 / total)
-                if loss.ridge
-                else penalties.L1(scale * l1)
-            )
+            penalty = _penalty(l1, loss.ridge, scale)
             # It keeps `predictions` up to date in place.
             x = solver.solve(loss.matrix.array, loss.targets, datafit, penalty, x, predictions)[0]
             solutions.append(x.copy())
         return solutions
+
+
+def _penalty(l1: float, ridge: float, scale: float) -> Any:
+    from skglm import penalties
+
+    total = l1 + 2 * ridge
+    return penalties.L1_plus_L2(scale * total, l1 / total) if ridge else penalties.L1(scale * l1)
+
+
+def _fit_on_gram(loss: LinearLoss, l1_weights: Vector, tolerance: float, is_greedy: bool) -> Any:
+    """Solve by `GramCD`, which fits no intercept, and divides by zero on an empty column."""
+    from skglm.solvers import GramCD
+
+    data = Centred(loss)
+    X, used = data.X, data.nonempty_columns()
+    X = X if used.all() else X[:, used]
+    # An iteration is one sweep.
+    solver = GramCD(10**6, not is_greedy, is_greedy, tolerance, fit_intercept=False)
+    found, x = np.zeros((len(used), len(l1_weights))), np.zeros(X.shape[1])
+    for k, l1 in enumerate(l1_weights.tolist() if used.any() else []):
+        found[used, k] = x = solver.solve(X, data.y, None, _penalty(l1, loss.ridge, 0.5), x)[0]
+    return data.solutions(found)
 
 
 @cache

@@ -7,7 +7,7 @@ from contextlib import AbstractContextManager
 from dataclasses import asdict, dataclass
 from functools import cache
 from pathlib import Path
-from typing import Annotated, Any, ClassVar
+from typing import Annotated, Any, ClassVar, Literal
 
 from numpy.random import Generator
 from pydantic import Field
@@ -23,13 +23,15 @@ from pnbench.solvers.needs import (
     ONE_POSITIVE_L1,
     PENALISED_DIAGONAL,
 )
-from pnbench.solvers.peers.reruns import require_own_start
+from pnbench.solvers.peers.reruns import Storage, require_own_start
+from pnbench.solvers.programs.problem_files import FileLayout
 from pnbench.solvers.programs.program import Program
 from pnbench.system.storage import digest
 
 _SCRIPTS = Path(__file__).parent / "r"
 _MARK = "pnbench:"
 _STARTUP_SECONDS = 600
+_LAYOUTS: dict[Storage | None, FileLayout] = {None: "either", "dense": "dense", "sparse": "columns"}
 
 
 @cache
@@ -81,7 +83,10 @@ class _RPackage(ExternalSolver):
         command = "Rscript", "--no-init-file", "--no-site-file", *script
         settings = self.first_tolerance, self.per_decade, _STARTUP_SECONDS, str(_SCRIPTS)
         diagonal = {"penalize_diagonal": PENALISED_DIAGONAL.met(problem)}
-        program = Program(command, asdict(self) | diagonal, "either", True, *settings)
+        options = {key: value for key, value in asdict(self).items() if value is not None}
+        program = Program(
+            command, options | diagonal, _LAYOUTS[options.get("storage")], True, *settings
+        )
         require_own_start(problem, x)
         return program.session(problem, x, rng, **path)
 
@@ -97,6 +102,11 @@ class Glmnet(_RPackage):
     path: Count = 5
     #: Its threshold is the square of the tolerance.
     per_decade: Annotated[int, Field(ge=1, le=20)] = 4
+    #: How it is given the data. By default they stay as read.
+    storage: Storage | None = None
+    #: By default its own choice. "covariance" and "naive" are the values of its `type.gaussian`,
+    #: and "modified-newton" is its `type.logistic` with a bound in place of the Hessian.
+    method: Literal["covariance", "naive", "modified-newton"] | None = None
 
 
 @dataclass(frozen=True)

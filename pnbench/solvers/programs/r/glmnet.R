@@ -2,7 +2,9 @@ source("protocol.R")
 suppressMessages(library(glmnet))
 
 problem <- words("problem.txt")
-steps <- words("options.txt")$path
+settings <- words("options.txt")
+steps <- settings$path
+method <- c(settings$method, "")[1]
 shape <- c(problem$rows, problem$columns)
 y <- doubles("targets")
 if (problem$layout == "dense") {
@@ -54,6 +56,11 @@ room <- if (problem$l2 > 0) ncol(X) else min(ncol(X), 1000 + 10 * shape[1])
 # Its defaults end a path early, and clip probabilities at 1e-9.
 glmnet.control(fdev = 0, devmax = 1, pmin = 1e-15, mxitnr = 1000)
 
+# A method for the other loss leaves glmnet its default.
+gaussian_method <- if (ncol(X) < 500) "covariance" else "naive"
+if (method %in% c("covariance", "naive")) gaussian_method <- method
+logistic_method <- if (method == "modified-newton") "modified.Newton" else "Newton"
+
 # Version 5 wants three of the arguments in a list.
 takes_control <- "control" %in% names(formals(glmnet))
 
@@ -68,7 +75,7 @@ fit <- function(tolerance) {
     glmnet(
       X, response, family,
       weights = row_weights, alpha = alpha, lambda = weights, standardize = FALSE,
-      intercept = intercept, ...
+      intercept = intercept, type.gaussian = gaussian_method, type.logistic = logistic_method, ...
     )
   }
   if (takes_control) {
