@@ -35,6 +35,7 @@ bench: .venv/peers.installed .venv/peers-python/installed .venv/peers-r/installe
 	$(BIN)/python benchmarks/text_memory.py
 	$(BIN)/python benchmarks/handover.py
 	$(BIN)/python benchmarks/regression_rates.py
+	$(BIN)/python benchmarks/gate_rates.py
 
 test: lint regression .venv/peers.installed
 	$(BIN)/pytest -n 2 --dist worksteal

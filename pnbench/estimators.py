@@ -17,7 +17,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from pnbench.numerics.arrays import Matrix, Vector
 from pnbench.problems import Problem, least_squares, logistic
-from pnbench.problems.checks import weighted_rows
+from pnbench.problems.checks import by_column_names, weighted_rows
 from pnbench.problems.losses.linear import LinearLoss
 from pnbench.problems.matrices.data_matrix import DataMatrix
 from pnbench.problems.optimality.separation import NO_MINIMISER
@@ -31,6 +31,8 @@ _ACCEPTED: dict[str, Any] = {"accept_sparse": ["csr", "csc"], "dtype": np.float6
 # On so few entries, three more steps take about a millisecond. They make weighted and repeated
 # samples agree to the seven digits that scikit-learn's conventions ask for.
 _REFINED_ENTRIES = 10**4
+# A score whose probability is 0 or 1 to double precision, even beside another class's low score.
+_CERTAIN_SCORE = 700.0
 
 
 def _weighted(X: Any, y: Any, sample_weight: Any) -> tuple[DataMatrix, Any, Vector | None]:
@@ -77,10 +79,11 @@ class _LinearModel(BaseEstimator):
 
     def _options(self, weights: Vector | None) -> dict[str, Any]:
         """Return the keywords that the problem of each fit is built with."""
+        names = getattr(self, "feature_names_in_", None)
         return {
             "intercept": self.fit_intercept,
             "sample_weight": weights,
-            "penalty_factors": self.penalty_factors,
+            "penalty_factors": by_column_names(self.penalty_factors, names),
         }
 
     def _fit_each(self, problems: list[Problem]) -> tuple[Matrix, Vector]:
@@ -256,21 +259,28 @@ class SparseLogisticRegression(ClassifierMixin, _LinearModel):
     def fit(self, X: Any, y: Any, sample_weight: Any = None) -> Self:
         """Fit the model to the samples X and the labels y, and return it.
 
-        With `sample_weight`, the loss is the weighted mean over the samples.
+        With `sample_weight`, the loss is the weighted mean over the samples. A class without any
+        weight stays in `classes_`, and gets the probability zero.
         """
         self._check_parameters()
         X, y = validate_data(self, X, y, **_ACCEPTED)
         check_classification_targets(y)
-        matrix, y, weights = _weighted(X, y, sample_weight)
         classes, labels = np.unique(y, return_inverse=True)
         if len(classes) < 2:
             raise ValueError(f"y has only one class, {classes[0]}, and two are needed")
+        matrix, labels, weights = _weighted(X, labels, sample_weight)
         l1, l2 = float(self.alpha), float(self.l2)
+        members = labels == np.arange(len(classes))[int(len(classes) == 2) :, None]
+        # A class that has none of the weight, or all of it, leaves nothing to fit.
+        is_fitted = members.any(axis=1) & ~members.all(axis=1)
         problems = [
-            logistic(matrix, labels == label, l1, l2, **self._options(weights))
-            for label in ([1] if len(classes) == 2 else range(len(classes)))
+            logistic(matrix, own, l1, l2, **self._options(weights)) for own in members[is_fitted]
         ]
-        self.classes_, (self.coef_, self.intercept_) = classes, self._fit_each(problems)
+        self.classes_, self.n_iter_ = classes, 1
+        self.coef_ = np.zeros((len(members), matrix.shape[1]))
+        self.intercept_ = np.where(members.all(axis=1), _CERTAIN_SCORE, -_CERTAIN_SCORE)
+        if problems:
+            self.coef_[is_fitted], self.intercept_[is_fitted] = self._fit_each(problems)
         return self
 
     def decision_function(self, X: Any) -> Any:

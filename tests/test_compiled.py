@@ -46,3 +46,16 @@ def test_an_edit_to_a_module_of_helpers_renews_the_kernels_that_use_it(tmp_path)
     for number in (1, 22):
         Path("helper.py").write_text(f"{head}one = kernel(lambda: {number})")
         assert int(subprocess.check_output([sys.executable, "script.py"], env=variables)) == number
+
+
+def test_kernels_follow_the_integer_width_of_scipys_blas():
+    """No such build of SciPy is at hand, so its record of the build is imitated."""
+    show = "from pnbench.numerics import compiled as c; "
+    show += "print(c.BLAS_INTEGER.__name__, c._fingerprint(c.kernel))"
+    wide = "{'Build Dependencies': {'blas': {'cython blas ilp64': True}}}"
+    usual, imitated = (
+        subprocess.check_output([sys.executable, "-c", before + show], text=True).split()
+        for before in ("", f"import scipy; scipy.show_config = lambda mode: {wide}; ")
+    )
+    assert [usual[0], imitated[0]] == ["int32", "int64"]
+    assert usual[1] != imitated[1]

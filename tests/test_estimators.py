@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from helpers import random_data
 from sklearn import linear_model
+from sklearn.ensemble import BaggingClassifier
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.feature_selection import SelectFromModel
 from sklearn.model_selection import GridSearchCV
@@ -113,3 +114,23 @@ def test_select_from_model_keeps_every_nonzero_feature(model):
     selector = SelectFromModel(model).fit(X * np.geomspace(1, 30, 12), y)
     is_nonzero = np.ravel(selector.estimator_.coef_) != 0
     assert (selector.get_support().tolist(), is_nonzero.sum() > 4) == (is_nonzero.tolist(), True)
+
+
+@pytest.mark.parametrize("count", [2, 3, 4])
+@pytest.mark.parametrize("absent", [0, 1])
+def test_a_class_without_weight_is_kept_and_never_predicted(count, absent):
+    X, y = random_data(samples=60)[0], np.arange(60) % count
+    model = SparseLogisticRegression(0.02).fit(X, y, sample_weight=y != absent)
+    probabilities = model.predict_proba(X)
+    assert list(model.classes_) == [*range(count)]
+    assert probabilities[:, absent].max() < 1e-100
+    if count > 2:
+        rest = SparseLogisticRegression(0.02).fit(X[y != absent], y[y != absent])
+        expected = rest.predict_proba(X)
+        assert np.delete(probabilities, absent, 1) == pytest.approx(expected, abs=1e-6)
+
+
+def test_bagging_with_a_rare_class():
+    X, y = random_data(samples=60)[0], np.append(np.arange(59) % 2, 2)
+    bag = BaggingClassifier(SparseLogisticRegression(0.02), 10, random_state=0).fit(X, y)
+    assert bag.predict_proba(X).sum(axis=1) == pytest.approx(np.ones(60))

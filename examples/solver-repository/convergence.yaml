@@ -4,3 +4,6 @@ datasets:
 solvers:
   - {name: function, call: benchmark.py:fit, label: mysolver}
 stop: {metric: gap, tolerances: [1e-4, 1e-8]}
+# With these two, `pnbench check` can tell the effects of rounding from a regression.
+perturb: true
+repetitions: 12

@@ -1,5 +1,6 @@
 """`pnbench compare`: a user's solver in the working tree against the same at a git revision."""
 
+import filecmp
 import shutil
 import subprocess
 import sys
@@ -107,12 +108,11 @@ def _own_runs(file: ConfigFile, runs: list[Run]) -> tuple[Repository, list[Run],
     """Return the repository that holds the solvers' files, with those solvers' runs and code."""
     methods = {repr(run.method): run.method for run in runs}
     codes = {key: code for key, m in methods.items() if (code := users_code(m.name, m.options))}
-    for package in sorted({package for code in codes.values() for package in code.copies}):
-        warn(f"both revisions use the installed copy of {package}; `pip install -e` avoids that")
     files = {key: [path.resolve() for path in code.files.values()] for key, code in codes.items()}
     for folder in dict.fromkeys([Path.cwd(), *(p.parent for ps in files.values() for p in ps)]):
         if repository := Repository.around(folder):
             known = repository.files()
+            _refuse_installed(repository, known, [*codes.values()])
             if own := [key for key in codes if known.intersection(files[key])]:
                 return (
                     repository,
@@ -122,15 +122,50 @@ def _own_runs(file: ConfigFile, runs: list[Run]) -> tuple[Repository, list[Run],
     raise InputError(f"{file.name}: none of its solvers has files of yours in a git repository")
 
 
+def _refuse_installed(repository: Repository, known: set[Path], codes: list[Code]) -> None:
+    """Refuse a solver that imports the repository's own package from an installed copy."""
+    root = repository.root
+    copies = {package for code in codes for package in code.copies}
+    for package in sorted({package for code in codes for package in code.libraries}):
+        endings = Path(package, "__init__.py"), Path(f"{package}.py")
+        is_own = any(folder / endings[0] in known for folder in (root, root / "src"))
+        if package in copies:
+            is_own |= any(path.match(str(ending)) for path in known for ending in endings)
+        shared = f"both revisions would use the installed copy of {package}"
+        if is_own:
+            raise UntestableError(f"{shared}; install it with `pip install -e`, or not at all")
+        if package in copies:
+            warn(shared)
+
+
+def _refuse_unversioned(tree: Path, then: Path, known: set[Path], code: Code) -> None:
+    """Refuse a solver that is an unchanged wrapper around files which git does not hold."""
+    files = [path.resolve() for path in code.files.values()]
+    versioned, shared = [p for p in files if p in known], [p for p in files if p not in known]
+    if not shared:
+        return
+    cause = f"both revisions use {shared[0]}, which is not in the repository {tree}"
+    old = then / versioned[0].relative_to(tree)
+    if versioned == files[:1] and (not old.is_file() or filecmp.cmp(old, files[0], shallow=False)):
+        raise UntestableError(f"{cause}, so they cannot differ")
+    warn(cause)
+
+
 def _copies(
     repository: Repository, base: str, codes: list[Code], scratch: Path, build: str | None
 ) -> dict[str, Copy]:
     """Copy the working tree and the commit `base`, and return the copies by revision."""
     tree, known = repository.root, repository.files()
     now, then = scratch / "tree" / tree.name, scratch / "base" / tree.name
-    repository.export(base, then)
+    absent = repository.export(base, then)
     used = [path.resolve() for code in codes for path in code.files.values()]
     used = [path for path in used if path.is_relative_to(tree)]
+    for submodule in (inner for inner in absent if any(p.is_relative_to(inner) for p in used)):
+        raise UntestableError(
+            f"the submodule {submodule} lacks the commit that {base} names; fetch it there"
+        )
+    for code in codes:
+        _refuse_unversioned(tree, then, known, code)
     if not any((then / path.relative_to(tree)).exists() for path in used):
         raise UntestableError(
             f"the commit {base} has none of the solver's files, such as {used[0]}"

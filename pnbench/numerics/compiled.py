@@ -9,12 +9,18 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
+import scipy
 from numba.core import cgutils
 from numba.extending import intrinsic, register_jitable
 
 from pnbench.system.environment import cache_folder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+_blas = scipy.show_config("dicts").get("Build Dependencies", {}).get("blas", {})
+#: The integers that SciPy's BLAS takes. Kernels are cached for each width apart.
+BLAS_INTEGER = np.int64 if _blas.get("cython blas ilp64") else np.int32
 
 _fingerprints: dict[str, str] = {}
 _ONLY_PRANGE = dict.fromkeys(
@@ -113,5 +119,6 @@ def _fingerprint(function: Callable[..., Any]) -> str:
         }
         helpers = sorted(_fingerprints[name] for name in _fingerprints if name in imported)
         source = Path(inspect.getfile(function)).read_bytes() + Path(__file__).read_bytes()
-        _fingerprints[module] = hashlib.sha256(source + "".join(helpers).encode()).hexdigest()[:16]
+        source += "".join([*helpers, BLAS_INTEGER.__name__]).encode()
+        _fingerprints[module] = hashlib.sha256(source).hexdigest()[:16]
     return _fingerprints[module]

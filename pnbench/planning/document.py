@@ -5,6 +5,18 @@ from typing import Any, NamedTuple
 
 from pnbench.errors import InputError
 from pnbench.inputs.validation import Place, PlacedError
+from pnbench.planning.problem_spec import GroupSpec, ProblemSpec
+from pnbench.planning.schema import Config, Search
+from pnbench.timing.stopping import Stop
+
+#: A null may remove any of these keys, also if it is absent. A null for a mistyped key is refused.
+_KEYS: dict[Place, dict[str, Any]] = {
+    (): Config.model_fields,
+    ("problem",): ProblemSpec.model_fields,
+    ("problem", "group"): GroupSpec.model_fields,
+    ("search",): Search.model_fields,
+    ("stop",): Stop.model_fields,
+}
 
 
 class Origin(NamedTuple):
@@ -48,13 +60,18 @@ class Document:
             result = dict(base)
             for key, value in overlay.items():
                 # The two ways to give a start exclude each other.
-                if isinstance(value, dict) and isinstance(base.get(key), dict) and key != "start":
-                    result[key] = merge(base[key], value, (*place, key))
+                if (
+                    isinstance(value, dict)
+                    and isinstance(base.get(key, {}), dict)
+                    and key != "start"
+                ):
+                    result[key] = merge(base.get(key, {}), value, (*place, key))
                     continue
                 replaced.add((*place, key))
                 result[key] = value
                 # Within `full` a null has yet to do its work.
-                if value is None and key in base and place[:1] != ("full",):
+                is_known = key in base or key in _KEYS.get(place, ())
+                if value is None and is_known and place[:1] != ("full",):
                     del result[key]
             return result
 

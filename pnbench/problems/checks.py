@@ -58,11 +58,31 @@ def checked_factors(name: str, factors: Any, count: int, what: str) -> Vector:
     return checked
 
 
+def by_column_names(factors: Any, columns: Any) -> Any:
+    """Put penalty factors that carry names, as a Series or a dict does, in the columns' order."""
+    if not hasattr(factors, "keys"):
+        return factors
+    names, values = list(factors.keys()), [value for _, value in factors.items()]
+    is_numbered = names == list(range(len(names)))
+    if columns is None and not is_numbered:
+        raise InputError("penalty_factors has names, but X has none; pass an array instead")
+    columns = names if columns is None else list(columns)
+    if names == columns or (is_numbered and set(names) != set(columns)):
+        return values
+    by_name = dict(zip(names, values, strict=True))
+    for name in (name for name in columns if name not in by_name):
+        raise InputError(f"penalty_factors has no entry for the column {name!r}")
+    if not len(by_name) == len(names) == len(set(columns)) == len(columns):
+        raise InputError("penalty_factors should name each column of X once, and nothing else")
+    return [by_name[name] for name in columns]
+
+
 def weighted_rows(
     X: DenseOrSparse, y: Any, sample_weight: Any
 ) -> tuple[DataMatrix, Any, Vector | None]:
     """Return the samples that have any weight, and their weights, of which the largest is 1."""
     matrix = checked_matrix(X)
+    _refuse_other_order(X, y=y, sample_weight=sample_weight)
     if sample_weight is None:
         return matrix, y, None
     weights = checked_factors("sample_weight", sample_weight, matrix.shape[0], "rows")
@@ -73,6 +93,17 @@ def weighted_rows(
         return matrix, y, weights
     kept = np.flatnonzero(weights)
     return DataMatrix(matrix.array[kept]), checked_labels(y, len(weights))[kept], weights[kept]
+
+
+def _refuse_other_order(X: Any, **columns: Any) -> None:
+    """Refuse a pandas Series that has the rows of the data frame X, but in another order."""
+    rows: Any = getattr(X, "index", None)
+    for name, column in columns.items():
+        own: Any = getattr(column, "index", None)
+        if hasattr(rows, "equals") and hasattr(own, "equals") and not rows.equals(own):
+            is_numbered = list(own) == list(range(len(own)))
+            if not is_numbered and set(rows) == set(own):
+                raise InputError(f"{name} has the rows of X in another order; reindex it")
 
 
 def checked_labels(y: Any, samples: int) -> Any:

@@ -1,7 +1,10 @@
 """A composite problem, and the measure of optimality that all solvers are held to."""
 
+import copy
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -63,3 +66,17 @@ class Problem:
     def fresh(self, layout: Layout | None = None) -> "Problem":
         """Return a copy with its own counters, and its data in `layout` if one is given."""
         return replace(self, loss=self.loss.fresh(layout), penalty=self.penalty.fresh())
+
+    def copy(self) -> "Problem":
+        """Return a copy that can be changed, data included, without any effect on this problem."""
+        shallow = self.fresh()
+        parts = shallow.loss, shallow.penalty
+        # `at_l1` only makes new penalties, and holds the data in the layout that they came in.
+        at_l1 = getattr(self.penalty, "at_l1", None)
+        copies: dict[int, Any] = {id(part): copy.copy(part) for part in parts} | {id(at_l1): at_l1}
+        for part in parts:
+            for name, value in vars(part).items():
+                # What cannot be copied, such as a module, a lock or a C pointer, stays shared.
+                with suppress(TypeError, ValueError, RuntimeError, copy.Error):
+                    vars(copies[id(part)])[name] = copy.deepcopy(value, copies)
+        return replace(shallow, loss=copies[id(parts[0])], penalty=copies[id(parts[1])])

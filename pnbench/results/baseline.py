@@ -12,7 +12,7 @@ from pnbench.inputs.validation import first_finding
 from pnbench.results.csv_files import as_text, read_records, records_to_csv
 from pnbench.results.format import FORMAT_VERSION, CaseRecord, Reference, Row
 from pnbench.results.reading import Results, StoredRun, read_manifest
-from pnbench.system.storage import write_atomically, write_json
+from pnbench.system.storage import as_json, write_together
 
 COUNTS = ("iterations", "inner_iterations", "evaluations", "passes")
 #: A stored trace keeps the first iterate below each of so many levels per factor of ten.
@@ -120,13 +120,14 @@ def write_baseline(results: Results, baseline: Path) -> None:
     traces = [run.rows[0] | row for run in runs for row in run.trace]
     settings = [one.setting.model_dump(mode="json") for one in extracts if one.setting]
     manifest = {"format_version": FORMAT_VERSION, "baseline": True, "settings": settings}
-    write_json(baseline / "manifest.json", manifest)
+    contents: dict[Path, str | bytes] = {baseline / "manifest.json": as_json(manifest)}
     for name, rows, columns in [
         ("summary.csv", summary, (*_NAMES, "status", *_FIRST_NUMBERS, *_LATER_NUMBERS)),
         ("traces.csv", traces, (*_NAMES, *_TRACE_NUMBERS)),
     ]:
         kept = [{column: row[column] for column in columns} for row in rows]
-        write_atomically(baseline / name, records_to_csv(kept, columns))
+        contents[baseline / name] = records_to_csv(kept, columns)
+    write_together(contents)
 
 
 def read_baseline(folder: Path) -> dict[Key, Extract]:

@@ -44,16 +44,17 @@ def read_records(path: Path, required: Sequence[str], numeric: Sequence[str] | N
         reader = csv.DictReader(io.StringIO(path.read_bytes().decode("utf-8-sig"), newline=""))
     except (OSError, UnicodeDecodeError) as error:
         raise InputError(f"{path}: {getattr(error, 'strerror', error)}") from error
-    if absent := [column for column in required if column not in (reader.fieldnames or [])]:
-        raise InputError(f"{path}, line 1: the column {absent[0]} is missing")
     records = []
-    for record in reader:
-        try:
+    try:
+        if absent := [column for column in required if column not in (reader.fieldnames or [])]:
+            raise ValueError(f"the column {absent[0]} is missing")
+        for record in reader:
             if None in record or None in record.values():
                 raise ValueError("the row does not match the header")
             records.append(record | {c: float(record[c] or "nan") for c in numeric or record})
-        except ValueError as error:
-            raise InputError(f"{path}, line {reader.line_num}: {error}") from error
+    except (ValueError, csv.Error) as error:
+        cause = f"the file is damaged ({error})" if isinstance(error, csv.Error) else error
+        raise InputError(f"{path}, line {max(reader.reader.line_num, 1)}: {cause}") from error
     return records
 
 

@@ -23,6 +23,12 @@ TRACE_COLUMNS = (
 # An objective is itself computed to a few units in the last place.
 _ROUNDING = 1e-15
 BOUND_ROUNDING = 1e-12
+#: No rounding puts an objective this share below a sound bound, even in single precision.
+REFUTING_EXCESS = 1e-6
+BELOW_BOUND = (
+    "an objective fell below the certified lower bound, so the certificate is false: "
+    "the loss or the penalty is not convex, or its code has a fault"
+)
 
 
 @dataclass(frozen=True)
@@ -48,8 +54,15 @@ class Reference:
 
 
 def meets(row: Row, metric: str, tolerance: float, accuracy: float | None) -> bool:
-    is_provable = metric != "gap" or (accuracy is not None and accuracy <= tolerance)
-    return bool(is_provable and row[metric] <= tolerance)
+    if metric != "gap":
+        return bool(row[metric] <= tolerance)
+    is_provable = accuracy is not None and accuracy <= tolerance
+    return bool(is_provable and -2 * tolerance - BOUND_ROUNDING <= row[metric] <= tolerance)
+
+
+def is_below_bound(row: Row, accuracy: float | None) -> bool:
+    """Tell whether a row's objective is clearly below the certified lower bound on the optimum."""
+    return accuracy is not None and bool(row["gap"] < -accuracy - REFUTING_EXCESS)
 
 
 def whole_title(dataset: str) -> str:
@@ -131,6 +144,12 @@ class RunRecord(BaseModel):
     #: What a reader should know before trusting its status.
     caution: str = ""
     has_minimiser: bool = True
+    #: It met a false certificate, as its own objective or that of another run of its case shows.
+    has_false_bound: bool = False
+    #: What a benchopt solver spent in `set_objective` and `warm_up`, which is not in its trace.
+    setup_seconds: float | None = None
+    #: The hashes of the files that a user's code loaded, beyond those that its imports name.
+    loaded_files: dict[str, str] = Field(default_factory=dict)
     #: Its trace's `iterations` only number its reruns. Releases before 0.3.0 did not say.
     counts_reruns: bool | None = None
     #: Whose code it is, in words, or the empty string for pnbench's own.
@@ -144,6 +163,8 @@ class RunRecord(BaseModel):
     trace_hash: str | None = None
     solution: str | None = None
     solution_hash: str | None = None
+    #: What the run printed.
+    log: str | None = None
 
     @model_validator(mode="before")
     @classmethod

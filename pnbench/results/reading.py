@@ -157,7 +157,7 @@ class Results:
 
     def cautions(self, shows_times: bool = True) -> list[str]:
         """List what a reader should know before trusting the results, or only their counts."""
-        runs = self.manifest.runs
+        runs = [run for run in self.manifest.runs if run.status != "skipped"]
         machines = sorted({f"{r.machine['host']} ({r.machine['cpu']})" for r in runs if r.machine})
         cautions = []
         if shows_times and len(machines) > 1:
@@ -172,6 +172,10 @@ class Results:
                 f"{disturbed} of {len(runs)} runs lost the processor for over a tenth of their "
                 "time, also when repeated; redo them with --force on an idle machine."
             )
+        set_up = [(run.series, run.setup_seconds) for run in runs if run.setup_seconds]
+        if shows_times and (longest := dict(sorted(set_up))):
+            listed = ", ".join(f"{name} {seconds:.2g} s" for name, seconds in longest.items())
+            cautions.append(f"As in benchopt, the times leave out a set-up of up to: {listed}.")
         if not self.manifest.complete:
             cautions.append("The study was interrupted, so some runs are missing.")
         return cautions

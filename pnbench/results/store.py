@@ -16,7 +16,7 @@ from pnbench.results.csv_files import read_trace, records_to_csv
 from pnbench.results.format import FORMAT_VERSION, TRACE_COLUMNS, Manifest, Row, RunRecord
 from pnbench.results.integrity import damaged_file
 from pnbench.results.summary import SUMMARY_COLUMNS, summarise
-from pnbench.system.storage import write_atomically
+from pnbench.system.storage import write_atomically, write_together
 from pnbench.system.terminal import warn
 
 
@@ -78,7 +78,12 @@ class Store:
         return {}
 
     def save(
-        self, stem: str, record: RunRecord, rows: list[Row], solution: Vector | None
+        self,
+        stem: str,
+        record: RunRecord,
+        rows: list[Row],
+        solution: Vector | None,
+        output: bytes = b"",
     ) -> RunRecord:
         """Store a run. Its record is written last, with the hashes of its other files."""
         # A forced rerun that fails must not replace the run that finished.
@@ -91,6 +96,10 @@ class Store:
             np.save(content := io.BytesIO(), solution)
             files["solution_hash"] = hashlib.sha256(content.getvalue()).hexdigest()
             write_atomically(self.folder / files["solution"], content.getvalue())
+        (self.folder / "logs" / f"{stem}.log").unlink(missing_ok=True)
+        if output:
+            files["log"] = f"logs/{stem}.log"
+            write_atomically(self.folder / files["log"], output)
         record = record.model_copy(update=files)
         write_atomically(self.folder / ".runs" / f"{stem}.json", record.model_dump_json(indent=1))
         return record
@@ -101,8 +110,12 @@ class Store:
             for run, trace in zip(manifest.runs, traces, strict=True)
             for row in summarise(run, manifest.cases[run.case], trace)
         ]
-        write_atomically(self.folder / "summary.csv", records_to_csv(summary, SUMMARY_COLUMNS))
-        write_atomically(self.folder / "manifest.json", manifest.model_dump_json(indent=1))
+        write_together(
+            {
+                self.folder / "summary.csv": records_to_csv(summary, SUMMARY_COLUMNS),
+                self.folder / "manifest.json": manifest.model_dump_json(indent=1),
+            }
+        )
         self._remove_superseded(manifest)
 
     def _remove_superseded(self, manifest: Manifest) -> None:
@@ -122,6 +135,7 @@ class Store:
             ):
                 (self.folder / "traces" / f"{path.stem}.csv").unlink(missing_ok=True)
                 (self.folder / "solutions" / f"{path.stem}.npy").unlink(missing_ok=True)
+                (self.folder / "logs" / f"{path.stem}.log").unlink(missing_ok=True)
                 path.unlink()
 
     @staticmethod

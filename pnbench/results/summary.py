@@ -20,7 +20,8 @@ def summarise_at(
 ) -> Row:
     """Return a run's summary row at a tolerance or, without one, at its end."""
     meeting = (row for row in trace if meets(row, case.metric, tolerance or 0, case.accuracy))
-    met = None if tolerance is None or not run.has_minimiser else next(meeting, None)
+    can_be_met = tolerance is not None and run.has_minimiser and not run.has_false_bound
+    met = next(meeting, None) if can_be_met else None
     stopped_sooner = tolerance is not None and run.status == "converged"
     return {
         **(met or (trace[-1] if trace else dict.fromkeys(TRACE_COLUMNS, math.nan))),
@@ -37,4 +38,5 @@ def summarise_at(
         "reason": "" if met else run.reason,
         "cpu_seconds": run.cpu_seconds,
         "disturbed": run.disturbed,
+        **({"setup_seconds": run.setup_seconds} if run.setup_seconds else {}),
     }

@@ -1,9 +1,11 @@
 """Hashes of all that a result depends on, by which stored runs and optima are found again."""
 
+from pnbench.inputs.imports import Code
 from pnbench.inputs.plugins import code_of, is_plugin
 from pnbench.planning.plan import Case, Run
+from pnbench.planning.solver_choice import Method
 from pnbench.runners.provenance import code_digest
-from pnbench.solvers.registry import source_digest
+from pnbench.solvers.registry import source_digest, users_code
 from pnbench.system.environment import perturbation_seed
 from pnbench.system.storage import digest
 
@@ -35,3 +37,10 @@ def problem_digest(case: Case, content: str) -> str:
 def sources_of(run: Run, content: str) -> tuple[str, str | None]:
     """Return the hashes of a run's problem and, if it is not shipped, of its solver's files."""
     return problem_digest(run.case, content), source_digest(run.method.name, run.method.options)
+
+
+def codes_of(case: Case, method: Method | None = None) -> list[Code]:
+    """Return the user's code behind a solver and a case's problem, as far as there is any."""
+    solver = users_code(method.name, method.options) if method else None
+    problem = code_of(case.problem.type) if is_plugin(case.problem.type) else None
+    return [code for code in (solver, problem) if code]

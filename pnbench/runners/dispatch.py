@@ -75,4 +75,5 @@ class Dispatcher:
             key, task = pending[index]
             record = record_from_report(task.run, report, settings.jobs, task.stop)
             solution = report.value.solution if report.value else None
-            yield key, self._cache.save(task, record, report.rows, solution), report.rows, False
+            record = self._cache.save(task, record, report.rows, solution, report.output)
+            yield key, record, report.rows, False

@@ -43,7 +43,11 @@ class StudyProgress:
         if rows:
             unit = "iterations" if record.has_iterations else "reruns"
             line += f" after {rows[-1]['iterations']} {unit}, {rows[-1]['seconds']:.3g} s"
+        line += f", besides {record.setup_seconds:.3g} s of set-up" if record.setup_seconds else ""
         line += f" ({record.reason})" if record.reason else ""
         line += f"; caution: {record.caution}" if record.caution not in ("", record.reason) else ""
         line += "; it lost the processor" if record.disturbed else ""
+        line += (
+            f"; its output is in {record.log}" if record.log and record.status == "failed" else ""
+        )
         messages.print(printable(line), style="red" if record.status == "failed" else None)

@@ -13,7 +13,7 @@ from pnbench.planning.config import ConfigFile
 from pnbench.planning.plan import Case, Run
 from pnbench.planning.solver_choice import Method
 from pnbench.problems.optimality.separation import NO_MINIMISER
-from pnbench.results.format import CaseRecord, Manifest, Row, RunRecord, Status
+from pnbench.results.format import BELOW_BOUND, CaseRecord, Manifest, Row, RunRecord, Status
 from pnbench.results.reading import StoredRun
 from pnbench.results.store import Store
 from pnbench.runners.deduplication import counts_alone, is_needless, shows_time
@@ -30,9 +30,13 @@ from pnbench.runners.tasks.timed_run import RunTask
 from pnbench.runners.workers.executors import Executor, LocalExecutor, TimeSpentError
 from pnbench.solvers.registry import create_solver, require_package
 from pnbench.system.storage import digest
-from pnbench.system.terminal import warn
+from pnbench.system.terminal import inform, warn
 from pnbench.verdicts.measures import is_measured
 
+_NOT_CERTIFIED = (
+    "no nonzero optimum could be certified, which takes a convex loss and penalty; "
+    "use metric: relative_residual"
+)
 _CERTIFIED_TOO_LATE = (
     "certifying the optimum ran out of time, so there is no gap; a larger max_seconds allows more"
 )
@@ -192,6 +196,9 @@ class Progression:
         reports |= {late[k]: report for k, report in executor.map(again, lambda index, row: None)}
         for index, report in reports.items():
             case = tasks[index].case
+            if report.output:
+                # There is no run whose log could take it.
+                inform(report.output.decode(errors="replace").rstrip())
             if index in late:
                 warn(f"{case.dataset.title}: {_CERTIFIED_TOO_LATE}")
             if report.error:
@@ -200,7 +207,7 @@ class Progression:
             self.prepared[case.key] = report.value
             reference, stop = report.value.reference, case.stop
             if stop.metric == "gap" and reference is None:
-                cause = "no nonzero optimum could be certified; use metric: relative_residual"
+                cause = _NOT_CERTIFIED
                 cause = _CERTIFIED_TOO_LATE if index in late else cause
                 obstacles[case.key] = cause if report.value.has_minimiser else NO_MINIMISER
             elif stop.metric == "gap" and min(stop.tolerances, default=1) < reference.accuracy:
@@ -216,12 +223,28 @@ class Progression:
         self.finished[position] = record, rows
         self.progress.finished(record, rows, reused)
 
+    def records(self) -> list[RunRecord]:
+        """Return the finished runs' records. A run to a gap fails with its case's certificate."""
+        failure = {"status": "failed", "reason": BELOW_BOUND, "has_false_bound": True}
+        void = {key for key in self._refuted() if self.cases[key].stop.metric == "gap"}
+        return [
+            record.model_copy(update=failure) if record.case in void and rows else record
+            for _, (record, rows) in sorted(self.finished.items())
+        ]
+
+    def _refuted(self) -> set[str]:
+        """Return the cases in which a run has shown the certificate to be false."""
+        every = [*(record for record, _ in self.finished.values()), *self.tried]
+        return {record.case for record in every if record.has_false_bound}
+
     def traces(self) -> list[list[Row]]:
         return [self.finished[position][1] for position in sorted(self.finished)]
 
     def manifest(self) -> Manifest:
         cases = {key: self._case_record(key) for key in self.cases}
-        runs = [self.finished[position][0] for position in sorted(self.finished)]
+        for key in self._refuted():
+            cases[key].reference = None
+        runs = self.records()
         is_complete = len(runs) + len(self.spared) == len(self.runs)
         return manifest_of(self.file, cases, runs, self.tried, is_complete)
 

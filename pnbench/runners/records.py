@@ -74,6 +74,7 @@ def record_from_report(run: Run, report: Report, jobs: int, stop: Stop | None = 
         machine=report.machine,
         jobs=report.jobs or jobs,
         beside=report.beside,
+        loaded_files=report.loaded_files,
         **measured,
     )
 

@@ -1,8 +1,9 @@
 """Running a user's solver from copies of two revisions of its repository, in turns."""
 
+import filecmp
 import os
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, cast
@@ -12,12 +13,15 @@ from pnbench.inputs.plugins import is_plugin
 from pnbench.planning.plan import Run
 from pnbench.planning.solver_choice import Method
 from pnbench.runners.digests import sources_of
+from pnbench.runners.tasks.loaded_files import loaded_files
 from pnbench.runners.tasks.timed_run import RunTask
 from pnbench.runners.workers.executors import LocalExecutor, Watcher
 from pnbench.runners.workers.main_loop import Journal
 from pnbench.runners.workers.supervisor import Report
 from pnbench.solvers.adapters.base import Adapter
 from pnbench.solvers.registry import ADAPTERS, solver_class, users_code
+
+_FROM_WORKING_TREE = "Python would take it from the working tree, and not from this revision"
 
 
 @dataclass(frozen=True)
@@ -35,6 +39,11 @@ class Copy:
             key = cast(type[Adapter], solver_class(method.name)).path_key
             return replace(method, options=method.options | {key: self._moved(method.options[key])})
         return replace(method, name=self._moved(method.name))
+
+    def in_working_tree(self, paths: Iterable[Path]) -> list[Path]:
+        """Return those of the paths that lie in the working tree itself, relative to it."""
+        within = (path for path in map(Path.resolve, paths) if path.is_relative_to(self.tree))
+        return [p.relative_to(self.tree) for p in within if not p.is_relative_to(self.folder)]
 
     def _moved(self, text: str) -> str:
         file, colon, name = text.rpartition(":") if is_plugin(text) else (text, "", "")
@@ -103,8 +112,11 @@ class _InCopy:
             return self.task(report)
         run = replace(self.task.run, method=self.copy.method(self.task.run.method))
         code = users_code(run.method.name, run.method.options)
-        for path in (path.resolve() for path in (code.files.values() if code else ())):
-            if path.is_relative_to(tree) and not path.is_relative_to(folder):
-                cause = "Python would take it from the working tree, and not from this revision"
-                raise InputError(f"{path.relative_to(tree)}: {cause}")
-        return replace(self.task, run=run, sources=sources_of(run, self.task.content))(report)
+        for path in self.copy.in_working_tree(code.files.values() if code else ()):
+            raise InputError(f"{path}: {_FROM_WORKING_TREE}")
+        finished = replace(self.task, run=run, sources=sources_of(run, self.task.content))(report)
+        for path in self.copy.in_working_tree(loaded_files.checksums):
+            # A file that the copy lacks is one that git ignores, such as data.
+            if (folder / path).is_file() and not filecmp.cmp(tree / path, folder / path, False):
+                raise InputError(f"{path}: {_FROM_WORKING_TREE}")
+        return finished

@@ -7,14 +7,16 @@ a study can be finished elsewhere; each record states them.
 
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from pnbench.numerics.arrays import Vector
 from pnbench.planning.plan import Case, Run
 from pnbench.results.format import TRIAL, Row, RunRecord
 from pnbench.results.store import Store
-from pnbench.runners.digests import RUN_CODE
+from pnbench.runners.digests import RUN_CODE, codes_of
 from pnbench.runners.provenance import code_digest
 from pnbench.runners.records import run_record
+from pnbench.runners.tasks.loaded_files import are_unchanged
 from pnbench.runners.tasks.timed_run import RunTask
 from pnbench.system.storage import digest, slug
 
@@ -97,7 +99,7 @@ class RunCache:
         for variant in _sufficient(task):
             own = self._store.reusable(stem(variant))
             # A copy from another experiment has not taken turns with this one's solvers.
-            if own and (may_share or not own[0].taken_from):
+            if own and _is_current(own[0], task) and (may_share or not own[0].taken_from):
                 # The case's key holds its paths, which may have moved.
                 names = {"case": task.run.case.key, "added": task.run.method.is_added}
                 return own[0].model_copy(update=names), own[1]
@@ -110,24 +112,35 @@ class RunCache:
             return None
         for variant in _sufficient(task):
             for folder, name in self._by_key.get(run_key(variant), []):
-                if found := Store(folder).reusable(name):
+                if (found := Store(folder).reusable(name)) and _is_current(found[0], task):
                     record, own = found[0], run_record(task.run, found[0].status, "")
                     source = record.taken_from or folder.relative_to(self._root).as_posix()
                     names = {field: getattr(own, field) for field in _NAMING_FIELDS}
                     # Lost time is kept by tolerance, and the two may list different ones.
-                    other = {"taken_from": source, "lost_seconds": []}
+                    other: dict[str, Any] = {"taken_from": source, "lost_seconds": [], "log": None}
                     return record.model_copy(update=names | other), found[1]
         return None
 
     def save(
-        self, task: RunTask, record: RunRecord, rows: list[Row], solution: Vector | None
+        self,
+        task: RunTask,
+        record: RunRecord,
+        rows: list[Row],
+        solution: Vector | None,
+        output: bytes = b"",
     ) -> RunRecord:
         """Store a run, and return its record with the names of its files."""
         self._index(self._store.folder, name := stem(task))
-        return self._store.save(name, record, rows, solution)
+        return self._store.save(name, record, rows, solution, output)
 
     def _index(self, folder: Path, name: str) -> None:
         self._by_key.setdefault(name.rpartition(".")[2], []).append((folder, name))
+
+
+def _is_current(record: RunRecord, task: RunTask) -> bool:
+    """Tell whether the files that a run loaded, and that its key cannot cover, are unchanged."""
+    files = record.loaded_files
+    return not files or are_unchanged(files, codes_of(task.run.case, task.run.method))
 
 
 def _sufficient(task: RunTask) -> list[RunTask]:

@@ -50,7 +50,7 @@ def run_study(
             store.publish(study.manifest(), study.traces())
             raise
         store.publish(study.manifest(), study.traces())
-    statuses = [record.status for record, _ in study.finished.values()]
+    statuses = [record.status for record in study.records()]
     skipped = statuses.count("skipped")
     return Tally(
         len(statuses) - study.reused - skipped, study.reused, statuses.count("failed"), skipped

@@ -11,6 +11,7 @@ from pnbench.numerics.arrays import Vector
 from pnbench.problems import Problem
 from pnbench.problems.matrices.data_matrix import Layout
 from pnbench.solvers.needs import PROX, Need
+from pnbench.solvers.untimed import off_the_clock, private_copy
 
 Positive = Annotated[float, Field(gt=0, allow_inf_nan=False)]
 NonNegative = Annotated[float, Field(ge=0, allow_inf_nan=False)]
@@ -128,6 +129,20 @@ def with_design(problem: Problem) -> Problem:
 
 def traits_of(solver: Solver) -> Traits:
     return getattr(solver, "traits", None) or Traits()
+
+
+def is_shipped(solver: Solver) -> bool:
+    """Tell whether a solver's class is pnbench's, and so is tested not to write to its problem."""
+    return type(solver).__module__.startswith("pnbench.")
+
+
+def handed_to(solver: Solver, problem: Problem) -> Problem:
+    """Return what a solver gets of an arranged problem. A user's solver gets a copy of its own."""
+    if is_shipped(solver):
+        return problem
+    with off_the_clock():
+        own, convert = private_copy(problem), traits_of(solver).convert
+        return convert(own) if convert else own
 
 
 def unmet_need(solver: Solver, problem: Problem) -> str | None:

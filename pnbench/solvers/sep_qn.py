@@ -9,12 +9,13 @@ from numpy.random import Generator
 from pydantic import Field
 
 from pnbench.numerics.arrays import Vector
-from pnbench.problems import Problem
-from pnbench.problems.penalties.conic_dual import solve_dual
+from pnbench.problems import Point, Problem
+from pnbench.problems.penalties.conic_dual import DualSolution, solve_dual
 from pnbench.problems.penalties.structured import stack_of
+from pnbench.problems.penalties.terms import Stack
 from pnbench.solvers.base import Count, Fraction, Memory, Step, Traits
 from pnbench.solvers.needs import NORMS
-from pnbench.solvers.parts.line_search import armijo
+from pnbench.solvers.parts.line_search import Accepted, armijo
 from pnbench.solvers.parts.quasi_newton import LimitedMemory, dennis_more
 
 _MOST_FAILURES = 5
@@ -48,19 +49,8 @@ class SepQn:
         duals = np.zeros(len(stack.offset))
         h0, decay, failures = 1.0, 2.0, 0
         while failures < _MOST_FAILURES:
-            solution = solve_dual(
-                stack,
-                point.x,
-                point.gradient,
-                pairs.inverse(h0),
-                duals,
-                accuracy=self.accuracy,
-                max_iterations=self.max_inner,
-                restart=self.restart,
-                continuation=self.continuation,
-            )
+            solution, accepted = self.step_from(problem, stack, point, pairs, h0, duals)
             duals = solution.duals if self.warm_start else duals
-            accepted = armijo(problem, point, point.x + solution.step, self.alpha, self.beta)
             if accepted is None:
                 # The dual was too ill-conditioned for its budget; a larger H0 eases it.
                 failures, h0 = failures + 1, 4 * h0
@@ -83,3 +73,26 @@ class SepQn:
                 h0, decay = h0 / accepted.step, 2 / (1 + 1 / decay)
             cap = float(y @ y / (s @ s)) if self.initial_hessian == "printed" else pairs.scale
             h0 = cap if self.initial_hessian == "lbfgs" else min(h0 / decay, cap)
+
+    def step_from(
+        self,
+        problem: Problem,
+        stack: Stack,
+        point: Point,
+        pairs: LimitedMemory,
+        h0: float,
+        duals: Vector,
+    ) -> tuple[DualSolution, Accepted | None]:
+        """Solve the subproblem from these duals, and search along its solution."""
+        solution = solve_dual(
+            stack,
+            point.x,
+            point.gradient,
+            pairs.inverse(h0),
+            duals,
+            accuracy=self.accuracy,
+            max_iterations=self.max_inner,
+            restart=self.restart,
+            continuation=self.continuation,
+        )
+        return solution, armijo(problem, point, point.x + solution.step, self.alpha, self.beta)

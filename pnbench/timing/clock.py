@@ -4,6 +4,8 @@ import gc
 import resource
 import time
 
+from pnbench.solvers.untimed import untimed
+
 _THIS_THREAD = getattr(resource, "RUSAGE_THREAD", resource.RUSAGE_SELF)
 
 
@@ -19,13 +21,13 @@ class Clock:
     def __enter__(self) -> "Clock":
         self._collects = gc.isenabled()
         gc.disable()
-        self._waits, self._cpu_began = _voluntary_waits(), time.process_time()
-        self._began = time.perf_counter()
+        self._waits, self._cpu_began = _voluntary_waits(), time.process_time() - untimed.cpu_seconds
+        self._began = time.perf_counter() - untimed.seconds
         return self
 
     def __exit__(self, *exception: object) -> None:
-        self.seconds = time.perf_counter() - self._began
-        used = time.process_time() - self._cpu_began
+        self.seconds = time.perf_counter() - untimed.seconds - self._began
+        used = time.process_time() - untimed.cpu_seconds - self._cpu_began
         # Time that a solver chooses to sleep or wait is its own.
         has_waited = _voluntary_waits() != self._waits
         self.lost_seconds = 0.0 if has_waited else max(self.seconds - used, 0.0)

@@ -1,9 +1,10 @@
 """Keeping compilation off the clock."""
 
+import gc
 import math
 import time
-from collections.abc import Callable
-from contextlib import AbstractContextManager
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from numba.core import event
@@ -20,12 +21,24 @@ class CompileWatch(event.Listener):
 
     def __init__(self, notify: Callable[[bool], None] = lambda is_compiling: None) -> None:
         self.has_compiled = False
-        self.seconds = self._began = 0.0
+        self.seconds = self._began = self._collected = 0.0
         self._depth = 0
         self._notify = notify
 
-    def installed(self) -> AbstractContextManager[Any]:
-        return event.install_listener("numba:compiler_lock", self)
+    @contextmanager
+    def installed(self) -> Iterator[None]:
+        gc.callbacks.append(self._on_collection)
+        try:
+            with event.install_listener("numba:compiler_lock", self):
+                yield
+        finally:
+            gc.callbacks.remove(self._on_collection)
+
+    def _on_collection(self, phase: str, _: Any) -> None:
+        """Count the collection of garbage after compiling as a part of it."""
+        if self.has_compiled and not self._depth:
+            self.seconds += time.monotonic() - self._collected if phase == "stop" else 0.0
+        self._collected = time.monotonic()
 
     def excused_seconds(self) -> float:
         """Return the seconds spent on compiling so far, or infinity while compiling."""

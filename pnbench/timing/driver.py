@@ -14,7 +14,7 @@ from pnbench.problems import Problem
 from pnbench.problems.losses.base import Work
 from pnbench.problems.matrices.data_matrix import Layout
 from pnbench.results.format import Reference, Row
-from pnbench.solvers.base import Solver, Step, traits_of
+from pnbench.solvers.base import Solver, Step, handed_to, is_shipped, traits_of
 from pnbench.solvers.external import ExternalSolver
 from pnbench.solvers.peers.reruns import Reruns, Storage, stored_as
 from pnbench.timing.clock import Clock
@@ -37,7 +37,8 @@ def arrangement(problem: Problem, solver: Solver) -> tuple[Layout, Storage | Non
     """Return what decides the result of `arrange`, so that solvers which agree on it can share."""
     traits = traits_of(solver)
     storage = solver.storage_for(problem) if isinstance(solver, Reruns) else None
-    return traits.layout, storage, traits.convert
+    # The scorer sees the result, so a user's conversion waits for `handed_to`.
+    return traits.layout, storage, traits.convert if is_shipped(solver) else None
 
 
 def drive(
@@ -59,7 +60,8 @@ def drive(
     the solver may get a rescaled problem. Each step runs within the context `guard`.
     """
     # Two copies, so that scoring shares no counter and no intermediate result with the solver.
-    problem, scorer = arranged.fresh(), Scorer(arranged.fresh(), stop, reference, relative_limit)
+    problem = handed_to(solver, arranged.fresh())
+    scorer = Scorer(arranged.fresh(), stop, reference, relative_limit)
     has_step = isinstance(getattr(solver, "step", ""), float | int | None)
     rule = StoppingRule(stop, reference.accuracy if reference else None, has_step, relative_limit)
     ignores_units = ignores_units or stop.metric == "relative_residual"
@@ -152,10 +154,10 @@ class _ScoredIterates(Iterates):
     def _is_infeasible(self, step: Step | None) -> bool:
         if not isinstance(step, Step) or not np.isfinite(x := self._checked(step)).all():
             return False
-        return not self._problem.loss.fresh().at(x).is_feasible
+        return not self._scorer.problem.loss.at(x).is_feasible
 
     def _checked(self, step: Step) -> Vector:
-        x, size = np.array(step.x, dtype=np.float64), self._problem.loss.size
+        x, size = np.array(step.x, dtype=np.float64), self._scorer.problem.loss.size
         if x.shape != (size,):
             raise ValueError(f"the iterate has shape {x.shape}, not ({size},)")
         return x

@@ -3,13 +3,14 @@
 import math
 import time
 from dataclasses import replace
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from pnbench.numerics.arrays import Vector
-from pnbench.problems import Problem
-from pnbench.results.format import BOUND_ROUNDING, Reference, Row
+from pnbench.problems import Penalty, Problem
+from pnbench.results.format import BOUND_ROUNDING, REFUTING_EXCESS, Reference, Row
 from pnbench.solvers.base import unmet_need
 from pnbench.solvers.needs import with_l1
 from pnbench.solvers.registry import create_solver
@@ -33,7 +34,6 @@ _SPECIALISTS = tuple(map(_Turn, ("wspn", "quic", "quic-dirty")))
 # left out: ADMM's bound then sharpens best from a cold start.
 _SHORT_TURNS = (_Turn("sparsa", 200, 1 / 6), _Turn("sep-qn", 300, 1 / 3))
 _GENERALISTS = tuple(map(_Turn, ("sparsa", "pnopt", "admm", "sep-qn")))
-_REFUTING_EXCESS = 1e-6
 # A Newton method reaches rounding level within a few iterations, so it is left to.
 _ROUNDING_LEVEL, _FEW_ITERATIONS = 1e-13, 20
 
@@ -61,7 +61,7 @@ def certify_path(
 def certify(problem: Problem, max_seconds: float, needed: float = 1e-10) -> Reference | None:
     """Bound F* to the relative accuracy `needed`, or as well as the time allows.
 
-    Return None if no relative gap can be proven, as when F* is zero.
+    Return None if no relative gap can be proven, as when F* is zero or the penalty is not convex.
     """
     if not problem.loss.has_lower_bound:
         return None
@@ -78,9 +78,20 @@ def certify(problem: Problem, max_seconds: float, needed: float = 1e-10) -> Refe
                 arranged, solver, search.x, stop, rng, None, search.observe, ignores_units=True
             )
             search.consider(result.rows[-1], result.x)
+            if not _is_convex_towards(problem.penalty, search.x):
+                return None
             if search.best.accuracy <= search.needed:
                 return replace(search.best, timed_out=False)
     return search.best if search.best.accuracy < 0.1 else None
+
+
+def _is_convex_towards(penalty: Penalty, x: Vector) -> bool:
+    """Test Jensen's inequality on the ray through x, which folded concave penalties break."""
+    at_zero, values = penalty.value(0 * x), [penalty.value(2.0**k * x) for k in range(-4, 11)]
+    return not any(
+        half - (at_zero + whole) / 2 > REFUTING_EXCESS * (abs(at_zero) + abs(whole))
+        for half, whole in pairwise(values)
+    )
 
 
 class _Search:
@@ -123,5 +134,5 @@ class _Search:
         # Rounding can lift one bound a little above F*. A larger excess discredits them all.
         value = self.best.value
         sound = [bound for bound in self._bounds if bound <= value + BOUND_ROUNDING * abs(value)]
-        is_refuted = any(bound > value + _REFUTING_EXCESS * abs(value) for bound in self._bounds)
+        is_refuted = any(bound > value + REFUTING_EXCESS * abs(value) for bound in self._bounds)
         self.best = replace(self.best, lower_bound=-math.inf if is_refuted else max(sound))

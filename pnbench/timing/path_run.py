@@ -13,7 +13,7 @@ from pnbench.errors import InputError
 from pnbench.numerics.arrays import Vector
 from pnbench.numerics.threads import Team
 from pnbench.problems import Problem, lambda_max
-from pnbench.results.format import Reference, Row
+from pnbench.results.format import Reference, Row, is_below_bound
 from pnbench.solvers.base import Solver, traits_of
 from pnbench.solvers.needs import ONE_L1, l1_weight, with_l1
 from pnbench.timing.clock import Clock
@@ -143,4 +143,7 @@ def _worst(scorers: list[Scorer], solutions: Iterable[Vector]) -> tuple[Row, Vec
             rows.append(scorer.score(x := np.array(solution, dtype=np.float64)))
     # NumPy's maximum, unlike Python's, keeps a NaN.
     errors = {key: float(np.max([r[key] for r in rows])) for key in _WORST_OF if key in rows[-1]}
+    pairs = zip(rows, scorers, strict=True)
+    for row in (r for r, s in pairs if s.reference and is_below_bound(r, s.reference.accuracy)):
+        errors["gap"] = row["gap"]
     return rows[-1] | errors, x

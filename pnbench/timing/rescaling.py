@@ -12,7 +12,7 @@ from pnbench.problems.optimality.units import (
     covariance_in_natural_units,
     regression_in_natural_units,
 )
-from pnbench.solvers.base import Solver, Step, traits_of
+from pnbench.solvers.base import Solver, Step, is_shipped, traits_of
 
 
 def steps_of(
@@ -35,5 +35,5 @@ def steps_of(
 def _may_be_rescaled(solver: Solver) -> bool:
     """Tell whether the solver is ours, depends on units, and has no step size set by hand."""
     traits = traits_of(solver)
-    is_ours = type(solver).__module__.startswith("pnbench.") and not traits.sampled
+    is_ours = is_shipped(solver) and not traits.sampled
     return is_ours and not traits.unit_free and not getattr(solver, "step", None)

@@ -38,15 +38,15 @@ class Scorer:
     def __init__(
         self, problem: Problem, stop: Stop, reference: Reference | None, relative_limit: float
     ) -> None:
-        self._problem, self._stop, self._reference = problem, stop, reference
+        self.problem, self._stop, self.reference = problem, stop, reference
         self._relative = RelativeResidual(problem)
         self._has_limit = relative_limit < math.inf
         self._unmet = list(stop.tolerances) if stop.metric == "residual" else []
         self.is_far_from_optimum = False
 
     def score(self, x: Vector) -> Row:
-        point = self._problem.loss.at(x)
-        row = score(self._problem, x, self._reference, point)
+        point = self.problem.loss.at(x)
+        row = score(self.problem, x, self.reference, point)
         met = [tolerance for tolerance in self._unmet if row["residual"] <= tolerance]
         if self._stop.metric == "relative_residual" or (met and self._has_limit):
             is_finite = math.isfinite(row["objective"])
@@ -57,7 +57,7 @@ class Scorer:
         return row
 
     def _is_far(self, row: Row, point: Point, tolerance: float) -> bool:
-        if self._reference:
+        if self.reference:
             return bool(row["gap"] > max(_FAR_GAP, _FAR_FACTOR * tolerance))
         return self._relative.at(point) > far_from(tolerance)
 

@@ -15,8 +15,9 @@ from pnbench.problems import Problem
 from pnbench.problems.losses.base import Work
 from pnbench.problems.optimality.units import RelativeResidual
 from pnbench.results.format import Row
-from pnbench.solvers.needs import COVARIANCE
+from pnbench.solvers.base import handed_to
 from pnbench.solvers.self_measuring import SelfMeasuringSolver, SolverState, SparseVector
+from pnbench.solvers.untimed import untimed
 from pnbench.timing.compilation import CompileWatch
 from pnbench.timing.loop import Iterates, run_until_stopped
 from pnbench.timing.result import Result
@@ -43,8 +44,9 @@ class SelfMeasured:
         with np.errstate(all="ignore"), watch.installed(), self._solver.threads():
             for k, problem in enumerate(problems):
                 iterates = _MeasuredIterates(problem, loss.work, self._stop, self._limit, watch)
-                if not (state and state.set_problem(problem)):
-                    counted = replace(problem, loss=loss, penalty=problem.penalty.fresh())
+                counted = replace(problem, loss=loss, penalty=problem.penalty.fresh())
+                counted = handed_to(self._solver, counted)
+                if not (state and state.set_problem(counted)):
                     x = results[-1].x.copy() if results else start
                     state = self._solver.start(counted, x, self._rng, len(problems) - k)
                 results.append(iterates.run(state))
@@ -59,7 +61,7 @@ class _MeasuredIterates(Iterates):
     ) -> None:
         self._problem, self._work, self._stop, self._watch = problem, work, stop, watch
         (self._tolerance,), self._limit = stop.tolerances, relative_limit
-        self._began, self._cpu_began = time.perf_counter() - watch.seconds, time.process_time()
+        self._began, self._cpu_began = self._now(), time.process_time()
         work.evaluations, work.passes = 0, 0.0
         self._iterations = self._inner_iterations = 0
 
@@ -67,8 +69,6 @@ class _MeasuredIterates(Iterates):
         self._state = state
         ending = run_until_stopped(self, StoppingRule(self._stop, None, False, self._limit))
         (status, reason), rows, x = ending.termination, ending.rows, ending.notes[-1].to_dense()
-        if status == "stalled" and self._is_exact_in_large_units(ending.notes[-1]):
-            status, reason = "converged", "the residual is down to rounding error in these units"
         if status != "converged":
             rows[-1] |= score(self._problem.fresh(), x, None)
         times = self._seconds(), time.process_time() - self._cpu_began, [0.0] * len(rows)
@@ -115,18 +115,16 @@ class _MeasuredIterates(Iterates):
         self._inner_iterations += inner_iterations or 0
         return inner_iterations is not None
 
-    def _is_exact_in_large_units(self, current: SparseVector) -> bool:
-        """Say whether a covariance's scaled residual is tiny, where no tolerance was chosen."""
-        is_judged = self._limit < math.inf and COVARIANCE.met(self._problem)
-        return is_judged and self._relative_residual(current) <= self._limit / 100
-
     def _relative_residual(self, current: SparseVector, enough: float = 0.0) -> float:
         if (own := self._state.relative_residual(enough)) is not None:
             return float(own)
         return RelativeResidual(self._problem).at(self._problem.loss.fresh().at(current.to_dense()))
 
     def _seconds(self) -> float:
-        return max(time.perf_counter() - self._watch.seconds - self._began, 0.0)
+        return max(self._now() - self._began, 0.0)
+
+    def _now(self) -> float:
+        return time.perf_counter() - self._watch.seconds - untimed.seconds
 
 
 def _as_sparse(x: Vector | SparseVector) -> SparseVector:

@@ -16,6 +16,7 @@ from pnbench.numerics.arrays import Vector
 from pnbench.problems import Problem
 from pnbench.problems.checks import checked_weight
 from pnbench.problems.optimality.separation import is_separable, separates
+from pnbench.problems.optimality.units import RelativeResidual
 from pnbench.solvers.base import Solver, traits_of
 from pnbench.solvers.external import ExternalSolver
 from pnbench.solvers.needs import with_l1
@@ -162,6 +163,18 @@ def _needs_warm_up(method: Solver, problem: Problem) -> bool:
     return not (is_known and was_seen)
 
 
+def _accepted_in_large_units(problem: Problem, result: Result) -> Result:
+    """Count a run as converged if only its large units keep the residual above the default."""
+    if result.status != "stalled":
+        return result
+    with np.errstate(all="ignore"):
+        relative = RelativeResidual(problem).at(problem.loss.fresh().at(result.x))
+    if not relative <= DEFAULT_RELATIVE / 100:
+        return result
+    reason = "the residual is down to rounding error in these units"
+    return replace(result, status="converged", reason=reason)
+
+
 def _stop(tol: float, seconds: float, iterations: int | None, passes: float | None) -> Stop:
     budgets = {"max_seconds": seconds, "max_iterations": iterations, "max_passes": passes}
     return validated(Stop, {"tolerances": [tol], **budgets})
@@ -213,6 +226,8 @@ class _Call:
             results = measured.solve(problems, start)
         else:
             results = list(self._driven(problems, start))
+        if self._relative_limit < math.inf:
+            results = [*map(_accepted_in_large_units, problems, results)]
         # Only the last weights can be zero.
         for k in reversed(range(len(problems))):
             if not (separates(problems[k], results[k].x) or is_separable(problems[k])):

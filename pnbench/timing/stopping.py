@@ -7,7 +7,7 @@ from pydantic import BeforeValidator, Field, field_validator
 
 from pnbench.inputs.validation import Section, listed
 from pnbench.numerics.arrays import EPSILON
-from pnbench.results.format import Row, Status, meets
+from pnbench.results.format import BELOW_BOUND, Row, Status, is_below_bound, meets
 
 # Without a new best value for this many iterations, or half of those so far, a run has stalled.
 _PATIENCE = 100
@@ -63,6 +63,8 @@ class StoppingRule:
             return "diverged" if self._has_step else "failed", "the iterate or its objective is NaN"
         if objective == math.inf or objective - self._first > _BLOW_UP * (abs(self._first) + 1):
             return "diverged", "the objective grew without bound"
+        if is_below_bound(row, self._accuracy):
+            return "failed", BELOW_BOUND
         is_met = stop.tolerances and meets(row, stop.metric, stop.tolerances[-1], self._accuracy)
         if is_met and row.get("relative_residual", 0) <= self._relative:
             return "converged", ""

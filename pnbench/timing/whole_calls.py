@@ -12,7 +12,7 @@ from numpy.random import Generator
 from pnbench.numerics.arrays import Vector
 from pnbench.problems import Problem
 from pnbench.results.format import Row
-from pnbench.solvers.base import Solver, traits_of
+from pnbench.solvers.base import Solver, handed_to, traits_of
 from pnbench.solvers.external import ExternalSolver
 from pnbench.solvers.peers.reruns import Reruns, ladder
 from pnbench.solvers.programs.r_packages import Glmnet
@@ -56,7 +56,8 @@ def whole_calls(
     def call(tolerance: float, seconds: float) -> Iterable[Vector]:
         with warnings.catch_warnings(action="ignore"), clock:
             if isinstance(solver, Reruns):
-                return map(np.ravel, solver.fit_path(arranged, l1_weights, tolerance, seed))
+                own = handed_to(solver, arranged)
+                return map(np.ravel, solver.fit_path(own, l1_weights, tolerance, seed))
             fits = solve_path(
                 arranged, solver, l1_weights, tolerance, max_seconds=seconds, seed=seed
             )

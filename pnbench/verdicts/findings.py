@@ -24,8 +24,8 @@ class Finding:
     tolerance: float | None = None
     #: The ratio, order or slope that was measured, for summaries.
     estimate: Range | None = field(default=None, compare=False)
-    #: If it rests on values that vary: whether it fails even as one of so many comparisons.
-    fails_among: Callable[[int], bool] | None = field(default=None, compare=False)
+    #: If it rests on values that vary: what `holds` is as one of so many comparisons.
+    holds_among: Callable[[int], bool | None] | None = field(default=None, compare=False)
     #: If it is open: why, as a sentence, unless `numbers` says that already.
     why_open: str = ""
 
@@ -40,14 +40,14 @@ def tested(
 ) -> Finding:
     """Make the finding that an interval, given the number of comparisons, is within the limits."""
 
-    def fails_among(comparisons: int) -> bool:
-        return interval(comparisons).within(*limits) is False
+    def holds_among(comparisons: int) -> bool | None:
+        return interval(comparisons).within(*limits)
 
     found = interval(1)
     holds = found.within(*limits)
     is_one_sided = found.low == 0 or found.high == math.inf
     why = "" if holds is not None else _UNFINISHED if is_one_sided else NOISY
-    return Finding(case, numbers, holds, tolerance, found, fails_among if varies else None, why)
+    return Finding(case, numbers, holds, tolerance, found, holds_among if varies else None, why)
 
 
 def bounded(
@@ -63,18 +63,22 @@ def bounded(
 
 def count_comparisons(findings: list[Finding]) -> int:
     """Count the findings that chance could have decided."""
-    return sum(finding.fails_among is not None for finding in findings)
+    return sum(finding.holds_among is not None for finding in findings)
 
 
-def corrected(findings: list[Finding], comparisons: int) -> list[Finding]:
+def corrected(
+    findings: list[Finding], comparisons: int, by_majority: bool = False
+) -> list[Finding]:
     """Leave open each failure that chance could explain among so many (Bonferroni's correction).
 
-    A success needs no correction, since a claim holds only if every comparison does.
+    A success needs no correction if every comparison must hold. It does if a majority will do,
+    since any of the cases may then be the one that chance adds to it.
     """
     remark = f", which may be chance among {comparisons} comparisons"
+    doubted = (False, True) if by_majority else (False,)
     return [
         replace(one, holds=None, numbers=one.numbers + remark, why_open=NOISY)
-        if one.holds is False and one.fails_among and not one.fails_among(comparisons)
+        if one.holds in doubted and one.holds_among and one.holds_among(comparisons) is None
         else one
         for one in findings
     ]

@@ -134,12 +134,13 @@ def _judge(
     ran_on = {_paper_name(panel.case, claim) for panel in panels}
     lacking = [name for name in wanted or [] if name not in ran_on]
     findings = list(CHECKS[claim.check.kind](results, claim.check, panels))
-    findings = corrected(findings, max(comparisons, count_comparisons(findings)))
+    by_majority = getattr(claim.check, "across", "all") == "most"
+    findings = corrected(findings, max(comparisons, count_comparisons(findings)), by_majority)
     if claim.caveat:
         covered = _covered_cases(claim.caveat, panels)
         findings = [_excused(finding, claim.caveat, covered) for finding in findings]
     missed = absences(results, claim, cases, panels) if panels else []
-    if getattr(claim.check, "across", "all") == "most":
+    if by_majority:
         unseen = {finding.case for finding in missed} - {finding.case for finding in findings}
         holds = _most(findings, len(lacking) + len(unseen))
     else:

@@ -1,5 +1,6 @@
 """`pnbench compare`, and the example repository's workflow."""
 
+import json
 import os
 import re
 import shutil
@@ -112,3 +113,84 @@ def test_the_workflows_commands(repository, tmp_path):
     shown = (tmp_path / "summary.md").read_text()
     assert (shown.count("### Regressions"), "![" in shown) == (2, False)
     assert git("status", "--porcelain") == f" M {CORE}\n"
+
+
+def into_a_repository_of_its_own():
+    git("rm", "-r", "--quiet", "--cached", "mysolver")
+    for command in ("init", "--quiet"), ("add", "."), ("commit", "--quiet", "-m", "first"):
+        git("-C", "mysolver", *command)
+
+
+def test_a_submodule_is_taken_from_each_revision(cli, repository):
+    into_a_repository_of_its_own()
+    git("add", "mysolver")
+    git("commit", "--quiet", "-m", "a submodule")
+    edit("1 / lipschitz", "0.1 / lipschitz")
+    git("-C", "mysolver", "commit", "--quiet", "-am", "a smaller step")
+    git("commit", "--quiet", "-am", "move the submodule")
+    result = cli("compare", "convergence.yaml", "--base", "HEAD~", *QUICK)
+    assert result.returncode == 1
+    assert "at 1e-08: iterations" in result.stdout
+    git("update-index", "--cacheinfo", f"160000,{'1' * 40},mysolver")
+    git("commit", "--quiet", "-m", "a commit that was never fetched")
+    result = cli("compare", "convergence.yaml", "--base", "HEAD", *QUICK)
+    assert result.returncode == 125
+    assert "lacks the commit" in result.stderr
+
+
+def test_sides_that_cannot_differ_do_not_pass(cli, repository):
+    into_a_repository_of_its_own()
+    git("commit", "--quiet", "-m", "only the wrapper is left")
+    result = cli("compare", "convergence.yaml", "--base", "HEAD", *QUICK)
+    assert result.returncode == 125
+    assert "so they cannot differ" in result.stderr
+
+
+def test_an_installed_copy_of_the_repositorys_package_does_not_pass(cli, repository):
+    Path("src/xxhash").mkdir(parents=True)
+    Path("src/xxhash/__init__.py").touch()
+    edit("from mysolver", "import xxhash\nfrom mysolver", Path("benchmark.py"))
+    result = cli("compare", "convergence.yaml", "--base", "HEAD", *QUICK)
+    assert result.returncode == 125
+    assert "installed copy of xxhash" in result.stderr
+
+
+def test_a_module_that_is_found_in_the_working_tree_on_the_way_does_not_pass(cli, repository):
+    Path("lib").mkdir()
+    Path("lib/late.py").write_text("SCALE = 1\n")
+    late = (
+        "import sys\n    sys.path.append('lib')\n    import late\n    step = late.SCALE / lipschitz"
+    )
+    edit("step = 1 / lipschitz", late)
+    git("add", ".")
+    git("commit", "--quiet", "-m", "a path from the working folder")
+    Path("lib/late.py").write_text("SCALE = 0.5\n")
+    result = cli("compare", "convergence.yaml", "--base", "HEAD", *QUICK)
+    assert result.returncode == 125
+    assert "late.py: Python would take it from the working tree" in result.stderr
+
+
+def test_gits_refusal_of_a_repository_is_passed_on(cli, repository, monkeypatch):
+    monkeypatch.setenv("GIT_TEST_ASSUME_DIFFERENT_OWNER", "1")
+    for scope in "GLOBAL", "SYSTEM":
+        monkeypatch.setenv(f"GIT_CONFIG_{scope}", os.devnull)
+    result = cli("compare", "convergence.yaml", "--base", "HEAD")
+    assert result.returncode == 2
+    assert "safe.directory" in result.stderr
+
+
+def test_the_workflow_needs_nothing_that_a_fork_lacks():
+    text = (ROOT / "examples/solver-repository/.github/workflows/convergence.yml").read_text()
+    assert re.findall(r"\b(?:vars|secrets)\.\w+", text) == []
+
+
+def test_the_gate_passes_a_change_of_rounding_and_fails_more_work(cli):
+    def status(flags, **options):
+        entry = {"name": f"{ROOT}/benchmarks/gate_rates.py:anderson", "label": "mine", **options}
+        cli("run", "gate", "--solver", json.dumps(entry), "--out", "out", "--no-figures")
+        return cli("check", "out", "--baseline", "baseline", *flags).returncode
+
+    assert status(["--update"]) == 0
+    # One such edit in fifty fails by chance, and the processor decides which.
+    assert min(status([], edit=edit) for edit in (1, 2)) == 0
+    assert status([], edit=3, slowdown=3) == 1

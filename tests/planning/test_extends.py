@@ -163,3 +163,13 @@ def test_a_parent_is_found_beside_the_file_that_a_link_leads_to():
     assert load_config("link.yaml").config.seed == 1
     write_config("project/base.yaml", seed=2)
     assert load_config("link.yaml").config.seed == 2
+
+
+def test_a_null_may_remove_what_is_absent_but_not_a_mistyped_key():
+    Path("base.yaml").write_text(BASE)
+    nulls = "claims: null\nseed: null\nproblem: {tv: null}\nsearch: null\n"
+    Path("own.yaml").write_text(f"extends: base.yaml\n{nulls}")
+    assert load_config("own.yaml").config == load_config("base.yaml").config
+    Path("own.yaml").write_text("extends: base.yaml\nclaim: null\n")
+    with pytest.raises(InputError, match="did you mean 'claims'"):
+        load_config("own.yaml")

@@ -1,5 +1,8 @@
+import errno
+import os
 import re
 import shutil
+from itertools import product
 from pathlib import Path
 from urllib.parse import unquote
 
@@ -158,3 +161,26 @@ def test_a_damaged_baseline_gets_one_message(study, name):
         2,
         True,
     )
+
+
+def test_a_baseline_is_renewed_whole_or_not_at_all_and_damage_is_named(cli, monkeypatch):
+    cli("run", write_config(), "--out", "out", "--no-figures")
+    cli("check", "out", "--baseline", "base", "--update")
+    before = {path: path.read_bytes() for path in Path("base").iterdir()}
+    cli("run", write_config(solvers=["sparsa"]), "--out", "out", "--no-figures")
+    room = iter(range(2))
+
+    def sync(descriptor):
+        if next(room, None) is None:
+            raise OSError(errno.ENOSPC, "No space left on device")
+
+    with monkeypatch.context() as full:
+        full.setattr(os, "fsync", sync)
+        assert "traces.csv" in cli("check", "out", "--baseline", "base", "--update").stderr
+    assert {path: path.read_bytes() for path in Path("base").iterdir()} == before
+    for path, size in product(before, (100, 200_000)):
+        path.write_bytes(bytes(size))
+        result = cli("check", "out", "--baseline", "base")
+        assert result.returncode == 2
+        assert path.name in result.stderr
+        path.write_bytes(before[path])

@@ -1,12 +1,16 @@
 """A user's solver that measures its own residual, and keeps its state along a path."""
 
+import gc
 import types
 from dataclasses import dataclass, field
+from itertools import count
+from types import SimpleNamespace
 
 import numba
 import numpy as np
 import pytest
 from helpers import random_data
+from numba.core.compiler_lock import global_compiler_lock
 
 import pnbench
 from pnbench.problems import least_squares, logistic
@@ -102,3 +106,17 @@ def test_the_first_compilation_of_a_solver_is_explained_once(monkeypatch, capfd)
         numba.njit(types.FunctionType((lambda: 1).__code__, {"__name__": module}))()
         notices.append(capfd.readouterr().err.count("is compiling"))
     assert notices == [0, 1, 0]
+
+
+def test_collecting_the_compilers_garbage_counts_as_compiling(monkeypatch):
+    ticks = count()
+    monkeypatch.setattr(compilation, "time", SimpleNamespace(monotonic=lambda: next(ticks)))
+    watch = compilation.CompileWatch()
+    with watch.installed():
+        gc.collect()
+        assert watch.seconds == 0
+        with global_compiler_lock:
+            pass
+        compiling = watch.seconds
+        gc.collect()
+    assert watch.seconds > compiling > 0

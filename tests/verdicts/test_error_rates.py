@@ -96,3 +96,15 @@ def test_a_plateau_is_told_from_slow_progress():
     assert has_levelled_off(plateau)
     assert np.mean([has_levelled_off(plateau * rng.lognormal(0, 0.03, 25)) for _ in K]) > 0.9
     assert not any(map(has_levelled_off, [0.999**K, K**-0.1, 1 + 0 * K[:5]]))
+
+
+def test_chance_seldom_completes_a_majority():
+    """Four of nine cases are clear wins, and the other five are ties."""
+    rng, wins = np.random.default_rng(0), []
+    for _ in range(400):
+        ratios = [noisy(rng, f, 5).over(noisy(rng, 1, 5)) for f in [100] * 4 + [1] * 5]
+        found = [findings.tested("", "", r.geometric_mean, (1, None), True) for r in ratios]
+        sides = findings.corrected(found, 9), findings.corrected(found, 9, by_majority=True)
+        wins.append([sum(one.holds is True for one in side) > 4 for side in sides])
+    uncorrected, corrected = np.mean(wins, axis=0)
+    assert corrected < 0.05 < uncorrected

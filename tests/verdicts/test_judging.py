@@ -327,3 +327,8 @@ def test_shipped_claims_name_their_papers_data_and_have_the_repetitions_they_nee
         assert all(check.at_least > 1.3 for check in orders)
         if any(getattr(claim.check, "measure", "") == "seconds" for claim in config.claims):
             assert config.repetitions >= 5, config.title
+
+
+def test_skipped_runs_do_not_count_among_those_that_could_lose_the_processor():
+    runs = [run("A", disturbed=True), run("A"), *[run("B", [], status="skipped")] * 4]
+    assert results_of(runs).cautions()[0].startswith("1 of 2 runs lost the processor")

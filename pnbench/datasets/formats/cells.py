@@ -60,6 +60,11 @@ def is_number(cell: str) -> bool:
     return value_of(cell) is not None
 
 
+def looks_like_a_value(cell: str) -> bool:
+    """Tell whether a cell that is no number stands for one, as a date or "5 kg" does."""
+    return cell.lower() in MISSING or any(pattern.fullmatch(cell) for pattern, _ in _CAUSES)
+
+
 def is_ambiguous(cell: str) -> bool:
     """Tell whether a cell's comma could be a decimal mark or could group thousands."""
     return bool(_AMBIGUOUS.fullmatch(cell))

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, field, replace
 from itertools import islice
 
-from pnbench.datasets.formats.cells import is_ambiguous, is_number, value_of
+from pnbench.datasets.formats.cells import is_ambiguous, is_number, looks_like_a_value, value_of
 from pnbench.datasets.formats.grid import Grid, Row
 from pnbench.datasets.formats.headers import (
     Header,
@@ -12,7 +12,7 @@ from pnbench.datasets.formats.headers import (
     names_rows,
     sounds_like_identifier,
 )
-from pnbench.datasets.labels import column_index, label_index
+from pnbench.datasets.labels import LIKELY_LABELS, USUAL_LABELS, column_index, label_index
 from pnbench.datasets.reading import Reading
 from pnbench.datasets.spec import DatasetSpec
 from pnbench.errors import InputError
@@ -95,8 +95,14 @@ def _identifiers(
     seen: dict[int, set[str]] = {
         c: set() for c, name in enumerate(names) if c not in found and sounds_like_identifier(name)
     }
-    if spec.transpose and 0 not in found and not any(is_number(row.cells[0]) for row in sample):
-        seen[0] = set()
+    side = [row.cells[0] for row in sample]
+    if len(side) > 1 and side == names[1 : len(side) + 1]:
+        found[0] = "row names"
+    elif 0 not in found and not any(map(is_number, side)):
+        # Words that all differ are no feature, and no classes either once there are a few rows.
+        are_names = len(side) > 2 and not any(map(looks_like_a_value, side))
+        is_label = not names or names[0].casefold() in (*USUAL_LABELS, *LIKELY_LABELS)
+        seen |= {0: set()} if spec.transpose or (are_names and not is_label) else {}
     for line, cells in grid.rows() if seen else ():
         for column in [*seen] if line >= header.first_line else ():
             cell = cells[column] if column < len(cells) else ""

@@ -41,6 +41,12 @@ def sounds_like_identifier(name: str) -> bool:
     return bool(_IDENTIFIER.fullmatch(" ".join(words)))
 
 
+def are_row_names(column: Sequence[str]) -> bool:
+    """Tell whether a column could name the rows: its cells all differ, and none is a fraction."""
+    are_plain = all(cell and not (value_of(cell) or 0) % 1 for cell in column)
+    return are_plain and 0 < len(column) == len(set(column))
+
+
 def find_header(
     grid: Grid, sample: list[Row], has_header: bool | None, known: list[str] | None = None
 ) -> Header:
@@ -59,7 +65,9 @@ def find_header(
     below = [row.cells for row in sample[start + 1 :]]
     if filled[start] == len(cells) == width - 1 and has_header is not False:
         # R's write.table gives its row names no heading at all.
-        if has_header or _is_header(grid, Row(line, cells), [row[1:] for row in below]):
+        side = [row[0] for row in below]
+        is_named = are_row_names(side) and (side[0] == "1" or not is_number(side[0]))
+        if has_header or is_named or _is_header(grid, Row(line, cells), [row[1:] for row in below]):
             return Header(["", *cells], width, line, line + 1)
     elif has_header is None:
         is_known = known and 2 * len({*cells} & {*known}) > len(known)
@@ -92,6 +100,13 @@ def _under_short_header(header: Row, width: int, first_line: int) -> Header:
 def _is_header(grid: Grid, first: Row, below: list[Sequence[str]]) -> bool:
     cells = first.cells
     columns = [[row[c] for row in below if c < len(row)] for c in range(len(cells))]
+    # The corner above the row names is empty, or the table is a matrix with names on both sides.
+    if all(cells[1:]) and are_row_names(side := columns[0]):
+        is_matrix = (
+            len(side) > 1 and side == [*cells[1 : len(side) + 1]] and not is_number(cells[0])
+        )
+        if not cells[0] or is_matrix:
+            return True
     numeric = [c for c, column in enumerate(columns) if not below or any(map(is_number, column))]
     words = [
         c for c, cell in enumerate(cells) if cell.lower() not in MISSING and not is_number(cell)

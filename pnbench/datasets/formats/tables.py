@@ -84,7 +84,9 @@ def covariance_if_evident(data: Dataset) -> Dataset:
     reading, (rows, columns) = data.reading, data.X.shape
     if not reading or reading.label is None or reading.label_was_chosen:
         return data
-    if rows != columns + 1 or not 3 <= rows <= MAX_COVARIANCE or data.y.dtype.kind != "f":
+    # Two rows are symmetric by chance too often, unless they have names.
+    fewest = 2 if any(why == "row names" for _, why in reading.dropped) else 3
+    if rows != columns + 1 or not fewest <= rows <= MAX_COVARIANCE or data.y.dtype.kind != "f":
         return data
     at = sorted(reading.used).index(reading.label)
     if sparse.issparse(data.X):

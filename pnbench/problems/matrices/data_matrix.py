@@ -47,6 +47,11 @@ class DataMatrix:
         self.shape: tuple[int, int] = array.shape
         self.entries = int(array.size)
 
+    def __deepcopy__(self, copies: object) -> "DataMatrix":
+        """Copy the data once, so that `array` and `lines` stay views of the same numbers."""
+        array = self.array.copy() if self.is_sparse else np.array(self.array, order="K")
+        return DataMatrix(array).arranged("rows" if self.by_rows else "columns")
+
     def arranged(self, layout: Layout) -> "DataMatrix":
         if layout == "any":
             # Sparse columns let a product skip the zeros of x; a dense matrix is not worth a copy.

@@ -8,6 +8,7 @@ import numpy as np
 
 from pnbench.numerics.arrays import DenseOrSparse, Indices, Vector
 from pnbench.problems.checks import (
+    by_column_names,
     checked_factors,
     checked_signs,
     checked_targets,
@@ -18,8 +19,14 @@ from pnbench.problems.losses.intercept import linear_loss
 from pnbench.problems.losses.linear import LinearLoss
 from pnbench.problems.losses.sample_losses import SampleLoss
 from pnbench.problems.losses.weighted import is_regression, with_weights
+from pnbench.problems.models.inverse_covariance import CovarianceLoss
 from pnbench.problems.penalties.base import L1, Penalty
-from pnbench.problems.penalties.structured import Group, beside_intercept, structured_penalty
+from pnbench.problems.penalties.structured import (
+    Group,
+    beside_intercept,
+    checked_group,
+    structured_penalty,
+)
 from pnbench.problems.penalties.terms import Term
 from pnbench.problems.problem import Problem
 
@@ -64,7 +71,7 @@ def logistic(
         copied.
     penalty_factors : array_like of shape (p,), optional
         With these factors f, the l1 penalty is l1·Σ f[j]·|x[j]|. They are not rescaled, and may be
-        zero.
+        zero. A pandas Series is matched to the columns of a data frame by name.
 
     Returns
     -------
@@ -78,6 +85,7 @@ def logistic(
     >>> round(problem.objective(problem.loss.start()), 4)
     0.6931
     """
+    penalty_factors = by_column_names(penalty_factors, getattr(X, "columns", None))
     matrix, y, weights = weighted_rows(X, y, sample_weight)
     signs = checked_signs(y, matrix.shape[0])
     loss = linear_loss(SampleLoss.LOGISTIC, matrix, signs, checked_weight("l2", l2), intercept)
@@ -121,7 +129,7 @@ def least_squares(
         copied.
     penalty_factors : array_like of shape (p,), optional
         With these factors f, the l1 penalty is l1·Σ f[j]·|x[j]|. They are not rescaled, and may be
-        zero.
+        zero. A pandas Series is matched to the columns of a data frame by name.
 
     Returns
     -------
@@ -135,6 +143,7 @@ def least_squares(
     >>> pnbench.solve(problem, "fista").x.round(6)
     array([2., 0.])
     """
+    penalty_factors = by_column_names(penalty_factors, getattr(X, "columns", None))
     matrix, y, weights = weighted_rows(X, y, sample_weight)
     targets = checked_targets(y, matrix.shape[0])
     loss = linear_loss(SampleLoss.SQUARED, matrix, targets, checked_weight("l2", l2), intercept)
@@ -148,7 +157,8 @@ def lambda_max(problem: Problem) -> float:
     ----------
     problem : Problem
         Only its loss and any penalty factors matter. The result assumes that l1 is the only
-        nonsmooth penalty.
+        nonsmooth penalty. For covariance selection it is the least weight at which the solution
+        is diagonal.
 
     Returns
     -------
@@ -162,6 +172,9 @@ def lambda_max(problem: Problem) -> float:
     3.0
     """
     loss, penalty = problem.loss.fresh(), problem.penalty
+    if isinstance(loss, CovarianceLoss):
+        # The solution is diagonal from here on, whether or not the diagonal is penalised.
+        return float(np.abs(np.triu(loss.matrix(loss.covariance), 1)).max())
     if not isinstance(loss, LinearLoss):
         return float(np.abs(loss.gradient(loss.start())).max())
     x = loss.null_model()
@@ -202,7 +215,7 @@ def _problem(
 ) -> Problem:
     if factors is not None:
         factors = checked_factors("penalty_factors", factors, loss.matrix.shape[1], "columns")
-    groups = Group(**group) if isinstance(group, dict) else group
+    groups = checked_group(group)
     return Problem(
         loss, _penalty(loss, None if np.all(factors == 1) else factors, tv, groups, terms, l1)
     )

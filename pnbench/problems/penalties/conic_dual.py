@@ -10,8 +10,9 @@ from typing import Any
 
 import numpy as np
 from numba.extending import overload
+from numpy.linalg import norm
 
-from pnbench.numerics.arrays import Matrix, Vector
+from pnbench.numerics.arrays import EPSILON, Matrix, Vector
 from pnbench.numerics.compiled import kernel
 from pnbench.problems.matrices.lines import Lines, dots
 from pnbench.problems.penalties.acceleration import average_in_place, next_theta
@@ -23,6 +24,10 @@ LowRankParts = tuple[float, Matrix, Matrix]
 
 _CHECK_EVERY = 4
 _MOST_BACKTRACKS = 60
+# Beyond the first number, the iterations are doubled only as long as that halves the residual.
+_PATIENCE, _MOST_ITERATIONS = 380, 6000
+# The residual may rest on a plateau, which is waited out while so few duals have been updated.
+_CHEAP_ENTRIES = 100_000
 
 
 @dataclass(frozen=True)
@@ -54,6 +59,33 @@ def solve_dual(
     return DualSolution(
         *loop(stack.lines, stack.segments, stack.image(x), gradient, (*inverse,), duals, options)
     )
+
+
+def solve_dual_to_rounding(
+    stack: Stack, x: Vector, gradient: Vector, inverse: LowRankParts, duals: Vector
+) -> DualSolution:
+    """Iterate from `duals` until they are a fixed point up to rounding, or improve only slowly.
+
+    The duality gap cannot tell that, since it is lost in rounding at half the digits of the step.
+    """
+    origin, scale = stack.image(x), inverse[0]
+    total, last = 0, np.inf
+    while True:
+        step = _newton_step((*inverse,), gradient, stack.transposed @ duals)
+        shift = stack.operator @ step
+        moved = duals + (origin + shift) / scale
+        project_dual(stack.segments, moved, 1.0)
+        residual, size = norm(moved - duals), norm(duals) + norm(origin) / scale
+        is_slow = total >= max(_PATIENCE, _CHEAP_ENTRIES / len(duals)) and not residual < last / 2
+        if not residual > 4 * EPSILON * size or is_slow or total >= _MOST_ITERATIONS:
+            change = _assess(stack.segments, origin, float(gradient @ step), duals, shift)[1]
+            return DualSolution(step, duals, total, change)
+        count, last = max(total, 12), float(residual)
+        settings: dict[str, Any] = {"accuracy": 0, "max_iterations": count, "continuation": False}
+        duals, total = (
+            solve_dual(stack, x, gradient, inverse, duals, **settings).duals,
+            total + count,
+        )
 
 
 def _apply(operator: Lines, vector: Vector, height: int) -> Vector:
@@ -107,7 +139,7 @@ def _ascend(
                 least_gap = min(least_gap, gap)
                 if change < best[2]:
                     best = d.copy(), duals.copy(), change
-                if gap <= -accuracy * change or gap <= 0:
+                if accuracy > 0 and (gap <= -accuracy * change or gap <= 0):
                     return d, duals, iteration, change
             is_stage_over = continuation and least_gap < 0.01 * stage_gap
             if is_stage_over:

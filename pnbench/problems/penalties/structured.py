@@ -1,20 +1,22 @@
 """Sums of norms: l1, total variation, groups, and any further terms."""
 
 import copy
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Mapping, Sequence, Set
+from dataclasses import dataclass, fields
 from functools import cached_property, partial
-from typing import Literal
+from numbers import Real
+from typing import Any, Literal
 
 import numpy as np
 from scipy import sparse
 
 from pnbench.errors import InputError
+from pnbench.inputs.validation import refuse_unknown_keys
 from pnbench.numerics.arrays import Indices, Vector
 from pnbench.problems.checks import checked_weight
 from pnbench.problems.penalties.base import L1, L1BesideIntercept, Penalty
 from pnbench.problems.penalties.blocks import TOTAL_VARIATION, Blocks, blocks_of, with_free_variable
-from pnbench.problems.penalties.conic_dual import DualSolution, solve_dual
+from pnbench.problems.penalties.conic_dual import DualSolution, solve_dual_to_rounding
 from pnbench.problems.penalties.norms import (
     MAX_NORM,
     ONE_NORM,
@@ -63,19 +65,44 @@ class Group:
         """Return the groups' indices end to end, and the groups' lengths."""
         if (self.size is None) == (self.indices is None):
             raise InputError("a group penalty needs either size or indices")
+        if str(self.norm) not in ("2", "inf"):
+            raise InputError(f"a group's norm should be '2' or 'inf', not {self.norm!r}")
         if self.indices is None:
-            if not self.size or self.size < 1:
-                raise InputError(f"a group's size should be at least 1, not {self.size}")
+            if not _is_whole(self.size) or not self.size or self.size < 1:
+                cause = f"should be a whole number of at least 1, not {self.size!r}"
+                raise InputError(f"a group's size {cause}")
             return np.arange(variables), np.diff(
-                np.arange(0, variables, self.size), append=variables
+                np.arange(0, variables, int(self.size)), append=variables
             )
+        if not _is_list(self.indices) or not all(map(_is_list, self.indices)):
+            cause = "should list the variables of each group, as in [[0, 1], [2]]"
+            raise InputError(f"a group penalty's indices {cause}, not {self.indices!r:.40}")
         for number, group in enumerate(self.indices, 1):
-            if not len(group) or min(group) < 0 or max(group) >= variables:
+            if not len(group) or not all(_is_whole(j) and 0 <= j < variables for j in group):
                 raise InputError(f"group {number} should list indices from 0 to {variables - 1}")
             if len(set(group)) < len(group):
                 raise InputError(f"group {number} lists an index twice")
         lengths = np.array([len(group) for group in self.indices], dtype=np.int64)
         return np.concatenate([[], *self.indices]).astype(np.int64), lengths
+
+
+def checked_group(group: Any) -> Group | None:
+    """Return the `group` argument of a regression as a `Group`."""
+    if isinstance(group, Mapping):
+        refuse_unknown_keys(group, [field.name for field in fields(Group)], "group key")
+        group = Group(**group) if "weight" in group else group
+    if not isinstance(group, Group | None):
+        example = "{'weight': 0.1, 'size': 10}"
+        raise InputError(f"group needs a weight and its groups, as in {example}, not {group!r:.60}")
+    return group
+
+
+def _is_list(value: Any) -> bool:
+    return isinstance(value, Collection) and not isinstance(value, str | Mapping | Set)
+
+
+def _is_whole(value: Any) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool) and float(value).is_integer()
 
 
 def structured_penalty(
@@ -108,37 +135,56 @@ def structured_penalty(
         proxes = [partial(_fuse, tv), sparsity.prox]
     blocks = partial(blocks_of, sparsity.weights(size), members, lengths, kind, weight)
     penalty = SumOfNorms(stack, proxes, blocks)
+    penalty.bounds_all = bool(np.all(sparsity.weight) or (group and len(members) == size))
     if sparsity.is_uniform and not (group and group.indices is not None):
         penalty.beside_l1 = group or float(tv)
     return penalty
 
 
 def _stack(size: int, sparsity: L1, tv: float, group: Group | None, terms: Sequence[Term]) -> Stack:
-    parts = _l1_terms(sparsity, size)
+    weights = sparsity.weights(size)
+    # A segment for each weight. Inside the operator, the weights would spoil the dual's scaling.
+    levels, counts = np.unique(weights[weights > 0], return_counts=True)
+    members = np.argsort(weights, kind="stable")[size - counts.sum() :]
+    parts = [Term(1.0, "1,2", _selection(members, size), sizes=counts)] if len(levels) else []
     if tv:
         parts.append(Term(tv, "1", sparse.diags([-1.0, 1.0], [0, 1], shape=(size - 1, size))))
     if group:
         members, lengths = group.members(size)
         norm: Literal["1,2", "1,inf"] = "1,2" if str(group.norm) == "2" else "1,inf"
         parts.append(Term(group.weight, norm, _selection(members, size), sizes=lengths))
-    return stack_terms([*parts, *terms], size)
+    stack = stack_terms([*parts, *terms], size)
+    stack.segments.norms[: len(levels)], stack.segments.weights[: len(levels)] = ONE_NORM, levels
+    return stack
 
 
 def beside_intercept(penalty: Penalty, size: int) -> Penalty:
     """Apply an l1 penalty or a sum of norms to all but the last of `size` variables."""
     if isinstance(penalty, SumOfNorms):
-        proxes: list[Prox] = [lambda x, step: np.append(penalty.prox(x[:-1], step), x[-1])]
+        # Unlike a closure, a partial function is copied along with the penalty.
         wider = SumOfNorms(
-            lambda: penalty.stack.widened(),
-            proxes if penalty.has_prox else None,
-            lambda: with_free_variable(blocks_in(penalty, size - 1)),
+            partial(_wider_stack, penalty),
+            [partial(_wider_prox, penalty)] if penalty.has_prox else None,
+            partial(_wider_blocks, penalty.blocks) if penalty.blocks else None,
         )
-        wider.beside_l1 = penalty.beside_l1
+        wider.beside_l1, wider.bounds_all = penalty.beside_l1, penalty.bounds_all
         return wider
     assert isinstance(penalty, L1)
     if penalty.is_uniform:
         return L1BesideIntercept(float(penalty.weight), size)
     return L1(np.append(penalty.weights(size - 1), 0.0))
+
+
+def _wider_stack(penalty: "SumOfNorms") -> Stack:
+    return penalty.stack.widened()
+
+
+def _wider_prox(penalty: Penalty, x: Vector, step: float) -> Vector:
+    return np.append(penalty.prox(x[:-1], step), x[-1])
+
+
+def _wider_blocks(blocks: Callable[[], Blocks]) -> Blocks:
+    return with_free_variable(blocks())
 
 
 def blocks_in(penalty: Penalty, size: int) -> Blocks:
@@ -160,17 +206,6 @@ def stack_of(penalty: Penalty, size: int) -> Stack:
     starts = np.flatnonzero(np.diff(weights, prepend=-1))
     segments = Segments(np.append(starts, size), np.full(len(starts), ONE_NORM), weights[starts])
     return Stack(sparse.identity(size, format="csr"), np.zeros(size), segments)
-
-
-def _l1_terms(penalty: L1, size: int) -> list[Term]:
-    weights = penalty.weights(size)
-    members = np.flatnonzero(weights)
-    if len(levels := np.unique(weights[members])) > 2:
-        # A term for each level would be slow, so the operator carries the weights.
-        return [Term(1.0, "1", sparse.diags(weights[members]) @ _selection(members, size))]
-    return [
-        Term(level, "1", _selection(np.flatnonzero(weights == level), size)) for level in levels
-    ]
 
 
 def _selection(members: Indices, size: int) -> sparse.csr_matrix:
@@ -196,6 +231,8 @@ class SumOfNorms(Penalty):
     is_nonnegative = True
     #: If it is one l1 weight and one further part: the consecutive groups, or the weight of `tv`.
     beside_l1: Group | float | None = None
+    #: Whether it is known to grow along every direction but that of an intercept.
+    bounds_all = False
 
     def __init__(
         self,
@@ -256,15 +293,7 @@ class SumOfNorms(Penalty):
 
     def _solve_prox(self, x: Vector, step: float) -> DualSolution:
         identity = float(step), np.zeros((0, len(x))), np.zeros((0, 0))
-        solution = solve_dual(
-            self.stack,
-            x,
-            np.zeros(len(x)),
-            identity,
-            self._duals,
-            accuracy=1e-13,
-            max_iterations=400,
-        )
+        solution = solve_dual_to_rounding(self.stack, x, np.zeros(len(x)), identity, self._duals)
         # Successive iterates are close, so the last duals are a good start.
         self._duals = solution.duals if np.isfinite(solution.duals).all() else self._duals
         return solution

@@ -7,6 +7,8 @@ from typing import Any, Literal
 
 import numpy as np
 from scipy import sparse
+from scipy.linalg import null_space
+from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import LinearOperator, aslinearoperator
 
 from pnbench.errors import InputError
@@ -16,6 +18,7 @@ from pnbench.problems.matrices.lines import Lines, sparse_lines
 from pnbench.problems.penalties.norms import MAX_NORM, ONE_NORM, TWO_NORM, Segments, dual_gauge
 
 _NORMS = {"1": ONE_NORM, "2": TWO_NORM, "inf": MAX_NORM, "1,2": TWO_NORM, "1,inf": MAX_NORM}
+_LARGEST_DENSE_SIDE = 1000
 
 
 @dataclass(frozen=True)
@@ -80,6 +83,27 @@ class Stack:
         operator = self.operator @ aslinearoperator(dropping)
         operator.explicit = self.operator.explicit @ dropping
         return Stack(operator, self.offset, self.segments)
+
+    def null_space(self) -> Any:
+        """Return a sparse orthonormal basis of the directions along which no term changes.
+
+        Some are missed if an operator is matrix-free, or is large and has more than differences.
+        """
+        size = self.operator.shape[1]
+        if self.is_matrix_free:
+            return sparse.csc_matrix((size, 0))
+        W = self.operator[np.repeat(self.segments.weights > 0, np.diff(self.segments.bounds))]
+        counts = np.diff(W.indptr)
+        is_difference = (counts == 2) & (W @ np.ones(size) == 0)
+        # Differences tie variables together, and a row with one entry holds its whole set at zero.
+        ties = abs(W[is_difference])
+        _, sets = connected_components(ties.T @ ties)
+        basis = sparse.csc_matrix((np.bincount(sets)[sets] ** -0.5, (np.arange(size), sets)))
+        basis = basis[:, np.setdiff1d(sets, sets[W[counts == 1].indices])]
+        others = W[(counts > 1) & ~is_difference] @ basis
+        if others.nnz and max(others.shape) <= _LARGEST_DENSE_SIDE:
+            return basis @ sparse.csc_matrix(null_space(others.toarray()))
+        return basis[:, others.getnnz(axis=0) == 0]
 
     def gauge(self, slope: Vector) -> float:
         """Charge each entry of the slope to a row that holds just that variable."""

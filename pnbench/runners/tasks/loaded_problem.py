@@ -8,6 +8,7 @@ from pnbench.planning.problem_builder import build_problem
 from pnbench.planning.problem_spec import ProblemSpec
 from pnbench.problems import Problem
 from pnbench.runners.digests import problem_digest
+from pnbench.runners.tasks.loaded_files import loaded_files
 from pnbench.runners.tasks.local_data import load_planned
 
 
@@ -28,7 +29,8 @@ class _LoadedProblem:
         if key != self._key:
             self._key = self._layout = self._problem = self._arranged = None
             self.warm_up_seconds.clear()
-            data = load_planned(case.dataset, content)
+            with loaded_files.listening(None):
+                data = load_planned(case.dataset, content)
             self._problem, self._key = build_problem(spec, data, perturbation), key
         return self._problem
 

@@ -1,15 +1,18 @@
 """The task that prepares a case in a worker: its cross-validated weights and its optimum."""
 
 from dataclasses import asdict, dataclass
+from functools import partial
 from typing import Any
 
+from pnbench.inputs.plugins import is_plugin
 from pnbench.planning.plan import Case
 from pnbench.planning.problem_spec import ProblemSpec
 from pnbench.problems.optimality.separation import is_separable
 from pnbench.results.format import Reference
-from pnbench.runners.digests import problem_digest
+from pnbench.runners.digests import codes_of, problem_digest
 from pnbench.runners.provenance import code_digest
 from pnbench.runners.tasks.cross_validation import choose_weights
+from pnbench.runners.tasks.loaded_files import are_unchanged, loaded_files
 from pnbench.runners.tasks.loaded_problem import loaded
 from pnbench.runners.tasks.local_data import load_planned
 from pnbench.runners.workers.main_loop import Journal
@@ -45,6 +48,12 @@ class PrepareTask:
     has_timed_out: bool = False
 
     def __call__(self, report: Journal) -> Prepared:
+        if not is_plugin(self.case.problem.type):
+            return self._prepared(report)
+        with loaded_files.recording(partial(codes_of, self.case), report):
+            return self._prepared(report)
+
+    def _prepared(self, report: Journal) -> Prepared:
         stop, spec = self.case.stop, self._settled_problem()
         problem, weights = loaded.problem(self.case, spec, self.content)
         if is_separable(problem):
@@ -54,6 +63,8 @@ class PrepareTask:
         allowed = max(stop.max_seconds, _LEAST_REFERENCE_SECONDS[stop.metric])
 
         needed = min(stop.tolerances, default=1e-9) / 2 if stop.metric == "gap" else 1e-10
+
+        codes = codes_of(self.case)
 
         def compute() -> dict[str, Any]:
             each = []
@@ -66,10 +77,13 @@ class PrepareTask:
                 "allowed": allowed,
                 "needed": needed,
                 "reference": reference and asdict(reference),
+                "files": loaded_files.named_from(codes) if codes else {},
                 "each": [asdict(one) for one in each if one and reference],
             }
 
         def is_final(stored: dict[str, Any]) -> bool:
+            if not are_unchanged(stored["files"], codes):
+                return False
             known = stored["reference"] and Reference(**stored["reference"])
             had_time = stored["allowed"] >= allowed or (known and not known.timed_out)
             is_sharp = known and known.accuracy <= needed

@@ -9,19 +9,21 @@ from typing import Any
 import numpy as np
 
 from pnbench.errors import InputError
+from pnbench.inputs.plugins import is_plugin
 from pnbench.numerics.arrays import Vector
 from pnbench.planning.plan import Run
 from pnbench.planning.problem_builder import starting_point
 from pnbench.problems import Problem
 from pnbench.problems.optimality.separation import separates
-from pnbench.results.format import Row, Status, meets
-from pnbench.runners.digests import sources_of
+from pnbench.results.format import BELOW_BOUND, Row, Status, meets
+from pnbench.runners.digests import codes_of, sources_of
 from pnbench.runners.provenance import machine
+from pnbench.runners.tasks.loaded_files import loaded_files
 from pnbench.runners.tasks.loaded_problem import loaded
 from pnbench.runners.tasks.prepare_case import Prepared
 from pnbench.runners.workers.main_loop import Journal
 from pnbench.solvers.external import DeclinedError, ExternalSolver
-from pnbench.solvers.registry import create_solver
+from pnbench.solvers.registry import SHIPPED, create_solver
 from pnbench.system import memory
 from pnbench.timing.compilation import CompileWatch, without_compiling
 from pnbench.timing.driver import arrange, arrangement, drive
@@ -91,6 +93,13 @@ class RunTask:
 
     def __call__(self, report: Journal) -> Finished:
         case, method = self.run.case, self.run.method
+        if method.name in SHIPPED and not is_plugin(case.problem.type):
+            return self._finished(report)
+        with loaded_files.recording(partial(codes_of, case, method), report):
+            return self._finished(report)
+
+    def _finished(self, report: Journal) -> Finished:
+        case, method = self.run.case, self.run.method
         if sources_of(self.run, self.content) != self.sources:
             cause = "its code was edited after the study began, or the worker has another version"
             raise InputError(f"{cause}; run the study again")
@@ -137,7 +146,8 @@ class RunTask:
             return Finished("skipped", str(error), None, None)
         if not self.prepared.has_minimiser or separates(problem, result.x):
             result, measured["has_minimiser"] = result.without_minimiser(), False
-        measured["caution"] = result.caution
+        measured |= {"caution": result.caution, "has_false_bound": result.reason == BELOW_BOUND}
+        measured["setup_seconds"] = max(row.get("setup_seconds", 0) for row in result.rows) or None
         solution = result.x if self.keeps_solution else None
         caveat = (
             "it compiles in every run, and its times include that" if watch.has_compiled else ""

@@ -63,7 +63,6 @@ def main() -> None:
             ending = "error", str(error)
         except (Exception, SystemExit) as error:
             ending = "error", describe_failure(error)
-        sys.stdout.flush()
         report(*ending)
 
 

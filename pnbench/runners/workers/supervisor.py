@@ -24,6 +24,7 @@ _THREAD_VARIABLES = (
     *("VECLIB_MAXIMUM_THREADS", "NUMBA_NUM_THREADS", "NPROC"),
 )
 _SHORTEST_POLL_SECONDS, _LONGEST_POLL_SECONDS = 0.02, 0.2
+_LOG_BYTES = 2**20
 
 Watcher = Callable[[Row], None]
 Wanted = Callable[[], bool]
@@ -42,6 +43,10 @@ class Report:
     #: What else of the study ran on its host meanwhile, and on how many threads with its own.
     beside: list[str] = field(default_factory=list)
     jobs: int | None = None
+    #: The checksums of the user's files that it loaded, beyond those that were known before.
+    loaded_files: dict[str, str] = field(default_factory=dict)
+    #: What it printed.
+    output: bytes = b""
 
 
 class Worker:
@@ -54,13 +59,15 @@ class Worker:
     def __init__(self, threads: int) -> None:
         self.threads = threads
         self._journal = tempfile.TemporaryFile(buffering=0)  # noqa: SIM115
+        self._output = tempfile.TemporaryFile(buffering=0)  # noqa: SIM115
         self._read_to = 0
         # A user's solver may start processes of its own, which must not outlive the study.
         self._watchdog = Watchdog()
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "pnbench.runners.workers.main_loop"],
+            [sys.executable, "-P", "-u", "-m", "pnbench.runners.workers.main_loop"],
             stdin=subprocess.PIPE,
             stdout=self._journal,
+            stderr=self._output,
             env=os.environ | dict.fromkeys(_THREAD_VARIABLES, str(threads)) | self._watchdog.mark,
             # Ctrl-C goes to the supervisor alone, which then ends its workers.
             start_new_session=True,
@@ -107,6 +114,8 @@ class Worker:
                     allowed = content
                 elif kind == "compiling":
                     is_compiling = content
+                elif kind == "loaded":
+                    report.loaded_files = content
                 elif kind == "machine":
                     report.machine = content
                 else:
@@ -127,6 +136,13 @@ class Worker:
                 watch(report.rows[-1])
             time.sleep(pause)
             pause = min(1.3 * pause, _LONGEST_POLL_SECONDS)
+
+    def take_output(self) -> bytes:
+        """Return the end of what the worker has printed since the last call."""
+        skipped = self._output.seek(max(self._output.seek(0, os.SEEK_END) - _LOG_BYTES, 0))
+        output = self._output.read(_LOG_BYTES)
+        self._output.truncate(self._output.seek(0))
+        return (b"[%d earlier bytes are left out]\n" % skipped if skipped else b"") + output
 
     def _send(self, task: object) -> None:
         # The worker shares this file's position, which only its own writes move otherwise.
@@ -182,8 +198,11 @@ class WorkerPool:
                     worker.close()
                 worker = self._workers[threading.get_ident()] = Worker(threads)
         report = worker.execute(task, watch, is_wanted)
-        if report.error or report.timed_out:
+        # A module from a folder that one solver added must not answer another's import.
+        has_modules = any(name.endswith(".py") for name in report.loaded_files)
+        if report.error or report.timed_out or has_modules:
             worker.close()
+        report.output = worker.take_output()
         return report
 
     def close(self) -> None:

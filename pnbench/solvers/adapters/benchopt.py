@@ -1,12 +1,14 @@
 """A solver file of benchopt's lasso or l1 logistic benchmark (Moreau et al. 2022), as it is."""
 
 import inspect
+import time
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
-from functools import cached_property
+from dataclasses import dataclass, field, replace
+from functools import cache, cached_property
 from importlib.util import find_spec
+from itertools import islice
 from pathlib import Path
-from typing import Annotated, Any, ClassVar, cast
+from typing import Annotated, Any, ClassVar
 
 import numpy as np
 from numpy.random import Generator
@@ -27,22 +29,10 @@ from pnbench.solvers.adapters.stepping import (
 from pnbench.solvers.base import Positive, Step, Traits
 from pnbench.solvers.external import DeclinedError
 from pnbench.solvers.needs import AFFINE_MODEL, NO_RIDGE, ONE_POSITIVE_L1
-from pnbench.solvers.peers.reruns import (
-    Converted,
-    ladder,
-    linear_parts,
-    require_own_start,
-    with_data,
-)
+from pnbench.solvers.peers.reruns import ladder, linear_parts, require_own_start
+from pnbench.solvers.untimed import off_the_clock, private_copy
 
-
-def _with_own_copy(problem: Problem) -> Problem:
-    """Copy the data, since such a solver may write to them, and compiled code may want to."""
-    loss, _ = linear_parts(problem)
-    X = loss.matrix.array
-    return with_data(
-        problem, (X.copy() if loss.matrix.is_sparse else np.array(X), loss.targets.copy())
-    )
+_STRATEGY_NAMES = "sampling_strategy", "stopping_strategy", "stop_strategy"
 
 
 @dataclass(frozen=True)
@@ -60,14 +50,15 @@ class Benchopt(Adapter):
     @property
     def traits(self) -> Traits:
         needs, is_rerun = (AFFINE_MODEL, ONE_POSITIVE_L1, NO_RIDGE), self._strategy != "callback"
-        return Traits(needs, "columns", is_rerun, convert=_with_own_copy, unit_free=True)
+        return Traits(needs, "columns", is_rerun, unit_free=True)
 
     def title(self) -> str:
         return str(self._class.name)
 
     def code(self) -> Code:
         self.title()
-        return Code(self._folder).add_file(self._path, str(self._path.relative_to(self._folder)))
+        code = Code(self._folder).add_file(self._path, str(self._path.relative_to(self._folder)))
+        return code.add_file(self._folder / "objective.py", "objective.py")
 
     def declared_options(self) -> dict[str, Any]:
         """Return the first point of the file's grid. One key may name several parameters."""
@@ -78,46 +69,60 @@ class Benchopt(Adapter):
         return first
 
     def iterate(self, problem: Problem, x: Vector, rng: Generator) -> Iterator[Step]:
+        """Follow benchopt's runner, which sets a solver up once and times only its `run`."""
         require_own_start(problem, x)
+        with off_the_clock():
+            solver, seconds = self._set_up(private_copy(problem), rng)
+
+        def run(limit: Any) -> _Result:
+            with off_the_clock():
+                solver.pre_run_hook(limit)
+            solver.run(limit)
+            return _Result(solver)
+
+        def call_back(report: Callable[[Any], None]) -> _Result:
+            def callback(*earlier_style: Any) -> bool:
+                report(_Result(solver, *earlier_style))
+                return True
+
+            return run(callback)
+
         if self._strategy == "callback":
-            return steps_from_callback(lambda back: self._call_back(problem, back), problem, x)
-        limits: Iterator[Any] = ladder(self.first_tolerance, self.per_decade or 2)
+            steps = steps_from_callback(call_back, problem, x)
+        else:
+            steps = steps_from_reruns(lambda _, limit: run(limit), problem, self._limits())
+        # Only the first step carries it, since wrapping every step would take the solver's time.
+        for first in islice(steps, 1):
+            yield replace(first, diagnostics={"setup_seconds": seconds})
+        yield from steps
+
+    def _limits(self) -> Iterator[Any]:
         if self._strategy == "iteration":
-            limits = iteration_limits(self.per_decade or ITERATION_LIMITS_PER_DECADE)
-        elif self._strategy == "run_once":
-            limits = iter([None])
-        return steps_from_reruns(self._run, problem, limits)
+            return iteration_limits(self.per_decade or ITERATION_LIMITS_PER_DECADE)
+        if self._strategy == "run_once":
+            return iter([1])
+        return ladder(self.first_tolerance, self.per_decade or 2)
 
-    def _call_back(self, problem: Problem, report: Callable[[Any], None]) -> "_Result":
-        solver = self._prepared(problem)
-
-        def callback(*earlier_style: Any) -> bool:
-            report(_Result(solver, *earlier_style))
-            return True
-
-        return self._run(problem, callback, solver)
-
-    def _run(self, problem: Problem, limit: Any, solver: Any = None) -> "_Result":
-        solver = solver or self._prepared(problem)
-        solver.pre_run_hook(limit)
-        solver.run(limit)
-        return _Result(solver)
-
-    def _prepared(self, problem: Problem) -> Any:
-        """Return a new solver that has been given the problem. This is on the clock."""
-        (loss, l1), (X, y) = linear_parts(problem), cast(Converted, problem).data
+    def _set_up(self, problem: Problem, rng: Generator) -> tuple[Any, float]:
+        """Return a solver that has its problem and is warmed up, and the seconds of those two."""
+        loss, l1 = linear_parts(problem)
         # benchopt sums over the samples where we average, and halves the squared loss.
-        objective = {"X": X, "y": y, "lmbd": l1 * loss.samples / (2 if loss.is_quadratic else 1)}
+        weight = l1 * loss.samples / (2 if loss.is_quadratic else 1)
+        objective = {"X": loss.matrix.array, "y": loss.targets, "lmbd": weight}
         if self._takes_intercept:
             objective["fit_intercept"] = loss.has_intercept
         elif loss.has_intercept:
             raise DeclinedError("its set_objective takes no fit_intercept")
         solver = self._class.get_instance(**self.declared_options() | self.options)
+        seed = cache(lambda: int(rng.integers(2**32 - 1)))
+        solver.get_seed = lambda *_, **__: seed()
         is_skipped, reason = solver.skip(**objective)
         if is_skipped:
             raise DeclinedError(f"the solver skips this problem: {reason}")
+        began = time.perf_counter()
         solver.set_objective(**objective)
-        return solver
+        solver._warm_up()
+        return solver, time.perf_counter() - began
 
     @cached_property
     def _takes_intercept(self) -> bool:
@@ -126,10 +131,7 @@ class Benchopt(Adapter):
 
     @cached_property
     def _strategy(self) -> str:
-        kind = self._class
-        stated = getattr(getattr(kind, "stopping_criterion", None), "strategy", None)
-        names = "sampling_strategy", "stopping_strategy", "stop_strategy"
-        return next(filter(None, [stated, *(getattr(kind, n, None) for n in names)]), "iteration")
+        return _strategy_of(self._class) or "iteration"
 
     @cached_property
     def _path(self) -> Path:
@@ -149,7 +151,18 @@ class Benchopt(Adapter):
             raise PluginError(f"{self._path}: {context.import_error[1]}")  # type: ignore[union-attr]
         if not hasattr(names.get("Solver"), "get_instance"):
             raise PluginError(f"{self._path}: it has no class Solver that derives from BaseSolver")
-        return names["Solver"]
+        kind, objective = names["Solver"], self._folder / "objective.py"
+        if not _strategy_of(kind) and objective.is_file():
+            inherited = _strategy_of(load_file(objective, self._folder).get("Objective"))
+            # On a subclass, since the loaded class outlives an edit of the objective's file.
+            return type(kind.__name__, (kind,), {"sampling_strategy": inherited})
+        return kind
+
+
+def _strategy_of(kind: Any) -> str | None:
+    """Return the sampling strategy that a solver or an objective states, under any of its names."""
+    stated = getattr(getattr(kind, "stopping_criterion", None), "strategy", None)
+    return next(filter(None, [stated, *(getattr(kind, n, None) for n in _STRATEGY_NAMES)]), None)
 
 
 class _Result:

@@ -23,6 +23,7 @@ from pnbench.solvers.adapters.stepping import (
 )
 from pnbench.solvers.base import Positive, Step, Traits
 from pnbench.solvers.peers.reruns import ladder
+from pnbench.solvers.untimed import off_the_clock, private_copy
 
 #: A function with a parameter of one of these names is given its repetition's random numbers.
 _RANDOM = ("rng", "seed")
@@ -65,18 +66,23 @@ class Function(Adapter):
     def iterate(self, problem: Problem, x: Vector, rng: Generator) -> Iterator[Step]:
         fit, options = self._function, self._keywords(rng)
         if not self.reruns:
-            return steps_from_callback(
-                lambda back: fit(problem, x.copy(), back, **options), problem, x
-            )
+            own = private_copy(problem)
+            return steps_from_callback(lambda back: fit(own, x.copy(), back, **options), problem, x)
         limits: Iterator[float] = ladder(self.first_tolerance, self.per_decade or 2)
         if self.reruns == "iterations":
             limits = iteration_limits(self.per_decade or ITERATION_LIMITS_PER_DECADE)
         state = rng.bit_generator.state
 
-        def rerun(own: Problem, limit: float) -> Any:
-            # Each rerun must follow the same random path.
-            rng.bit_generator.state = state
-            return fit(own, x.copy(), limit, **options)
+        latest: list[Problem] = []
+
+        def rerun(counted: Problem, limit: float) -> Any:
+            with off_the_clock():
+                # Each rerun must follow the same random path.
+                rng.bit_generator.state = state
+                # A copy is kept until the next is due, so that freeing it is off the clock too.
+                latest.clear()
+                latest.append(private_copy(counted))
+            return fit(latest[0], x.copy(), limit, **options)
 
         return steps_from_reruns(rerun, problem, limits)
 

@@ -12,7 +12,7 @@ from numba import types
 from numba.extending import get_cython_function_address
 
 from pnbench.numerics.arrays import Matrix
-from pnbench.numerics.compiled import kernel
+from pnbench.numerics.compiled import BLAS_INTEGER, kernel
 
 
 def _routine(name: str, arguments: int, library: str = "blas") -> Any:
@@ -33,7 +33,7 @@ def add_products(block: Any, products: Any) -> None:
     """Add the last rows of block·blockᵀ, up to its diagonal. Both are contiguous, of one type."""
     size, length = block.shape
     first, one = size - len(products), np.ones(1, block.dtype)
-    words = np.array([_U, _T, _N, first, len(products), length, size], np.int32)
+    words = np.array([_U, _T, _N, first, len(products), length, size], BLAS_INTEGER)
     _multiply(block, products, first, one, words)
 
 
@@ -58,7 +58,7 @@ def _multiply(block: Any, products: Any, first: int, scalar: Any, words: Any) ->
 @kernel
 def factorise(upper: Matrix, size: int) -> bool:
     """Turn the upper triangle of a corner into its Cholesky factor; False if there is none."""
-    words = np.array([_L, size, max(upper.shape[1], 1), 0], np.int32)
+    words = np.array([_L, size, max(upper.shape[1], 1), 0], BLAS_INTEGER)
     lower, side, width = words[0:].ctypes.data, words[1:].ctypes.data, words[2:].ctypes.data
     _dpotrf(lower, side, upper.ctypes.data, width, words[3:].ctypes.data)
     # OpenBLAS lets a NaN through.

@@ -16,12 +16,12 @@ from pnbench.solvers.base import Count, Fraction, Positive, Solver, Traits
 from pnbench.solvers.needs import COVARIANCE, L1_PENALTY, NORMS, ONE_L1, Need
 from pnbench.solvers.quic import Quic
 from pnbench.solvers.self_measuring import SelfMeasuringSolver, SolverState
-from pnbench.solvers.sep_qn import SepQn
 from pnbench.solvers.wspn.covariance.state import CovarianceState
 from pnbench.solvers.wspn.normal_equations import NormalEquations, are_worth_forming
 from pnbench.solvers.wspn.outer_iteration import WorkingSetState
 from pnbench.solvers.wspn.stages import ScoredState, Staged, is_useful_start
 from pnbench.solvers.wspn.state import Options
+from pnbench.solvers.wspn.structured.overlapping import SepQnToRounding
 from pnbench.solvers.wspn.structured.state import BlockState
 
 
@@ -97,4 +97,4 @@ def _other_solver(problem: Problem) -> Solver | None:
     if COVARIANCE.met(problem) and L1_PENALTY.met(problem):
         return None if isinstance(problem.penalty, CovarianceL1) else Quic()
     has_blocks = L1_PENALTY.met(problem) or getattr(problem.penalty, "blocks", None)
-    return None if has_blocks and problem.penalty.has_prox else SepQn()
+    return None if has_blocks and problem.penalty.has_prox else SepQnToRounding()

@@ -7,6 +7,7 @@ import numpy as np
 
 from pnbench.numerics.arrays import Vector
 from pnbench.problems import Point, Problem
+from pnbench.problems.optimality.units import RelativeResidual
 from pnbench.solvers.base import Step
 from pnbench.solvers.self_measuring import SolverState, SparseVector
 
@@ -21,7 +22,7 @@ class ScoredState(SolverState):
 
     def __init__(self, problem: Problem, x: Vector, steps: Iterator[Step] | None = None) -> None:
         self._problem, self._steps = problem, steps or iter(())
-        self.point = problem.loss.at(x)
+        self.point, self._relative = problem.loss.at(x), RelativeResidual(problem)
 
     def measure(self, tolerance: float) -> tuple[float, float]:
         return self._problem.objective_at(self.point), self._problem.residual_at(self.point)
@@ -34,6 +35,13 @@ class ScoredState(SolverState):
 
     def current(self) -> Vector:
         return self.point.x
+
+    def residual_error(self, norm: float) -> float:
+        return 0.0
+
+    def relative_residual(self, enough: float = 0.0) -> float:
+        # Near the optimum, the warm start of an inexact prox suits steps of any length.
+        return self._relative.at(self.point, self._problem.penalty)
 
 
 class Staged(SolverState):

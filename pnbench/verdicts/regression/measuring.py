@@ -189,8 +189,9 @@ def _tested(
     was, now = (np.array([*map(measure, one.runs.values())], float) for one in (before, after))
     if not all(0 < value < math.inf for value in (*was, *now)):
         return
-    # Each pair has two tests, and with time four. The counts move together, and so share a test.
-    risk = (1 - CONFIDENCE) / (rules.pairs * (4 if rules.judges_time else 2))
+    # The counts move together, and so share a test at the tolerance and one along the trace.
+    # A third is of the final errors, and times have two more.
+    risk = (1 - CONFIDENCE) / (rules.pairs * (5 if rules.judges_time else 3))
     seeds = {one.setting.seed for one in (before, after) if one.setting}
     is_paired = len(seeds) == 1 and [*before.runs] == [*after.runs]
     is_time, most = name == "seconds", 1 + rules.slack

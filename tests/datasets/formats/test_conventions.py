@@ -41,6 +41,15 @@ def read(text, name="data.csv", **options):
         "# made on a Monday / # y a b / 0 1.5 2 / 1 3 4.5 / # a remark in between / 1 5 6",
         "# y a b / 0,1.5,2 / 1,3,4.5 / 1,5,6",
         "# y,a,b / 0,1.5,2 / 1,3,4.5 / 1,5,6",
+        ",7157,672,1956 / s1,1.5,2,0 / s2,3,4.5,1 / s3,5,6,1",
+        '"","7157","672","1956" / "1",1.5,2,0 / "2",3,4.5,1 / "3",5,6,1',
+        '"7157" "672" "1956" / "s1" 1.5 2 0 / "s2" 3 4.5 1 / "s3" 5 6 1',
+        '"7157" "672" "1956" / "1" 1.5 2 0 / "2" 3 4.5 1 / "3" 5 6 1',
+        "country,a,b,kind / Chad,1.5,2,0 / Peru,3,4.5,1 / Laos,5,6,1",
+        "'label' 'a' 'b' / 0 1.5 2 / 1 3 4.5 / 1 5 6",
+        "'label' 'a b' 'c, d' / '0' 1.5 2 / '1' 3 4.5 / '1' 5 6",
+        "# 'label','a','b' / 0,1.5,2 / 1,3,4.5 / 1,5,6",
+        "label,5' end,3' / 0,1.5,2 / 1,3,4.5 / 1,5,6",
         "# three words here / y,a,b / 0,1.5,2 / 1,3,4.5 / 1,5,6",
     ],
 )
@@ -180,3 +189,18 @@ def test_info_agrees_with_a_run_on_covariances_and_transposed_tables(cli):
 def test_hedenfalk_has_22_samples(cli, real_file):
     entry = f"{{path: {real_file('hedenfalk_3226x22.csv')}, transpose: true}}"
     assert "22 × 3226" in cli("data", "info", entry).stdout
+
+
+@pytest.mark.parametrize("heading", ["variable", None])
+@pytest.mark.parametrize("names", [["age", "dose"], ["age", "y", "dose"], [7157, 672, 1956]])
+def test_a_correlation_matrix_as_pandas_writes_it(names, heading):
+    table = pd.DataFrame(np.random.default_rng(0).random((9, len(names))), columns=names).corr()
+    table.rename_axis(heading).to_csv("corr.csv")
+    data = dataset(path="corr.csv")
+    assert data.is_covariance
+    assert table.to_numpy() == pytest.approx(data.X)
+
+
+def test_a_first_sample_that_lacks_its_first_value_is_no_header():
+    with pytest.raises(InputError, match="line 1, column 1: the cell is missing"):
+        read(",2,0 / 3.5,4.5,1 / 5,6,1")

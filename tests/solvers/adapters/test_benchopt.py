@@ -1,5 +1,6 @@
 """Solver files in benchopt's form, with the real benchopt, reach the optimum of our problem."""
 
+import time
 from pathlib import Path
 
 import pytest
@@ -112,3 +113,72 @@ def test_a_missing_requirement_gets_one_message(cli):
     path.write_text(path.read_text().replace("import numpy", "import absent_package"))
     result = cli("run", write_config(solvers=[{"name": "benchopt", "file": str(path)}]))
     assert (result.returncode, "absent_package" in result.stderr) == (2, True)
+
+
+HOOKS = """
+    def pause(self, name, seconds):
+        import time
+        time.events.append(name)
+        time.skipped += seconds
+
+    def warm_up(self):
+        self.pause("warm_up", 2e4)
+        self.run_once()
+
+    def pre_run_hook(self, limit):
+        self.pause("pre_run_hook", 1e4)
+
+    solve, result = set_objective, get_result
+
+    def set_objective(self, X, y, lmbd, fit_intercept):
+        self.pause("set_objective", 1e4)
+        self.solve(X, y, lmbd, fit_intercept)
+
+    def get_result(self):
+        self.pause("get_result", 1e4)
+        return self.result()
+"""
+
+
+@pytest.mark.parametrize("strategy", CONDITIONS)
+def test_only_run_is_timed_and_the_set_up_is_reported(strategy, monkeypatch):
+    """The hooks move the clock on by hours, in place of sleeping."""
+    real = time.perf_counter
+    for name, value in {
+        "events": [],
+        "skipped": 0,
+        "perf_counter": lambda: real() + time.skipped,
+    }.items():
+        monkeypatch.setattr(time, name, value, raising=False)
+    problem = least_squares(*random_data()[:2], l1=0.2)
+    result = pnbench.solve(problem, "benchopt", 1e-8, file=solver_file(LASSO + HOOKS, strategy))
+    assert result.status == "converged"
+    assert result.wall_seconds < 1e4 <= result.rows[1]["setup_seconds"] - 2e4
+    assert time.events[:3] == ["set_objective", "warm_up", "pre_run_hook"]
+    # Once for the warm-up of pnbench, and once for the run.
+    assert time.events.count("set_objective") == time.events.count("warm_up") == 2
+
+
+def test_a_seed_an_inherited_strategy_and_data_of_its_own(cli):
+    body = LASSO.replace('sampling_strategy = "STRATEGY"', "").replace(
+        "self.X = np.c_",
+        "print(self.get_seed(use_repetition=True)); X *= 2; X /= 2; self.X = np.c_",
+    )
+    objective = "from benchopt import BaseObjective\nclass Objective(BaseObjective):\n"
+    Path("objective.py").write_text(objective + "    sampling_strategy = 'callback'\n")
+    good = Path(solver_file(body))
+    Path("solvers/scales.py").write_text(good.read_text().replace("X /= 2; ", ""))
+    files = [
+        {"name": "benchopt", "file": f"solvers/{n}.py", "label": n} for n in ("scales", "mine")
+    ]
+    config = write_config(
+        problem={"type": "least-squares", "l1": 0.05}, solvers=files, repetitions=2
+    )
+    result = cli("run", config, "--out", "out")
+    rows = summary("out").query("tolerance == 1e-8")
+    assert list(rows.status) == ["stalled", "converged"] * 2
+    assert not rows.sampled.any()
+    assert (rows.setup_seconds > 0).all()
+    assert "the times leave out a set-up" in result.stderr
+    seeds = [set(log.read_text().split()) for log in Path("out/logs").glob("*mine*")]
+    assert [*map(len, seeds), len(seeds[0] | seeds[1])] == [1, 1, 2]

@@ -7,8 +7,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 from helpers import ROOT, random_data, summary, write_config
+from scipy.optimize import minimize
 
 import pnbench
+from pnbench.errors import InputError
 from pnbench.inputs.plugins import load_plugin
 from pnbench.problems import Problem, logistic
 from pnbench.solvers import Step
@@ -124,3 +126,51 @@ def test_a_rerun_without_counts_shows_none_and_a_silent_function_fails(cli):
     rows = summary("out")
     assert (list(rows.status), np.isnan(rows.iterations[0])) == (["converged", "failed"], True)
     assert "callback(x)" in rows.reason[1]
+
+
+@pytest.mark.parametrize("returns", [False, True])
+def test_an_update_in_place_after_the_last_callback_counts(returns):
+    best = pnbench.solve(PROBLEM, "wspn").x
+
+    def fit(problem, x, callback):
+        x += 0.5
+        callback(x)
+        x[:] = best
+        return x if returns else None
+
+    result = solve(fit)
+    assert (result.status, len(result.rows)) == ("converged", 3)
+
+
+@pytest.mark.parametrize("rounding", [np.floor, np.ceil])
+def test_a_rerun_that_works_in_blocks_goes_on(rounding):
+    def fit(problem, x, iterations):
+        return ista_for(problem, x, 10 * int(rounding(iterations / 10)))
+
+    assert solve(fit, reruns="iterations").status == "converged"
+
+
+def test_a_rerun_that_stops_by_itself_stalls():
+    result = solve(lambda p, x, most: ista_for(p, x, min(most, 5)), reruns="iterations")
+    assert (result.status, result.objective) == ("stalled", result.rows[5]["objective"])
+
+
+def test_scipys_callback_with_a_state():
+    def fit(problem, x, callback):
+        options = {"method": "trust-constr", "jac": True, "options": {"gtol": 0}}
+        minimize(problem.loss.evaluate, x, callback=callback, **options)
+
+    result = solve(fit, logistic(X, y, l2=0.1))
+    assert (result.status, result.rows[-1]["inner_iterations"]) == ("converged", 0)
+
+
+@pytest.mark.filterwarnings("ignore::pytest.PytestUnhandledThreadExceptionWarning")
+def test_a_callback_from_another_thread_gets_a_message():
+    def fit(problem, x, callback):
+        thread = threading.Thread(target=callback, args=(x + 1,))
+        thread.start()
+        thread.join()
+        return x
+
+    with pytest.raises(InputError, match="from another thread"):
+        solve(fit)

@@ -12,6 +12,7 @@ from pnbench.errors import InputError, MissingDataError
 from pnbench.problems import covariance, least_squares, logistic, sample_covariance
 from pnbench.solvers import Traits, registry
 from pnbench.solvers.peers.reruns import Reruns
+from pnbench.timing.driver import arrange
 from pnbench.timing.isolation import can_isolate
 
 
@@ -60,6 +61,35 @@ def test_skglm():
     X, targets, y = random_data(samples=80)
     assert_solves(logistic(X, y, l1=0.01), "skglm")
     assert_solves(least_squares(X, targets, l1=0.1, l2=0.1), "skglm")
+
+
+@pytest.mark.parametrize("intercept", [False, True])
+@pytest.mark.parametrize("storage", [None, "dense", "sparse"])
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [
+        *(("skglm", {"method": method}) for method in ("gram", "greedy-gram")),
+        *(("scikit-learn", {}), ("celer", {}), ("glmnet", {"method": "naive"})),
+    ],
+    ids=str,
+)
+def test_each_storage_and_method_on_tall_sparse_data(name, options, storage, intercept):
+    X, y, _ = random_data(samples=80, density=0.3)
+    X = X.multiply(np.arange(12) != 5).tocsr()
+    X.eliminate_zeros()
+    assert_solves(
+        least_squares(X, y + 1, 0.1, intercept=intercept), name, storage=storage, **options
+    )
+
+
+@pytest.mark.parametrize(
+    ("shape", "density", "is_filled"),
+    [((400, 20), 0.2, True), ((400, 20), 0.01, False), ((20, 40), 0.2, False)],
+)
+def test_scikit_learn_gets_dense_data_where_a_gram_matrix_pays(shape, density, is_filled):
+    problem = least_squares(*random_data(0, *shape, density)[:2], l1=0.1)
+    matrix = arrange(problem, registry.create_solver("scikit-learn", {})).loss.matrix
+    assert matrix.is_sparse != is_filled
 
 
 def test_graphical_lasso_with_the_diagonal_penalised():
