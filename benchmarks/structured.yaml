@@ -47,11 +47,19 @@ variants:
       - skglm
       - {name: skglm, label: skglm (block descent), method: descent}
       - &fista {<<: *ista, label: SPAMS (FISTA), method: fista}
+  # These two sets are stored sparse, and are dense enough for a dense copy to compete.
+  - label: groups
+    only: &filled [MNIST slice (4 vs 9), MNIST products (generated)]
+    problem: *groups
+    solvers:
+      - {<<: *adelie, label: adelie (dense), layout: dense}
+      - &dense-ista {<<: *ista, label: "SPAMS (ISTA, dense)", layout: dense}
   - {label: groups, only: dorothea, problem: *groups, solvers: [wspn, *adelie, *ista, *fista]}
   - label: sparse groups
     only: *dense
     problem: &sparse {l1: lambda_max / 40, group: {weight: lambda_max / 20, size: 10}}
     solvers: [wspn, *ista, skglm, *fista]
+  - {label: sparse groups, only: *filled, problem: *sparse, solvers: [*dense-ista]}
   - {label: sparse groups, only: dorothea, problem: *sparse, solvers: [wspn, *ista, *fista]}
   - label: fused
     only: *dense
@@ -70,15 +78,27 @@ variants:
         accelerated: false
       - *ista
       - {<<: *copt, label: copt (accelerated), accelerated: true}
+  - label: fused
+    only: *filled
+    problem: {l1: lambda_max / 100, tv: lambda_max / 10}
+    solvers: &dense-fused [{<<: *copt, label: copt (dense), layout: dense}, *dense-ista]
   # On MNIST products, the libraries need most of the budget even for the larger weight.
   - label: fused weakly
     only: [MNIST slice (4 vs 9), madelon, arcene]
     problem: {l1: lambda_max / 100, tv: lambda_max / 100}
     solvers: *fused
+  - label: fused weakly
+    only: MNIST slice (4 vs 9)
+    problem: {l1: lambda_max / 100, tv: lambda_max / 100}
+    solvers: *dense-fused
   - label: several tasks
     only: [MNIST slice, covtype slice]
     problem: {type: multitask, group: [lambda_max / 5, lambda_max / 50]}
     solvers: [wspn, *ista, *fista]
+  - label: several tasks
+    only: MNIST slice
+    problem: {type: multitask, group: [lambda_max / 5, lambda_max / 50]}
+    solvers: [*dense-ista]
 stop: {metric: gap, tolerances: [1e-6], max_seconds: 12}
 race: true
 repetitions: 3

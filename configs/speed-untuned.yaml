@@ -59,6 +59,50 @@ variants:
     problem: {l1: lambda_max / 100, path: 50, intercept: true}
     stop: {tolerances: [1e-6]}
     solvers: *with-intercept
+  # Further methods and storage for the libraries, on the data where they could win.
+  - label: lasso
+    only: &tall [cpusmall, MNIST slice (4 vs 9), madelon, covtype]
+    problem: {type: least-squares}
+    data: {threshold: null}
+    solvers: &gram
+      - {name: skglm, label: skglm (GramCD), method: gram, storage: dense}
+      - {name: skglm, label: skglm (greedy GramCD), method: greedy-gram, storage: dense}
+  - label: lasso with an intercept
+    only: *tall
+    problem: {type: least-squares, intercept: true}
+    data: {threshold: null}
+    solvers: *gram
+  - label: lasso
+    only: &sparse [MNIST slice (4 vs 9), MNIST products (generated), covtype]
+    problem: {type: least-squares}
+    solvers: &dense-lasso
+      - {name: celer, label: celer (dense), storage: dense}
+      - &dense-skglm {name: skglm, label: skglm (dense), storage: dense}
+      - &dense-cyanure {name: cyanure, label: Cyanure (dense), storage: dense}
+      - &dense-glmnet {name: glmnet, label: glmnet (dense), storage: dense}
+  - label: lasso with an intercept
+    only: *sparse
+    problem: {type: least-squares, intercept: true}
+    solvers: *dense-lasso
+  - label: logistic
+    only: *sparse
+    solvers: &dense-logistic
+      - *dense-cyanure
+      - *dense-skglm
+      - {name: skglm, label: skglm (descent), method: descent}
+      - *dense-glmnet
+      - {name: glmnet, label: glmnet (modified Newton), method: modified-newton}
+  - {label: logistic with an intercept, only: *sparse, problem: {intercept: true}, solvers: *dense-logistic}
+  - label: path
+    only: *sparse
+    problem: {l1: lambda_max / 100, path: 50}
+    stop: {tolerances: [1e-6]}
+    solvers: *dense-logistic
+  - label: path with an intercept
+    only: *sparse
+    problem: {l1: lambda_max / 100, path: 50, intercept: true}
+    stop: {tolerances: [1e-6]}
+    solvers: *dense-logistic
 stop: {metric: gap, tolerances: [1e-8], max_seconds: 90}
 race: true
 repetitions: 3
