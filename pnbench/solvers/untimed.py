@@ -10,6 +10,7 @@ from pnbench.problems import Problem
 
 class _Totals(threading.local):
     seconds = cpu_seconds = 0.0
+    is_growing = False
 
 
 #: The time that this thread has spent off the clock. A clock subtracts what it grows by.
@@ -21,9 +22,11 @@ def off_the_clock() -> Iterator[None]:
     """Keep a block's time out of every clock that is running in this thread."""
     seconds, cpu_seconds = untimed.seconds, untimed.cpu_seconds
     began, cpu_began = time.perf_counter(), time.process_time()
+    was_growing, untimed.is_growing = untimed.is_growing, True
     try:
         yield
     finally:
+        untimed.is_growing = was_growing
         untimed.cpu_seconds = cpu_seconds + time.process_time() - cpu_began
         untimed.seconds = seconds + time.perf_counter() - began
 

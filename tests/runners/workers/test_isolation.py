@@ -15,6 +15,7 @@ from runners.studies import (
     waiting_worker,
 )
 
+from pnbench.solvers.untimed import off_the_clock
 from pnbench.timing.compilation import CompileWatch, without_compiling
 
 
@@ -77,6 +78,13 @@ def test_a_run_that_compiles_is_repeated():
         return len(attempts)
 
     assert without_compiling(run, CompileWatch()) == 2
+
+
+def test_compiling_off_the_clock_is_no_reason_to_repeat_a_run():
+    watch = CompileWatch()
+    with watch.installed(), off_the_clock(), event.trigger_event("numba:compiler_lock"):
+        pass
+    assert not watch.has_compiled
 
 
 def test_compiling_is_not_cut_short_by_max_seconds(cli):
