@@ -3,7 +3,7 @@ BIN := .venv/bin
 PNBENCH := $(BIN)/pnbench
 BASELINES := $(basename $(notdir $(wildcard configs/regression/*.yaml)))
 
-.PHONY: quickstart figures record pages bench test lint regression baselines rounding
+.PHONY: quickstart figures record pages bench test test-all lint regression baselines rounding
 
 quickstart: .venv/base.installed
 	$(PNBENCH) run quickstart
@@ -37,8 +37,13 @@ bench: .venv/peers.installed .venv/peers-python/installed .venv/peers-r/installe
 	$(BIN)/python benchmarks/regression_rates.py
 	$(BIN)/python benchmarks/gate_rates.py
 
-test: lint regression .venv/peers.installed
-	$(BIN)/pytest -n 2 --dist worksteal
+PYTEST := $(BIN)/pytest -n 2 --dist worksteal
+
+test: lint regression
+	$(PYTEST) -m "not slow"
+
+test-all: .venv/peers.installed test
+	$(PYTEST) -m slow
 
 SEEDS ?= 1 2 3 4 5 6 7 8 9 10
 

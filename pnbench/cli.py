@@ -1,8 +1,11 @@
 """The command line."""
 
+import atexit
+import gc
 import io
 import signal
 import sys
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Annotated
 
@@ -20,7 +23,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 data_app = typer.Typer(help="List, download and inspect data sets.", no_args_is_help=True)
-cache_app = typer.Typer(help="Inspect and prune the cache.", no_args_is_help=True)
+cache_app = typer.Typer(help="Inspect, fill and prune the cache.", no_args_is_help=True)
 list_app = typer.Typer(help="List what ships with pnbench.", no_args_is_help=True)
 app.add_typer(data_app, name="data")
 app.add_typer(cache_app, name="cache")
@@ -84,13 +87,24 @@ def run(
     add_solver: AddedSolvers = None,
 ) -> None:
     """Time a config's solvers on its data sets."""
-    from pnbench.commands.run import Request, run_config
+    from pnbench.runners.workers.supervisor import worker_started_early
 
-    request = Request(
-        config, out, dataset or [], solver or [], full, dry_run, figures, threads, add_solver or []
-    )
     options = {"jobs": jobs, "scheduler": scheduler, "force": force, "skip_missing": skip_missing}
-    raise typer.Exit(run_config(request, **options))
+    with nullcontext() if dry_run or scheduler else worker_started_early(threads or 1):
+        from pnbench.commands.run import Request, run_config
+
+        request = Request(
+            config,
+            out,
+            dataset or [],
+            solver or [],
+            full,
+            dry_run,
+            figures,
+            threads,
+            add_solver or [],
+        )
+        raise typer.Exit(run_config(request, **options))
 
 
 @app.command()
@@ -215,6 +229,14 @@ def cache_info() -> None:
 
 
 @cache_app.command()
+def warm() -> None:
+    """Compile the kernels of the built-in solvers now, as for a CI image or a cluster."""
+    from pnbench.commands.warming import warm_cache
+
+    warm_cache()
+
+
+@cache_app.command()
 def prune(
     older_than: Annotated[
         float, Option(min=0, metavar="DAYS", help="Keep what was used in the last so many days.")
@@ -245,6 +267,9 @@ def configs() -> None:
 
 
 def main() -> None:
+    # The libraries make so many objects that searching them for cycles would take a second.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     # A scheduler's SIGTERM gets the orderly exit of Ctrl-C.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     for stream in (sys.stdout, sys.stderr):

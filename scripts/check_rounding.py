@@ -39,9 +39,9 @@ INSTRUCTION_SETS = {
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("seeds", type=int, nargs="+")
-    parser.add_argument("--quick", action="store_true", help="leave out the tests of whole studies")
+    parser.add_argument("--quick", action="store_true", help="leave out studies and slow tests")
     arguments = parser.parse_args()
-    tests = QUICK_TESTS if arguments.quick else [*QUICK_TESTS, *SLOW_TESTS]
+    tests = [*QUICK_TESTS, "-m", "not slow"] if arguments.quick else [*QUICK_TESTS, *SLOW_TESTS]
     failed = []
     for seed in arguments.seeds:
         is_x86 = platform.machine() == "x86_64"

@@ -1,6 +1,9 @@
 import os
+import pickle
 import subprocess
 import sys
+import threading
+from contextlib import nullcontext
 from pathlib import Path
 
 import pytest
@@ -33,6 +36,28 @@ def _isolated(tmp_path, monkeypatch):
     monkeypatch.delenv("PNBENCH_DATA", raising=False)
     monkeypatch.delenv("PNBENCH_MIRROR", raising=False)
     monkeypatch.chdir(tmp_path)
+
+
+_one_at_a_time = threading.Lock()
+
+
+@pytest.fixture(autouse=True)
+def _tasks_in_this_process(request, monkeypatch):
+    """Spares a study the start of its workers, unless the test is marked as being about them."""
+    if request.node.get_closest_marker("workers"):
+        return
+    from pnbench.runners.workers import main_loop, supervisor
+    from pnbench.system.terminal import messages
+
+    def execute(pool, task, threads, fresh, watch=None, is_wanted=None):
+        report = supervisor.Report()
+        with _one_at_a_time, monkeypatch.context() as as_in_a_worker:
+            as_in_a_worker.setattr(messages, "quiet", True)
+            main_loop.perform(pickle.dumps(task), report.note)
+        return report
+
+    monkeypatch.setattr(supervisor.WorkerPool, "execute", execute)
+    monkeypatch.setattr(supervisor, "worker_started_early", nullcontext)
 
 
 @pytest.fixture

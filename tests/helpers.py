@@ -49,7 +49,7 @@ def skip_if_absent(name, **options):
     package = traits_of(solver).requires
     if package and not find_spec(package):
         noted = Path(sys.prefix, "absent-peers.json")
-        reasons = json.loads(noted.read_text()) if noted.exists() else {}
+        reasons = json.loads(noted.read_text("utf-8")) if noted.exists() else {}
         why = next((why for peer, why in reasons.items() if peer.startswith(package)), None)
         pytest.skip(f"{package} is absent, since {why or 'the extra [peers] is not installed'}")
 
@@ -61,7 +61,9 @@ def write_config(path="study.yaml", **changes):
         "solvers": ["fista", "irpn"],
         "stop": {"tolerances": [1e-4, 1e-8], "max_seconds": 30},
     }
-    Path(path).write_text(yaml.safe_dump(config | changes, allow_unicode=True, sort_keys=False))
+    Path(path).write_text(
+        yaml.safe_dump(config | changes, allow_unicode=True, sort_keys=False), "utf-8"
+    )
     return path
 
 

@@ -23,7 +23,7 @@ def test_a_run_writes_summary_traces_manifest_figures_and_tables(cli):
     assert (rows.residual <= rows.tolerance).all()
     assert rows.dataset.str.startswith("generated").all()
     assert len(list(Path("out/traces").glob("*.csv"))) == 4
-    manifest = json.loads(Path("out/manifest.json").read_text())
+    manifest = json.loads(Path("out/manifest.json").read_text("utf-8"))
     (case,) = manifest["cases"].values()
     assert manifest["format_version"] == 1
     assert case["reference"]["lower_bound"] == pytest.approx(rows.objective.min(), rel=1e-9)
@@ -92,8 +92,9 @@ def test_informative_commands(cli, arguments, words):
 def test_a_listing_wraps_only_to_a_known_width_and_loses_no_word(listing):
     command = [sys.executable, "-m", "pnbench", *listing.split()]
     plain = {key: value for key, value in os.environ.items() if key != "COLUMNS"}
-    narrow = subprocess.check_output(command, env=plain | {"COLUMNS": "80"}, text=True)
-    piped = subprocess.check_output(command, env=plain, text=True)
+    plain["PYTHONIOENCODING"] = "utf-8"
+    narrow = subprocess.check_output(command, env=plain | {"COLUMNS": "80"}, encoding="utf-8")
+    piped = subprocess.check_output(command, env=plain, encoding="utf-8")
     assert max(map(len, narrow.splitlines())) <= 80 < max(map(len, piped.splitlines()))
     assert narrow.split() == piped.split()
 

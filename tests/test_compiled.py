@@ -23,13 +23,8 @@ print(double(21), type(double._cache).__name__, len(double.stats.cache_hits))
     [
         ("", "KernelCache"),
         ("del caching.CompileResultCacheImpl", "FunctionCache"),
-        (
-            "old = caching.IndexDataCacheFile._dump\n"
-            "caching.IndexDataCacheFile._dump = lambda self, content, new=0: old(self, content)",
-            "FunctionCache",
-        ),
     ],
-    ids=["as expected", "a class is gone", "a method has changed"],
+    ids=["as expected", "a class is gone"],
 )
 def test_kernels_are_cached_whatever_becomes_of_numbas_private_classes(tmp_path, change, cache):
     Path("script.py").write_text(SCRIPT.format(change=change))

@@ -9,7 +9,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from helpers import ROOT
+from helpers import ROOT, summary
 
 import pnbench
 from pnbench.planning.config import shipped_configs
@@ -24,12 +24,48 @@ each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
 
 def blocks(page, language):
-    return re.findall(rf"```{language}\n(.*?)```", page.read_text(), re.DOTALL)
+    return re.findall(rf"```{language}\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
 
 
+def save_named_blocks(page):
+    """A block whose first line is a comment with a file's name is that file."""
+    for block in blocks(page, "python") + blocks(page, "yaml"):
+        if named := re.match(r"# (\w+\.(py|yaml))\n", block):
+            Path(named[1]).write_text(block, "utf-8")
+
+
+#: For each command, what it prints when it has done its work.
+SAYS = {
+    "run": r"\d+ (ran|reused)\. Results are in|\d+ runs",
+    "figures": r"Open \S+report\.html",
+    "check": r"No regressions|now holds the results",
+    "reproduce": r"Planned, about .*\n.* on ",
+    "list solvers": r"irpn .*\n +rho=0\.5",
+    "list configs": r"irpn/table2",
+    "data list": r"colon-cancer +62 × 2000",
+    "data fetch": r"digits",
+    "data info": r"361 × 64",
+    "cache info": r"kernels +\d+",
+    "cache prune": r"Removed .* in \d+ entries",
+    "cache warm": r"The kernels are in",
+}
+
+
+def assert_has_worked(arguments, result):
+    assert result.returncode == 0, result.stderr
+    expected = SAYS.get(arguments[0]) or SAYS[" ".join(arguments[:2])]
+    assert re.search(expected, result.stdout), result.stdout
+    if folder := re.search(r"Results are in (.*)", result.stdout):
+        assert set(summary(folder[1]).status) == {"converged"}
+        # The config `gate` asks for no figures.
+        assert "gate" in arguments or [*Path(folder[1], "figures").glob("*.pdf")]
+
+
+@pytest.mark.slow
 @each_page
-def test_commands_in_blocks_run(page, cli):
+def test_commands_in_blocks_do_their_work(page, cli):
     shutil.copytree(ROOT / "examples", "examples")
+    save_named_blocks(page)
     for line in "".join(blocks(page, "sh")).splitlines():
         program, *arguments = shlex.split(line, comments=True)
         if program == "make":
@@ -37,15 +73,16 @@ def test_commands_in_blocks_run(page, cli):
             subprocess.run(["make", "--dry-run", "-C", ROOT, *arguments], check=True)
         else:
             assert Path(program).name == "pnbench"
-            assert cli(*arguments).returncode == 0, line
+            assert_has_worked(arguments, cli(*arguments))
 
 
 @each_page
 def test_runs_named_in_the_text_and_configs_in_blocks_are_valid(page, cli):
-    for command in re.findall(r"`pnbench (run [^`]+)`", page.read_text()):
+    save_named_blocks(page)
+    for command in re.findall(r"`pnbench (run [^`]+)`", page.read_text("utf-8")):
         assert cli(*shlex.split(command), "--dry-run").returncode == 0, command
     for config in blocks(page, "yaml"):
-        Path("shown.yaml").write_text(config)
+        Path("shown.yaml").write_text(config, "utf-8")
         assert cli("run", "shown.yaml", "--dry-run").returncode == 0, config
 
 
@@ -54,11 +91,11 @@ def test_python_blocks_run_and_links_lead_somewhere(page):
     for code in blocks(page, "python"):
         if not code.startswith("# Not run"):
             exec(code, {"__name__": "builtins"})
-    for target, anchor in re.findall(r"\]\(([^)#:]*)(?:#([^)]+))?\)", page.read_text()):
+    for target, anchor in re.findall(r"\]\(([^)#:]*)(?:#([^)]+))?\)", page.read_text("utf-8")):
         linked = page.parent / target if target else page
         assert linked.exists(), target
         if anchor:
-            headings = re.findall(r"^#+ (.*)", linked.read_text().lower(), re.MULTILINE)
+            headings = re.findall(r"^#+ (.*)", linked.read_text("utf-8").lower(), re.MULTILINE)
             assert anchor in [heading.replace(" ", "-").replace("'", "") for heading in headings]
 
 
@@ -78,12 +115,12 @@ def test_a_public_docstring_explains_each_argument_and_its_example_runs(offered)
 
 
 def test_the_example_shown_is_the_one_shipped():
-    assert (ROOT / "examples/my_solver.py").read_text() in blocks(
+    assert (ROOT / "examples/my_solver.py").read_text("utf-8") in blocks(
         ROOT / "docs/extending.md", "python"
     )
 
 
 def test_every_experiment_of_a_paper_has_its_row():
-    text = (ROOT / "docs/reproduction.md").read_text()
+    text = (ROOT / "docs/reproduction.md").read_text("utf-8")
     names = [name for name in shipped_configs() if "/" in name and "regression" not in name]
     assert [name for name in names if f"`pnbench run {name}`" not in text] == []

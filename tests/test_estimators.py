@@ -113,7 +113,8 @@ def test_select_from_model_keeps_every_nonzero_feature(model):
     X, _, y = random_data(samples=80)
     selector = SelectFromModel(model).fit(X * np.geomspace(1, 30, 12), y)
     is_nonzero = np.ravel(selector.estimator_.coef_) != 0
-    assert (selector.get_support().tolist(), is_nonzero.sum() > 4) == (is_nonzero.tolist(), True)
+    assert selector.get_support().tolist() == is_nonzero.tolist()
+    assert is_nonzero.sum() > 4
 
 
 @pytest.mark.parametrize("count", [2, 3, 4])

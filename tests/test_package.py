@@ -7,6 +7,7 @@ import sys
 import zipfile
 from pathlib import Path
 
+import pytest
 import yaml
 from helpers import ROOT
 
@@ -21,7 +22,7 @@ def call(*command, **options):
 
 
 def test_the_citation_has_this_version_and_the_five_papers():
-    citation = yaml.safe_load((ROOT / "CITATION.cff").read_text())
+    citation = yaml.safe_load((ROOT / "CITATION.cff").read_text("utf-8"))
     assert citation["version"] == pnbench.__version__
     for cited, paper in zip(citation["references"], PAPERS, strict=True):
         assert cited["title"] == paper.title
@@ -29,6 +30,7 @@ def test_the_citation_has_this_version_and_the_five_papers():
         assert all(author["family-names"] in paper.authors for author in cited["authors"])
 
 
+@pytest.mark.slow
 def test_a_wheel_built_from_a_git_url_runs_the_quickstart(tmp_path):
     source = tmp_path / "source"
     for folder in ("pnbench", "configs"):

@@ -105,6 +105,7 @@ def git(*words):
     ).stdout
 
 
+@pytest.mark.slow
 def test_making_resumes_and_replaces_the_record_only_when_all_is_done(cli, monkeypatch):
     monkeypatch.setattr(making, "experiments_of", lambda papers: ["opda/figure1", "opda/figure3"])
     monkeypatch.setattr(keeping, "experiments_of", making.experiments_of)

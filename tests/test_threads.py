@@ -71,6 +71,7 @@ def test_callers_on_several_threads():
 
 
 @pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot fork")
 def test_a_fork_after_threads_have_run():
     assert solved() and numba.threading_layer()
     child = multiprocessing.get_context("fork").Process(target=lambda: sys.exit(not solved()))

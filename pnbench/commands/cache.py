@@ -99,9 +99,12 @@ def _remove(path: Path) -> bool:
         except Timeout:
             warn(f"{path} is kept, since another pnbench command is writing it")
             return False
-        if path.is_dir():
-            shutil.rmtree(path)
-        else:
-            path.unlink(missing_ok=True)
-        _lock_of(path).unlink(missing_ok=True)
+        try:
+            shutil.rmtree(path) if path.is_dir() else path.unlink(missing_ok=True)
+        except PermissionError:
+            warn(f"{path} is kept, since it is in use or may not be removed")
+            return False
+    # Windows removes no file that is open.
+    with suppress(OSError):
+        _lock_of(path).unlink()
     return True

@@ -1,11 +1,13 @@
 """Functions and classes that a release offered, and that pnbench itself no longer uses."""
 
+import codecs
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
+from pnbench.datasets.formats.streams import encoding_of
 from pnbench.numerics.arrays import Indices, Vector
 from pnbench.problems import L1, Problem
 from pnbench.problems.losses.linear import LinearLoss
@@ -85,3 +87,9 @@ def small_steps(
     for step in solver.iterate(Problem(loss, L1(l1)), x.copy(), np.random.default_rng(0)):
         x[:] = step.x
         yield Step(x, step.inner_iterations)
+
+
+def wide_encoding(opening: bytes) -> str | None:
+    """Return the encoding of a text if it is UTF-16 or UTF-32, and else None."""
+    encoding = codecs.lookup(encoding_of(opening[: len(opening) // 4 * 4])).name
+    return encoding if encoding.startswith(("utf-16", "utf-32")) else None

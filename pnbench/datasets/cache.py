@@ -12,8 +12,8 @@ import numpy as np
 from scipy import sparse
 
 from pnbench.datasets.dataset import Dataset
-from pnbench.datasets.formats.libsvm import stream_libsvm
 from pnbench.datasets.reading import Reading
+from pnbench.errors import PnbenchError
 from pnbench.numerics.arrays import Matrix
 from pnbench.system.environment import cache_folder
 from pnbench.system.storage import (
@@ -69,6 +69,11 @@ def _rebuild(folder: Path, source: str, store: Callable[[Path], None]) -> None:
     if (folder / _CHECKSUMS).exists():
         warn(f"{folder}: the cached copy of {source} is damaged, so it is read again")
     shutil.rmtree(folder, ignore_errors=True)
+    if folder.exists():
+        # Windows removes no file that is mapped.
+        raise PnbenchError(
+            f"{folder}: a program has this open, so it cannot be renewed; close that"
+        )
     folder.mkdir()
     try:
         store(folder)
@@ -129,6 +134,8 @@ def store_blocks(folder: Path, blocks: Iterable[tuple[Matrix, Any]]) -> None:
 
 def store_libsvm(folder: Path, path: Path, features: int | None, zero_based: bool = False) -> None:
     """Parse straight to disk, so that memory does not grow with the file."""
+    from pnbench.datasets.formats.libsvm import stream_libsvm  # A cached set needs no reader.
+
     with (folder / "indices").open("wb") as indices, (folder / "values").open("wb") as values:
         outline = stream_libsvm(path, features, indices.write, values.write, zero_based)
     shape = len(outline.labels), outline.features

@@ -1,18 +1,21 @@
 """Fetching one file over HTTP: streamed, resumed, retried, and checked before it gets its name."""
 
 import gzip
+import os
 import re
-import time
+import ssl
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import requests
+from requests.adapters import HTTPAdapter
+from requests.utils import DEFAULT_CA_BUNDLE_PATH
 from rich.progress import BarColumn, DownloadColumn, Progress, TextColumn, TransferSpeedColumn
 from urllib3 import Retry
-from urllib3.exceptions import InvalidHeader
 
-from pnbench.datasets import tls
 from pnbench.datasets.limits import check_expansion
 from pnbench.errors import InputError
 from pnbench.system.terminal import messages
@@ -34,10 +37,8 @@ class TooLargeError(DownloadError):
     pass
 
 
-class _TransientError(Exception):
-    def __init__(self, cause: str, asked_seconds: float = 0) -> None:
-        super().__init__(cause)
-        self.asked_seconds = asked_seconds
+class _Incomplete(Exception):
+    """A transfer has ended early, and the next may go on from there."""
 
 
 def download(
@@ -52,16 +53,13 @@ def download(
     while failures < ATTEMPTS:
         try:
             resumed = _transfer(address, draft, limit)
-        except (requests.RequestException, _TransientError) as error:
-            if refusal := tls.refusal(error):
-                raise DownloadError(refusal) from error
-            cause, pause = _describe(error), FIRST_PAUSE_SECONDS * 2**failures
+        except (_Incomplete, requests.exceptions.InvalidHeader) as error:
             # Only new ground counts, or a server that cannot resume would be tried for ever.
-            failures += _size(draft) <= furthest
+            cause, failures = str(error), failures + (_size(draft) <= furthest)
             furthest = max(furthest, _size(draft))
-            if failures < ATTEMPTS:
-                time.sleep(max(pause, getattr(error, "asked_seconds", 0)))
             continue
+        except requests.RequestException as error:
+            raise DownloadError(certificate_refusal(error) or _describe(error)) from error
         try:
             _undo_transport_compression(draft, target, limit)
             verify(draft)
@@ -82,27 +80,25 @@ def _size(draft: Path) -> int:
     return draft.stat().st_size if draft.exists() else 0
 
 
-def _asked_seconds(response: requests.Response) -> float:
-    try:
-        asked = Retry().parse_retry_after(response.headers.get("Retry-After", "0"))
-    except (InvalidHeader, ValueError, OverflowError):
-        return 0
-    return min(asked, LONGEST_PAUSE_SECONDS)
-
-
 def _transfer(address: str, draft: Path, limit: int | None) -> bool:
     """Complete a partial download, and tell whether bytes from before were kept."""
     have = _size(draft)
     headers = {"Accept-Encoding": "identity", **({"Range": f"bytes={have}-"} if have else {})}
-    with tls.get(address, headers, TIMEOUT_SECONDS) as response:
+    retry = Retry(
+        ATTEMPTS - 1,
+        other=0,
+        status_forcelist=_TRANSIENT_STATUSES,
+        backoff_factor=FIRST_PAUSE_SECONDS,
+        retry_after_max=LONGEST_PAUSE_SECONDS,
+        raise_on_status=False,
+    )
+    with verified_response(address, headers, TIMEOUT_SECONDS, retry) as response:
         status = response.status_code
         # Without the whole length, nothing would tell a part of the rest from all of it.
         part = re.fullmatch(rf"bytes {have}-\d+/(\d+)", response.headers.get("Content-Range", ""))
         if status == 416 or (status == 206 and not part):
             draft.unlink(missing_ok=True)
-            raise _TransientError("the server could not resume")
-        if status in _TRANSIENT_STATUSES:
-            raise _TransientError(f"HTTP {status}", _asked_seconds(response))
+            raise _Incomplete("the server could not resume")
         if status not in (200, 206):
             raise DownloadError(f"HTTP {status}")
         kept = have if status == 206 else 0
@@ -116,12 +112,15 @@ def _transfer(address: str, draft: Path, limit: int | None) -> bool:
             del response.raw.headers["Content-Encoding"]
         with _progress_bar() as progress, draft.open("ab" if kept else "wb") as file:
             task = progress.add_task(draft.stem, total=total, completed=kept)
-            for piece in response.iter_content(2**14):
-                file.write(piece)
-                progress.advance(task, len(piece))
-                _respect(limit, file.tell())
+            try:
+                for piece in response.iter_content(2**14):
+                    file.write(piece)
+                    progress.advance(task, len(piece))
+                    _respect(limit, file.tell())
+            except requests.RequestException as error:
+                raise _Incomplete("the transfer was cut short") from error
     if status == 206 and _size(draft) < (total or 0):
-        raise _TransientError("the server sent only a part of the file")
+        raise _Incomplete("the server sent only a part of the file")
     return kept > 0
 
 
@@ -161,10 +160,61 @@ def _progress_bar() -> Progress:
 
 
 def _describe(error: Exception) -> str:
-    if found := tls.error_within(error):
+    if found := tls_error_within(error):
         return f"TLS failed: {found}"
-    if isinstance(error, requests.Timeout):
+    if "timed out" in str(error):
         return "the server timed out"
-    if isinstance(error, requests.exceptions.ChunkedEncodingError):
-        return "the transfer was cut short"
     return "no connection" if isinstance(error, requests.ConnectionError) else str(error)
+
+
+class _Adapter(HTTPAdapter):
+    """An adapter without Python 3.13's strict checks, which refuse some public roots."""
+
+    def init_poolmanager(self, *arguments: Any, **options: Any) -> None:
+        super().init_poolmanager(*arguments, ssl_context=_context(), **options)
+
+    def proxy_manager_for(self, *arguments: Any, **options: Any) -> Any:
+        return super().proxy_manager_for(*arguments, ssl_context=_context(), **options)
+
+
+def _context() -> ssl.SSLContext:
+    """Return a TLS context that, unlike the default ones, is the same in every Python version."""
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
+    context.hostname_checks_common_name = False
+    return context
+
+
+@contextmanager
+def verified_response(
+    address: str, headers: dict[str, str], timeout: tuple[float, float], retry: Retry | int = 0
+) -> Iterator[requests.Response]:
+    """Request an address, verifying the server's chain and host name as Python 3.12 does."""
+    # Named outright, since some versions of requests load no roots into a context of ours.
+    chosen = os.environ.get("REQUESTS_CA_BUNDLE") or os.environ.get("CURL_CA_BUNDLE")
+    roots = chosen or DEFAULT_CA_BUNDLE_PATH
+    with requests.Session() as session:
+        session.mount("http://", HTTPAdapter(max_retries=retry))
+        session.mount("https://", _Adapter(max_retries=retry))
+        with session.get(
+            address, headers=headers, timeout=timeout, stream=True, verify=roots
+        ) as response:
+            yield response
+
+
+def tls_error_within(error: BaseException | None) -> ssl.SSLError | None:
+    """Find OpenSSL's own error beneath those of the libraries that wrap it."""
+    while error is not None and not isinstance(error, ssl.SSLError):
+        wrapped = (part for part in error.args if isinstance(part, BaseException))
+        error = next(wrapped, None) or error.__cause__ or error.__context__
+    return error
+
+
+def certificate_refusal(error: BaseException) -> str | None:
+    """Say why a certificate was refused, if it was. Trying again would then not help."""
+    found = tls_error_within(error)
+    if not isinstance(found, ssl.SSLCertVerificationError):
+        return None
+    cause = getattr(found, "verify_message", None) or str(found)
+    hint = "; if you trust its issuer, point REQUESTS_CA_BUNDLE at the issuer's certificate"
+    is_unknown_issuer = "issuer" in cause or "signed" in cause
+    return f"the server's certificate is not trusted: {cause}{hint * is_unknown_issuer}"

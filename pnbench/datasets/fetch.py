@@ -5,7 +5,6 @@ from contextlib import suppress
 from pathlib import Path
 
 from pnbench.datasets.catalogue import CATALOGUE, Remote
-from pnbench.datasets.download import DownloadError, TooLargeError, download
 from pnbench.datasets.formats.streams import COMPRESSION_SUFFIXES, is_web_page, open_bytes
 from pnbench.datasets.spec import DatasetSpec
 from pnbench.errors import ChecksumError, InputError, MissingDataError
@@ -87,6 +86,8 @@ def obtain(dataset: str, remote: Remote, limit: int | None = None) -> Path:
             f"{dataset} is not on this machine and PNBENCH_OFFLINE is set: "
             f"unset it and {fetch}, or {by_hand}"
         )
+    from pnbench.datasets.download import DownloadError, TooLargeError  # Slow to import.
+
     failures = []
     for address in _addresses(remote):
         target = download_folder() / _file_name(address)
@@ -129,6 +130,8 @@ def verify_checksum(remote: Remote, path: Path, name: str) -> None:
 
 
 def _download_checked(remote: Remote, address: str, target: Path, limit: int | None) -> None:
+    from pnbench.datasets.download import download
+
     def verify(draft: Path) -> None:
         # An archive of several files is looked at as it is.
         with draft.open("rb") if target.suffix == ".zip" else open_bytes(draft) as file:

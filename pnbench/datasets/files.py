@@ -8,7 +8,6 @@ from pnbench.datasets.formats.arrays import read_arrays
 from pnbench.datasets.formats.delimited import delimited_grid
 from pnbench.datasets.formats.detection import file_format
 from pnbench.datasets.formats.parquet import parquet_grid
-from pnbench.datasets.formats.streams import look_ahead_for_expansion
 from pnbench.datasets.formats.tables import read_grid
 from pnbench.datasets.formats.workbooks import excel_grid
 from pnbench.datasets.reading import Reading
@@ -29,8 +28,6 @@ def store_file(
     """Parse a file into a cache folder. A test file is read as its `training` file was."""
     try:
         form = file_format(path)
-        if form not in ("npz", "xlsx") and path.is_file():
-            look_ahead_for_expansion(path)
         if form == "libsvm":
             store_libsvm(folder, path, spec.features, spec.zero_based)
         elif form in _GRIDS:

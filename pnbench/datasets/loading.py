@@ -1,4 +1,7 @@
-"""From a data set's description in a config to its arrays."""
+"""From a data set's description in a config to its arrays.
+
+The readers are imported only if a set is not in the cache, so that workers start sooner.
+"""
 
 import zipfile
 from dataclasses import replace
@@ -11,10 +14,6 @@ from pnbench.datasets.cache import cached, content_hash, store_dataset, store_li
 from pnbench.datasets.catalogue import CATALOGUE, Entry
 from pnbench.datasets.dataset import Dataset
 from pnbench.datasets.fetch import download_folder, is_rebuilt, member_of, obtain, verify_checksum
-from pnbench.datasets.files import store_file
-from pnbench.datasets.formats import catalogued
-from pnbench.datasets.formats.arrays import read_arrays
-from pnbench.datasets.formats.parquet import parquet_parts
 from pnbench.datasets.generators import store_generated
 from pnbench.datasets.labels import label_index
 from pnbench.datasets.prepare import prepare
@@ -98,11 +97,19 @@ def _load_file(
     if not path.exists():
         raise MissingDataError(f"{path}: no such file")
     if path.is_dir():
+        from pnbench.datasets.formats.parquet import parquet_parts
+
         # This refuses any other folder before all its files are hashed.
         parquet_parts(path)
     content = content_hash(path)
     key = _key(content, path.suffixes, spec.model_dump(include=_READING_OPTIONS), training)
-    return cached(key, str(path), lambda folder: store_file(folder, path, spec, training)), content
+
+    def store(folder: Path) -> None:
+        from pnbench.datasets.files import store_file
+
+        store_file(folder, path, spec, training)
+
+    return cached(key, str(path), store), content
 
 
 def _load_named(name: str, download_limit: int | None) -> tuple[Dataset, str]:
@@ -159,6 +166,9 @@ def _without_fingerprints(entry: Entry) -> Entry:
 
 
 def _store_entry(folder: Path, entry: Entry, paths: list[Path]) -> None:
+    from pnbench.datasets.formats import catalogued
+    from pnbench.datasets.formats.arrays import read_arrays
+
     for remote, path in zip(entry.files, paths, strict=True):
         # Pickles are checked under whatever name they have.
         verify_checksum(remote, path, remote.name if entry.form == "cifar" else path.name)

@@ -31,7 +31,12 @@ class Section(BaseModel):
     """A mapping in a config. Unknown keys are errors."""
 
     model_config = ConfigDict(
-        extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True
+        extra="forbid",
+        frozen=True,
+        allow_inf_nan=False,
+        coerce_numbers_to_str=True,
+        # A worker validates few of these, so it need not build all their validators.
+        defer_build=True,
     )
 
     def __init__(self, /, **values: object) -> None:

@@ -7,7 +7,7 @@ from typing import Any
 
 import yaml
 
-from pnbench.datasets.formats.streams import decode, wide_encoding
+from pnbench.datasets.formats.streams import decode
 from pnbench.errors import InputError
 from pnbench.inputs.validation import Place
 from pnbench.planning.document import Document, Origin
@@ -30,7 +30,7 @@ def read_yaml(path: Path) -> Document:
         raise InputError(f"{path}: {error.strerror}") from error
     if len(raw) > MAX_BYTES:
         raise InputError(f"{path}: a config may have at most {MAX_BYTES} bytes")
-    return parse_yaml(decode(raw, wide_encoding(raw)), str(path))
+    return parse_yaml(decode(raw), str(path))
 
 
 def parse_yaml(text: str, source: str) -> Document:

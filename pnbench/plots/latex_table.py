@@ -1,17 +1,36 @@
 """A table as LaTeX that fits the page: long cells wrap, and columns go on in blocks below."""
 
 import math
+import re
+import unicodedata
 from collections.abc import Iterator, Sequence
 
-from pnbench.plots.latex_text import latex
+from pylatexenc.latexencode import RULE_REGEX, UnicodeToLatexConversionRule, UnicodeToLatexEncoder
+
 from pnbench.plots.table_data import Cell, Sheet
 from pnbench.plots.table_rows import body, column_groups
+from pnbench.system.terminal import printable
 
 # A page of the class article at \footnotesize, in ems and in lines.
 _PAGE_WIDTH, _PAGE_LINES, _BLOCK_LINES = 43.0, 48, 40
 _COLUMN_GAP = 0.95
 _ORDINARY = set("0123456789abcdeghknopqrsuvxyz–")
 _WIDEST_KEY, _WIDEST_VALUE, _NARROWEST_HEADING = 10.5, 14.0, 5.0
+# pylatexenc's commands for these need other fonts or packages.
+_LACKING = (
+    "[«»ÐÞðþĄąĐđĘęĮįŉ-ŋŲųƕ-˛ΐϒЀ-ӿ‚„‹›\u2060ℋℐℒℛℬℰℱℳ⅓-⅞↜↝⇅⇵∟∯-∱∻∾≆≋≌≙≛≸≹⊧⊨⊫⊶⊷⊹⊾⋘⋙⋨⋰⌆⌕♩-♯⨏⨖𝒜-𝕖]"
+)
+# For these it has no command, or one whose font may be a bitmap.
+_MATH = {
+    "|": "|",
+    "✓": r"\checkmark",
+    "×": r"\times",
+    "·": r"\cdot",
+    "−": "-",
+    "²": "^2",
+    "µ": r"\mu",
+}
+_ACCENTS = {"\u0302": "hat", "\u0303": "tilde", "\u0304": "bar"}
 
 
 def as_latex(sheet: Sheet) -> str:
@@ -112,3 +131,38 @@ def _tabular(header: str, rows: list[str], sides: str) -> str:
         r"\end{tabular}}",
     ]
     return "\n".join(lines)
+
+
+def latex(text: str) -> str:
+    """Escape a text for LaTeX. A character that the fonts lack is given by its code point."""
+    composed = unicodedata.normalize("NFC", printable(text).replace("\n", " "))
+    return str(_ENCODER.unicode_to_latex(composed))
+
+
+def _without_command(character: str) -> str:
+    """Give a character by its plain form, as ᵀ by a raised T, or else by its code point."""
+    if (plain := unicodedata.normalize("NFKC", character)) == character:
+        return f"{{[}}U+{ord(character):04X}{{]}}"
+    kind = unicodedata.decomposition(character).split()[0]
+    command = {"<sub>": r"\textsubscript", "<super>": r"\textsuperscript"}.get(kind, "")
+    return f"{command}{{{latex(plain)}}}"
+
+
+def _accented(found: re.Match[str]) -> str:
+    base = latex(found[1]) if re.match("[α-ωa-zA-Z]", found[1]) else rf"\text{{{latex(found[1])}}}"
+    return f"$\\{_ACCENTS[found[2]]}{{{base}}}$"
+
+
+_RULES = {
+    f"(.)([{''.join(_ACCENTS)}])": _accented,
+    _LACKING: lambda found: _without_command(found[0]),
+    f"[{''.join(_MATH)}]": lambda found: f"${_MATH[found[0]]}$",
+    # After a line break these would be read as its arguments, and after ! as a ligature.
+    r"[][*`]": r"{\g<0>}",
+}
+_OWN = UnicodeToLatexConversionRule(RULE_REGEX, [(re.compile(k), v) for k, v in _RULES.items()])
+_ENCODER = UnicodeToLatexEncoder(
+    conversion_rules=[_OWN, "defaults"],
+    unknown_char_policy=_without_command,
+    unknown_char_warning=False,
+)

@@ -10,9 +10,7 @@ from pnbench.plots.style import plain
 from pnbench.plots.table_data import Sheet
 from pnbench.plots.table_rows import body
 
-_WIDTH, _HEIGHT, _COLOURS = 720, 540, 256
-# k-means stops once fewer pixels than this change their colour. Fewer would cost time.
-_UNSETTLED_PIXELS = 1000
+_WIDTH, _HEIGHT = 720, 540
 _MOST_ROWS, _MOST_COLUMNS = 9, 6
 
 
@@ -26,16 +24,14 @@ def preview(rendered: Rendered) -> bytes | None:
 
 
 def reduced(png: bytes, width: int, height: int | None = None) -> bytes:
-    """Scale a PNG down to `width`, crop it at `height`, and reduce its colours."""
+    """Scale a PNG down to `width`, and crop it at `height`."""
     image = Image.open(io.BytesIO(png)).convert("RGB")
     image.thumbnail((width, image.height), Image.Resampling.LANCZOS)
     # What is only a little too tall is shrunk instead, which keeps its legend.
     if height and image.height > 1.5 * height:
         image = image.crop((0, 0, image.width, height))
     content = io.BytesIO()
-    # Without k-means, the pale band of one solver may take the colour of another's.
-    image = image.quantize(_COLOURS, Image.Quantize.MAXCOVERAGE, kmeans=_UNSETTLED_PIXELS)
-    image.save(content, "png", optimize=True)
+    image.save(content, "png")
     return content.getvalue()
 
 

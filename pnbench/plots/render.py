@@ -11,17 +11,19 @@ from matplotlib.figure import Figure
 
 from pnbench.errors import InputError
 from pnbench.plots import table_data, table_text
-from pnbench.plots.coefficients import draw_weights
 from pnbench.plots.curve_layout import plots_of, plotted_points
-from pnbench.plots.curves import draw_curves
-from pnbench.plots.profile import draw_profile
+from pnbench.plots.figures import (
+    draw_curves,
+    draw_profile,
+    draw_scaling,
+    draw_trajectories,
+    draw_weights,
+)
 from pnbench.plots.rendered import Rendered, table_specs
 from pnbench.plots.rendered import figure_specs as figure_specs
 from pnbench.plots.report import report_html
-from pnbench.plots.scaling import draw_scaling
 from pnbench.plots.style import RC, plain
 from pnbench.plots.table_data import Sheet
-from pnbench.plots.trajectory import draw_trajectories
 from pnbench.results.outputs import Curves
 from pnbench.results.reading import Results, read_manifest
 from pnbench.results.store import lock_folder
@@ -80,6 +82,8 @@ def _render(results: Results) -> Rendered:
         for spec in figure_specs(results):
             if figure := draw_figure(results, spec):
                 images[spec.name] = files[f"figures/{slug(spec.name)}.png"] = _image(figure, "png")
+                # The layout is done, and doing it again would take as long as the drawing.
+                figure.set_layout_engine("none")
                 files[f"figures/{slug(spec.name)}.pdf"] = _image(figure, "pdf")
                 if isinstance(spec, Curves):
                     points = plotted_points(plots_of(results, spec))
@@ -127,7 +131,7 @@ def _image(figure: Figure, form: str) -> bytes:
 def _replace_drawn(results: Results, files: dict[str, str | bytes]) -> None:
     """Write the files, and remove those of our own that today's results no longer yield."""
     ledger = results.folder / _LEDGER
-    earlier = ledger.read_text(errors="replace").splitlines() if ledger.is_file() else []
+    earlier = ledger.read_text("utf-8", "replace").splitlines() if ledger.is_file() else []
     if "report.html" not in earlier:
         # A copy may lack the hidden ledger, and then the report shows that we drew here.
         earlier = list(files) if _is_our_report(results.folder / "report.html") else []

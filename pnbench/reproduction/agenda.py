@@ -1,11 +1,17 @@
 """The order of work: papers share the time evenly, and each starts with its cheapest evidence."""
 
 from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+import yaml
 
 from pnbench.runners.experiment import Piece
 
 # Work this short delays no verdict, so it need not wait for them.
 _TRIFLING_SECONDS = 3
+# A case that nobody has timed waits for those that are known to be quick.
+_UNKNOWN_SECONDS = 600.0
 
 
 @dataclass(frozen=True)
@@ -60,3 +66,17 @@ def _claims_of(piece: Piece) -> int:
         not claim.ours and piece.dataset in (claim.datasets or config.counted_data)
         for claim in config.claims
     )
+
+
+def expected_seconds(experiment: str, dataset: str, full: bool) -> float:
+    """Look up a case's time. An entry has two times where --full asks for more work.
+
+    The times were measured on two cores. They only plan the order of work, and limit no run.
+    """
+    entry = _measured().get(experiment, {}).get(dataset, _UNKNOWN_SECONDS)
+    return float(entry[full] if isinstance(entry, list) else entry)
+
+
+@cache
+def _measured() -> dict[str, dict[str, float | list[float]]]:
+    return yaml.safe_load(Path(__file__).with_name("costs.yaml").read_text("utf-8"))

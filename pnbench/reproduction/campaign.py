@@ -7,8 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from pnbench.plots.render import drawn
-from pnbench.reproduction.agenda import Agenda, draw_up
-from pnbench.reproduction.costs import expected_seconds
+from pnbench.reproduction.agenda import Agenda, draw_up, expected_seconds
 from pnbench.runners.dispatch import Settings
 from pnbench.runners.experiment import Experiment, Piece
 from pnbench.runners.provenance import usable_cores

@@ -89,6 +89,8 @@ class CaseRecord(BaseModel):
     start: dict[str, Any] = Field(default_factory=dict)
     #: The limits on iterations and passes.
     budgets: dict[str, float | None] = Field(default_factory=dict)
+    #: Once its runs are done, a hash of all that decided them.
+    runs_key: str | None = None
 
     @property
     def rebuilt(self) -> bool:

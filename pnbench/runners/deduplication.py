@@ -1,16 +1,22 @@
-"""Deciding which runs may be skipped or shared, because no claim could gain from doing them.
+"""Deciding which runs may be skipped or shared, because no claim or race could gain from them.
 
 A run whose time a claim judges is never skipped. It must take turns with its rivals, or a drift in
 the machine's speed would decide the verdict.
 """
 
+import math
+
 from pnbench.planning.plan import Run
 from pnbench.results.outputs import Outputs, selects
-from pnbench.results.reading import StoredRun
+from pnbench.results.reading import Series, StoredRun
+from pnbench.runners.search import SearchKey, search_key
 from pnbench.verdicts.claims import Claim
 from pnbench.verdicts.measures import is_measured, measures_of
 
 _COUNTS = ("status", "iterations", "inner_iterations", "evaluations")
+# A solver is out at this multiple of the runner-up's time. Less is quicker, and risks that noise
+# removes a contender.
+_MARGIN = 2.0
 
 
 def claims_about(run: Run, claims: list[Claim]) -> list[Claim]:
@@ -67,3 +73,15 @@ def is_needless(run: Run, earlier: list[StoredRun], claims: list[Claim]) -> bool
         for one in earlier
     }
     return len(earlier) > 1 and len(counts) == 1
+
+
+def time_to_finish(run: StoredRun) -> float:
+    """Return a run's seconds to the tightest tolerance, or infinity if it did not get there."""
+    return Series([run]).median("seconds", run.case.levels[-1])
+
+
+def race_limit(run: Run, earlier: dict[SearchKey, list[StoredRun]]) -> float:
+    """Return the seconds beyond which a run is out, given the first repetitions so far."""
+    case = search_key(run)[:2]
+    times = sorted(time_to_finish(runs[0]) for key, runs in earlier.items() if key[:2] == case)
+    return _MARGIN * times[1] if len(times) > 1 else math.inf

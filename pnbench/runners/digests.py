@@ -13,7 +13,7 @@ from pnbench.system.storage import digest
 PROBLEM_CODE = (
     *("datasets", "numerics", "problems", "results/format.py"),
     *("planning/formula.py", "planning/problem_builder.py", "planning/problem_spec.py"),
-    *("runners/tasks/cross_validation.py", "runners/tasks/prepare_case.py", "timing/optimum.py"),
+    *("runners/tasks/prepare_case.py", "timing/optimum.py"),
 )
 #: An edit in one of these can change a run's trace or its record. No other makes runs stale.
 RUN_CODE = (

@@ -6,6 +6,7 @@ from functools import cached_property
 from pathlib import Path
 
 from pnbench.datasets.fetch import is_at_hand
+from pnbench.datasets.loading import load
 from pnbench.errors import PnbenchError
 from pnbench.planning.config import ConfigFile
 from pnbench.planning.plan import Run
@@ -17,9 +18,9 @@ from pnbench.results.store import Store
 from pnbench.runners.deduplication import is_time_judged
 from pnbench.runners.dispatch import Settings
 from pnbench.runners.preflight import Survey
-from pnbench.runners.progression import Progression, stored_outcome
+from pnbench.runners.progression import Progression
 from pnbench.runners.records import case_record, left_for_later, manifest_of
-from pnbench.runners.run_cache import conditions_of
+from pnbench.runners.run_cache import conditions_of, keys_of_cases
 from pnbench.runners.search import searches_in
 from pnbench.runners.workers.executors import LocalExecutor
 from pnbench.system.environment import is_offline
@@ -78,7 +79,7 @@ class Experiment:
         self.pieces = list(pieces.values())
         if stored := self._stored():
             for piece in self.pieces:
-                piece.outcome = stored_outcome(file, piece.runs, folder, stored.cases)
+                piece.outcome = self._outcome_in(stored, piece)
 
     def run(
         self, piece: Piece, settings: Settings, executor: LocalExecutor, counting: LocalExecutor
@@ -97,7 +98,9 @@ class Experiment:
     def publish(self) -> None:
         """Write the manifest and the summary, unless the stored ones are current or better."""
         merged, stored = self._merged(), self._stored()
-        if stored and (stored.runs, stored.config) == (merged.runs, merged.config):
+        if stored and all(
+            getattr(stored, f) == getattr(merged, f) for f in ("runs", "cases", "config")
+        ):
             return
         # Results of other code or settings are better than none.
         if stored and _has_traces(stored) and not _has_traces(merged) and not self._damage(stored):
@@ -106,6 +109,24 @@ class Experiment:
             store.claim(merged)
             traces = [read_trace(self.folder / r.trace) if r.trace else [] for r in merged.runs]
             store.publish(merged, traces)
+
+    def _outcome_in(self, stored: Manifest, piece: Piece) -> Manifest | None:
+        """Return a piece's part of the stored manifest, unless it is out of date or damaged."""
+        runs, trials = searches_in(piece.runs)
+        every, data = [*runs, *trials.values()], runs[0].case.dataset
+        cases = {r.case.key: stored.cases[r.case.key] for r in every if r.case.key in stored.cases}
+        contents = {run.case.key: None for run in every} | {
+            k: c.data_hash for k, c in cases.items()
+        }
+        keys = keys_of_cases(self.file.config, every, contents)
+        if keys != {key: case.runs_key for key, case in cases.items()}:
+            return None
+        # Data that have gone since take no results with them.
+        if is_at_hand(data) and load(data)[1] != contents[runs[0].case.key]:
+            return None
+        own = [[run for run in part if run.case in cases] for part in (stored.runs, stored.trials)]
+        outcome = stored.model_copy(update={"cases": cases, "runs": own[0], "trials": own[1]})
+        return None if self._damage(outcome) else outcome
 
     def _merged(self) -> Manifest:
         parts = [piece.outcome or self._left_for_later(piece) for piece in self.pieces]

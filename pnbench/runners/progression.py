@@ -4,30 +4,32 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import groupby
-from pathlib import Path
 
-from pnbench.datasets.fetch import is_at_hand
-from pnbench.datasets.loading import load
 from pnbench.errors import MissingDataError
 from pnbench.planning.config import ConfigFile
 from pnbench.planning.plan import Case, Run
 from pnbench.planning.solver_choice import Method
 from pnbench.problems.optimality.separation import NO_MINIMISER
-from pnbench.results.format import BELOW_BOUND, CaseRecord, Manifest, Row, RunRecord, Status
+from pnbench.results.format import BELOW_BOUND, CaseRecord, Manifest, Row, RunRecord
 from pnbench.results.reading import StoredRun
 from pnbench.results.store import Store
-from pnbench.runners.deduplication import counts_alone, is_needless, shows_time
+from pnbench.runners.deduplication import (
+    counts_alone,
+    is_needless,
+    race_limit,
+    shows_time,
+    time_to_finish,
+)
 from pnbench.runners.digests import sources_of
 from pnbench.runners.dispatch import Dispatcher, Settings
 from pnbench.runners.preflight import Survey, survey_cases
 from pnbench.runners.progress import StudyProgress
-from pnbench.runners.race import race_limit, time_to_finish
 from pnbench.runners.records import case_record, left_for_later, manifest_of, not_run
-from pnbench.runners.run_cache import RunCache
+from pnbench.runners.run_cache import RunCache, keys_of_cases
 from pnbench.runners.search import SearchKey, Trial, search_key, searches_in, tune_together
 from pnbench.runners.tasks.prepare_case import Prepared, PrepareTask
 from pnbench.runners.tasks.timed_run import RunTask
-from pnbench.runners.workers.executors import Executor, LocalExecutor, TimeSpentError
+from pnbench.runners.workers.executors import Executor, TimeSpentError
 from pnbench.solvers.registry import create_solver, require_package
 from pnbench.system.storage import digest
 from pnbench.system.terminal import inform, warn
@@ -45,30 +47,21 @@ _CERTIFIED_TOO_LATE = (
 class Progression:
     """The state of one study: its cases, its searches, and the runs that have finished."""
 
-    def __init__(
-        self,
-        file: ConfigFile,
-        planned: list[Run],
-        settings: Settings,
-        stored: dict[str, CaseRecord] | None = None,
-    ) -> None:
-        """Load each case, and refuse a config that cannot work before anything is run.
-
-        Given the `stored` records of all cases, it loads no data and writes no run.
-        """
+    def __init__(self, file: ConfigFile, planned: list[Run], settings: Settings) -> None:
+        """Load each case, and refuse a config that cannot work before anything is run."""
         self.file, self.settings = file, settings
         self._counts_alone = counts_alone(file.config)
         self.runs, self.trials = searches_in(planned)
         every = [*self.runs, *self.trials.values()]
         self.cases = {run.case.key: run.case for run in every}
         self.prepared: dict[str, Prepared] = {}
-        self._shared = None if stored else settings.shared or settings.donors
-        self.surveys = {} if stored else survey_cases(file, every, settings.download_limit)
-        for key, case in self.cases.items():
-            if known := (stored or {}).get(key):
-                self.surveys[key] = Survey(known.data_hash, facts=known.facts)
-                self.prepared[key] = Prepared(case.problem, known.weights, known.reference)
+        self.surveys = survey_cases(file, every, settings.download_limit)
         self.absences = [_absence(run, self.surveys[run.case.key]) for run in self.runs]
+        #: Why a case cannot be run, by its key; and the best method of each search.
+        self._obstacles: dict[str, str] = {}
+        self._tuned: dict[SearchKey, Method] = {}
+        #: The runs so far of each solver on each case, which may make later ones needless.
+        self._earlier: dict[SearchKey, list[StoredRun]] = {}
         self.tried: list[RunRecord] = []
         self.finished: dict[int, tuple[RunRecord, list[Row]]] = {}
         self.reused, self.spared, self.is_cut = 0, set[int](), False
@@ -77,6 +70,8 @@ class Progression:
             _code_of(run): sources_of(run, str(self.surveys[run.case.key].content))
             for run in {_code_of(run): run for run in every}.values()
         }
+        contents = {key: survey.content for key, survey in self.surveys.items()}
+        self._keys = keys_of_cases(file.config, every, contents)
         added = {run.method.series: run for run in self.runs if run.method.is_added}.values()
         rivals = [(run.method.portable_options, self.sources[_code_of(run)][1]) for run in added]
         self._rivals = digest([run.method.short_name for run in added], rivals) if added else ""
@@ -88,75 +83,78 @@ class Progression:
         If `counting` is given, it prepares the cases, several at once. It also does the trials,
         unless their cost is seconds, and the runs if the config reports only counts.
         """
-        for position, absence in enumerate(self.absences):
-            if absence:
-                self._give_up(position, "skipped", absence)
         config, settings = self.file.config, self.settings
-        cache = RunCache(store, self._shared)
+        cache = RunCache(store, settings.shared or settings.donors)
         alone = together = Dispatcher(executor, cache, settings, self.progress, config.claims)
         if counting:
             settings = replace(settings, jobs=settings.counting_jobs)
             together = Dispatcher(counting, cache, settings, self.progress, config.claims)
         of_trials = alone if config.search and config.search.cost == "seconds" else together
+        present = [
+            run for run, absence in zip(self.runs, self.absences, strict=True) if not absence
+        ]
+        trials = [
+            self.trials[k] for k in dict.fromkeys(map(search_key, present)) if k in self.trials
+        ]
         try:
             with self.progress:
-                tasks = self._tasks(counting or executor, of_trials)
-                self._dispatch(together if self._counts_alone else alone, tasks)
+                self._prepare(
+                    counting or executor, {r.case.key: r.case for r in [*present, *trials]}
+                )
+                self._search(of_trials, [t for t in trials if t.case.key not in self._obstacles])
+                self._dispatch(together if self._counts_alone else alone)
         except TimeSpentError:
             self.is_cut = True
             for position in sorted(set(range(len(self.runs))) - {*self.finished, *self.spared}):
                 self._finish(position, left_for_later(self.runs[position]), [])
 
-    def _tasks(self, executor: Executor, dispatcher: Dispatcher) -> dict[int, RunTask]:
-        """Prepare the cases and run the searches, and return the runs' tasks by position."""
-        present = {i: run for i, run in enumerate(self.runs) if not self.absences[i]}
-        searched = {search_key(run) for run in present.values()}
-        trials = [trial for key, trial in self.trials.items() if key in searched]
-        cases = {run.case.key: run.case for run in [*present.values(), *trials]}
-        obstacles = {} if self.prepared else self._prepare(executor, cases)
-        tuned = self._search(dispatcher, [t for t in trials if t.case.key not in obstacles])
-        tasks = {}
-        for position, run in present.items():
-            key, trial = search_key(run), self.trials.get(search_key(run))
-            obstacle = obstacles.get(run.case.key) or obstacles.get(trial.case.key if trial else "")
-            if obstacle:
-                self._give_up(position, "failed", obstacle)
-            else:
-                tasks[position] = self._task(replace(run, method=tuned.get(key, run.method)))
-        return tasks
-
-    def _dispatch(self, dispatcher: Dispatcher, tasks: dict[int, RunTask]) -> None:
-        """Run the tasks. Those that earlier runs may make needless wait for these."""
-        config, deduplicates = self.file.config, self.settings.shared is not None
-        earlier: dict[SearchKey, list[StoredRun]] = {}
+    def _dispatch(self, dispatcher: Dispatcher) -> None:
+        """Do the runs in turns, since the earlier ones may make later ones needless."""
 
         def turn_of(position: int) -> int:
-            return position if config.race else deduplicates and self.runs[position].repetition
+            if self.file.config.race:
+                return position
+            return self.runs[position].repetition if self.settings.shared else 0
 
-        for _, turn in groupby(tasks, turn_of):
-            wanted = {}
+        for _, turn in groupby(range(len(self.runs)), turn_of):
+            tasks = {}
             for position in turn:
-                run = self.runs[position]
-                own = earlier.get(search_key(run), [])
-                limit = race_limit(run, earlier) if config.race else math.inf
-                has_lost = own and time_to_finish(own[0]) > limit
-                if has_lost or (deduplicates and is_needless(run, own, config.claims)):
-                    self.spared.add(position)
-                    self.progress.spared()
-                elif own or limit == math.inf:
-                    wanted[position] = tasks[position]
-                else:
-                    wanted[position] = replace(tasks[position], prune_at=("seconds", limit))
-            for position, record, rows, reused in dispatcher.outcomes(wanted):
+                match self._decide(position):
+                    case RunTask() as task:
+                        tasks[position] = task
+                    case RunRecord() as record:
+                        self._finish(position, record, [])
+                    case None:
+                        self.spared.add(position)
+                        self.progress.spared()
+            for position, record, rows, reused in dispatcher.outcomes(tasks):
                 self.reused += reused
                 self._finish(position, record, rows, reused)
                 stored = StoredRun(record, self._case_record(record.case), rows)
-                earlier.setdefault(search_key(self.runs[position]), []).append(stored)
+                self._earlier.setdefault(search_key(self.runs[position]), []).append(stored)
 
-    def _search(self, dispatcher: Dispatcher, trials: list[Run]) -> dict[SearchKey, Method]:
-        """Return the best method of each search that ends in time."""
+    def _decide(self, position: int) -> RunTask | RunRecord | None:
+        """Return a run's task, the record of why it cannot be done, or None if it is needless."""
+        run, config = self.runs[position], self.file.config
+        key = search_key(run)
+        if absence := self.absences[position]:
+            return not_run(run, "skipped", absence)
+        for needed in filter(None, [run, self.trials.get(key)]):
+            if obstacle := self._obstacles.get(needed.case.key):
+                return not_run(run, "failed", obstacle)
+        own = self._earlier.get(key, [])
+        limit = race_limit(run, self._earlier) if config.race else math.inf
+        if own and time_to_finish(own[0]) > limit:
+            return None
+        if self.settings.shared and is_needless(run, own, config.claims):
+            return None
+        task = self._task(replace(run, method=self._tuned.get(key, run.method)))
+        return task if own or limit == math.inf else replace(task, prune_at=("seconds", limit))
+
+    def _search(self, dispatcher: Dispatcher, trials: list[Run]) -> None:
+        """Find the best method of each search."""
         if not (search := self.file.config.search):
-            return {}
+            return
 
         def try_out(wanted: dict[SearchKey, Trial]) -> Iterator[tuple[SearchKey, StoredRun]]:
             tasks = {k: self._task(run, (search.cost, most)) for k, (run, most) in wanted.items()}
@@ -165,7 +163,7 @@ class Progression:
                 self.progress.finished(record, rows, reused)
                 yield key, StoredRun(record, self._case_record(record.case), rows)
 
-        return tune_together(trials, search, try_out)
+        self._tuned = tune_together(trials, search, try_out)
 
     def _task(self, run: Run, prune_at: tuple[str, float] | None = None) -> RunTask:
         content = str(self.surveys[run.case.key].content)
@@ -177,19 +175,16 @@ class Progression:
         is_compared = self._rivals and not prune_at and shows_time(self.file.config, run)
         return replace(task, rivals=self._rivals) if is_compared else task
 
-    def _give_up(self, position: int, status: Status, reason: str) -> None:
-        self._finish(position, not_run(self.runs[position], status, reason), [])
-
     def _case_record(self, key: str) -> CaseRecord:
         return case_record(self.cases[key], self.surveys[key], self.prepared.get(key))
 
-    def _prepare(self, executor: Executor, cases: dict[str, Case]) -> dict[str, str]:
-        """Fill `prepared`, and return the reason for each case that cannot run."""
+    def _prepare(self, executor: Executor, cases: dict[str, Case]) -> None:
+        """Fill `prepared`, and note the reason for each case that cannot run."""
         tasks = [
             PrepareTask(case, str(self.surveys[key].content), self.file.config.reference)
             for key, case in cases.items()
         ]
-        obstacles = {}
+        obstacles = self._obstacles
         reports = dict(executor.map(tasks, lambda index, row: None))
         late = [index for index, report in reports.items() if report.timed_out]
         again = [replace(tasks[index], has_timed_out=True) for index in late]
@@ -215,7 +210,6 @@ class Progression:
                     f"{case.dataset.title}: F* is certified to {reference.accuracy:.1e} only, "
                     "so no tighter gap counts as met"
                 )
-        return obstacles
 
     def _finish(
         self, position: int, record: RunRecord, rows: list[Row], reused: bool = False
@@ -246,26 +240,10 @@ class Progression:
             cases[key].reference = None
         runs = self.records()
         is_complete = len(runs) + len(self.spared) == len(self.runs)
+        if is_complete and not self.is_cut:
+            for key, case in cases.items():
+                case.runs_key = self._keys[key]
         return manifest_of(self.file, cases, runs, self.tried, is_complete)
-
-
-def stored_outcome(
-    file: ConfigFile, planned: list[Run], folder: Path, cases: dict[str, CaseRecord]
-) -> Manifest | None:
-    """Return the manifest of these runs if the folder's cache has them all, and else None.
-
-    The study is rehearsed with no time for any worker, so that the cache alone decides.
-    """
-    runs, trials = searches_in(planned)
-    known = [cases.get(run.case.key) for run in [*runs, *trials.values()]]
-    hashes = [case.data_hash for case in known if case and case.data_hash]
-    # Data that have gone since take no results with them.
-    data = runs[0].case.dataset
-    if len(hashes) < len(known) or (is_at_hand(data) and load(data)[1] != hashes[0]):
-        return None
-    study = Progression(file, planned, Settings(folder, shared=folder), cases)
-    study.run(LocalExecutor(1, 1, False, deadline=-math.inf), Store(folder))
-    return None if study.is_cut else study.manifest()
 
 
 def _code_of(run: Run) -> tuple[str, str]:

@@ -11,9 +11,11 @@ from typing import Any
 
 from pnbench.numerics.arrays import Vector
 from pnbench.planning.plan import Case, Run
+from pnbench.planning.schema import Config
 from pnbench.results.format import TRIAL, Row, RunRecord
 from pnbench.results.store import Store
-from pnbench.runners.digests import RUN_CODE, codes_of
+from pnbench.runners.deduplication import claims_about, counts_alone, is_time_judged
+from pnbench.runners.digests import RUN_CODE, codes_of, sources_of
 from pnbench.runners.provenance import code_digest
 from pnbench.runners.records import run_record
 from pnbench.runners.tasks.loaded_files import are_unchanged
@@ -22,6 +24,8 @@ from pnbench.system.storage import digest, slug
 
 Stored = tuple[RunRecord, list[Row]]
 
+# Windows limits a whole path to 260 characters.
+_LONGEST_WORD = 30
 _NAMING_FIELDS = (
     "case",
     "dataset",
@@ -58,6 +62,25 @@ def run_key(task: RunTask) -> str:
     )[:16]
 
 
+def keys_of_cases(
+    config: Config, runs: list[Run], contents: dict[str, str | None]
+) -> dict[str, str]:
+    """Return for each case a hash of all that decides its runs, given the hashes of the data.
+
+    If a manifest has the same, the case is done, and nothing need be loaded to know that.
+    """
+    settings = config.model_dump(include={"search", "race", "reference", "fresh_workers"})
+    shared = settings, config.needs_solutions, counts_alone(config), code_digest(*RUN_CODE)
+    by_case: dict[str, list[Any]] = {}
+    for run in runs:
+        method, claims = run.method, config.claims
+        uses = is_time_judged(run, claims), bool(claims_about(run, claims))
+        sources = None if run.repetition > 0 else sources_of(run, str(contents[run.case.key]))
+        names = method.label, method.series
+        by_case.setdefault(run.case.key, []).append((conditions_of(run), names, uses, sources))
+    return {key: digest(shared, own)[:16] for key, own in by_case.items()}
+
+
 def stem(task: RunTask) -> str:
     """Return the name of a run's files, `words-entry.key`.
 
@@ -67,7 +90,9 @@ def stem(task: RunTask) -> str:
     run, case, method = task.run, task.run.case, task.run.method
     solver = method.short_name, method.portable_options, method.label, method.series
     entry = digest(_portable(case).key, task.content, *solver)
-    words = "_".join(slug(n)[:50] for n in (case.dataset.title, case.variant, method.label) if n)
+    words = "_".join(
+        slug(n)[:_LONGEST_WORD] for n in (case.dataset.title, case.variant, method.label) if n
+    )
     turn = "trial" if run.repetition == TRIAL else run.repetition
     return f"{words}_{turn}-{entry[:10]}.{run_key(task)}"
 

@@ -1,5 +1,6 @@
 """OPDA-QN (Wangni, Algorithms 1 and 2)."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal, cast
@@ -16,7 +17,6 @@ from pnbench.problems.matrices.lines import add_line, dot
 from pnbench.problems.penalties.base import weight_at
 from pnbench.solvers.base import Memory, NonNegative, Positive, Step, Traits
 from pnbench.solvers.needs import AFFINE_MODEL, ONE_L1, l1_weights
-from pnbench.solvers.parts.block_lbfgs import conjugate, inverse_times
 from pnbench.solvers.parts.epochs import (
     LinearAnchor,
     LinearModel,
@@ -36,6 +36,41 @@ from pnbench.solvers.parts.orthant import Rule, orthant_step, pseudo_gradient, t
 _TOLERATED_RISE = 1.1
 # A move is wild if smoothness allows it to raise the objective by this factor.
 _WILD_RISE = 1e6
+# A direction with less than this share of its curvature left depends on the earlier ones.
+_INDEPENDENCE = 1e-8
+
+
+@kernel
+def conjugate(sketch: Matrix, image: Matrix) -> None:
+    """Apply Gram–Schmidt in the Hessian's inner product, in place. Dependent rows become zero."""
+    for k in range(len(sketch)):
+        original = dot(sketch, k, image[k])
+        for earlier in range(k):
+            overlap = dot(sketch, earlier, image[k])
+            add_line(sketch, earlier, -overlap, sketch[k])
+            add_line(image, earlier, -overlap, image[k])
+        left = dot(sketch, k, image[k])
+        factor = 1 / math.sqrt(left) if left > _INDEPENDENCE * original > 0 else 0.0
+        for j in range(sketch.shape[1]):
+            sketch[k, j] *= factor
+            image[k, j] *= factor
+
+
+@kernel
+def inverse_times(sketches: Matrix, images: Matrix, oldest: int, scale: float, v: Vector) -> Vector:
+    """Return H·v for H0 = scale·I. The rows form a ring from `oldest`; zero rows do nothing."""
+    rows = len(sketches)
+    alphas, result = np.empty(rows), v.copy()
+    for age in range(rows - 1, -1, -1):
+        k = (oldest + age) % rows
+        alphas[k] = dot(sketches, k, result)
+        add_line(images, k, -alphas[k], result)
+    for j in range(len(result)):
+        result[j] *= scale
+    for age in range(rows):
+        k = (oldest + age) % rows
+        add_line(sketches, k, alphas[k] - dot(images, k, result), result)
+    return result
 
 
 @dataclass(frozen=True)

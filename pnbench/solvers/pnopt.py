@@ -2,23 +2,68 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
 import numpy as np
 from numpy.random import Generator
 from pydantic import Field
 
 from pnbench.numerics.arrays import EPSILON, Vector
-from pnbench.problems import Point, Problem
+from pnbench.problems import Loss, Point, Problem
+from pnbench.problems.losses.base import Operator
 from pnbench.solvers.base import Count, Fraction, Memory, Step, Traits
 from pnbench.solvers.fista import Fista
 from pnbench.solvers.needs import HESSIAN, PROX, Need
 from pnbench.solvers.parts.line_search import armijo, normalised_step
-from pnbench.solvers.parts.quadratic_model import QuadraticModel
 from pnbench.solvers.parts.quasi_newton import DenseBfgs, LimitedMemory, dennis_more
 from pnbench.solvers.sparsa import Sparsa
 
 _FITS_DENSE = Need("at most 20000 variables for BFGS", lambda problem: problem.loss.size <= 20_000)
+
+
+class QuadraticModel(Loss):
+    """The loss q(u) = ∇f(x)·(u − x) + ½·(u − x)ᵀH(u − x)."""
+
+    def __init__(self, point: Point, hessian: Operator) -> None:
+        super().__init__(len(point.x))
+        self.hessian = hessian
+        self.centre, self.slope = point.x, point.gradient
+
+    def at(self, x: Vector) -> "_ModelPoint":
+        move = x - self.centre
+        return _ModelPoint(self, x, self.hessian.times(move) if move.any() else np.zeros(len(x)))
+
+
+class _ModelPoint(Point):
+    loss: QuadraticModel
+
+    def __init__(self, loss: QuadraticModel, x: Vector, hessian_times_step: Vector) -> None:
+        super().__init__(loss, x)
+        self._hessian_times_step = hessian_times_step
+        self._gradient = loss.slope + hessian_times_step
+
+    @property
+    def value(self) -> float:
+        return float((self.loss.slope + self._hessian_times_step / 2) @ (self.x - self.loss.centre))
+
+    @property
+    def gradient(self) -> Vector:
+        return self._gradient
+
+    def step_to(self, x: Vector) -> tuple[Point, float]:
+        step = x - self.x
+        image = self.loss.hessian.times(step)
+        change = float(self._gradient @ step + image @ step / 2)
+        return _ModelPoint(self.loss, x, self._hessian_times_step + image), change
+
+    def blend(self, other: Self, weight: float) -> Point:
+        x = self.x + weight * (other.x - self.x)
+        return _ModelPoint(
+            self.loss,
+            x,
+            self._hessian_times_step
+            + weight * (other._hessian_times_step - self._hessian_times_step),
+        )
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ import sys
 from functools import cache
 from importlib import import_module, metadata
 from importlib.util import find_spec
+from pathlib import Path
 from typing import Any, cast
 
 from pydantic import PydanticUserError, TypeAdapter, ValidationError
@@ -152,7 +153,7 @@ def implementer(name: str, options: dict[str, Any]) -> str:
     if name in ADAPTERS:
         kind = "benchopt solver" if name == "benchopt" else name
         return f"the {kind} {cast(Adapter, create_solver(name, options)).title()}"
-    return f"the plug-in {name.rpartition('/')[2]}"
+    return f"the plug-in {Path(name).name}"
 
 
 @cache

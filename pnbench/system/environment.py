@@ -10,7 +10,10 @@ from pnbench.errors import InputError
 
 def user_path(path: str | os.PathLike[str]) -> Path:
     """Return the path with a leading ~ expanded. A name such as ~$book.xlsx stays as it is."""
-    return Path(os.path.expanduser(path))  # noqa: PTH111
+    # Windows would make up a home folder for any name after the ~.
+    first = Path(path).parts[:1]
+    is_home = first == ("~",) or any(os.path.isdir(os.path.expanduser(part)) for part in first)  # noqa: PTH111, PTH112
+    return Path(os.path.expanduser(path) if is_home else path)  # noqa: PTH111
 
 
 def cache_folder() -> Path:

@@ -55,7 +55,7 @@ class Repository:
         with tempfile.TemporaryDirectory() as scratch:
             index = {"GIT_INDEX_FILE": str(Path(scratch, "index"))}
             self._git("read-tree", commit, **index)
-            self._git("checkout-index", "--all", f"--prefix={folder}{os.sep}", **index)
+            self._git("checkout-index", "--all", f"--prefix={folder.as_posix()}/", **index)
             submodules = self._submodules(**index)
         absent = []
         for path, pinned in submodules.items():

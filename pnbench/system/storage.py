@@ -20,6 +20,8 @@ from pnbench.errors import FULL, PnbenchError
 from pnbench.system.environment import cache_folder
 
 _READ_ONLY = (errno.EROFS, errno.EACCES, errno.EPERM)
+# Windows keeps these names for devices, whatever suffix follows.
+_DEVICES = re.compile(r"con|prn|aux|nul|(com|lpt)\d")
 
 
 def write_atomically(path: Path, content: str | bytes) -> None:
@@ -132,4 +134,5 @@ def file_checksum(path: Path) -> str:
 def slug(name: str) -> str:
     """Reduce a name to what is safe in a file name on every system."""
     plain = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
-    return re.sub(r"[^a-z0-9_]+", "-", plain.lower()).strip("-")[:70] or "unnamed"
+    safe = re.sub(r"[^a-z0-9_]+", "-", plain.lower()).strip("-")[:70] or "unnamed"
+    return f"{safe}_" if _DEVICES.fullmatch(safe) else safe

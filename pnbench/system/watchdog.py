@@ -1,12 +1,9 @@
 """Ending all that a child process has started, also if pnbench itself is killed.
 
-A descendant may leave its process group, as `timeout` does, or lose its parent, as a daemon does.
-So each is also known by a variable in its environment. On Linux a program's descendants also
-inherit a resource limit, which marks those that clear their environment. This file is run as a
-script too, and therefore imports nothing of pnbench.
+A descendant may lose its parent, as a daemon does, so each is also known by a variable in its
+environment. This file is run as a script too, and therefore imports nothing of pnbench.
 """
 
-import os
 import shutil
 import signal
 import subprocess
@@ -20,8 +17,7 @@ import psutil
 _MARK = "PNBENCH_WATCHED_"
 # A process may start another between being found and being ended.
 _MOST_ROUNDS = 10
-# Linux has not enforced this limit since version 2.4, so any value is harmless.
-_UNUSED_LIMIT = getattr(psutil, "RLIMIT_LOCKS", None)
+_DYING_SECONDS = 2
 
 
 class Watchdog:
@@ -36,43 +32,41 @@ class Watchdog:
     ----------
     mark : dict
         The variable to add to the environment of the process that is to be watched.
-    group : int
-        A process group, which is ended too, for that process to join.
     """
 
     def __init__(self, folder: Path | None = None) -> None:
-        self._variable = f"{_MARK}{uuid.uuid4().hex}"
+        # In capitals, as Windows stores it.
+        self._variable = f"{_MARK}{uuid.uuid4().hex.upper()}"
         self._roots: list[psutil.Process] = []
         self._process = subprocess.Popen(
             [sys.executable, "-P", __file__, self._variable, str(folder or "")],
             bufsize=0,
             stdin=subprocess.PIPE,
-            # Another watchdog must not take this one for its own, and end it before it has acted.
-            env={name: value for name, value in os.environ.items() if not name.startswith(_MARK)},
-            process_group=0,
+            start_new_session=True,
         )
-        self.mark, self.group = {self._variable: "1"}, self._process.pid
+        self.mark = {self._variable: "1"}
 
     def watch(self, pid: int) -> None:
         """Watch a process and its descendants, even if they clear their environment."""
         assert self._process.stdin
-        with suppress(psutil.Error, BrokenPipeError):
-            self._roots.append(root := psutil.Process(pid))
-            self._process.stdin.write(f"{pid} {root.create_time()}\n".encode())
-            if _UNUSED_LIMIT is not None:
-                with suppress(OSError, ValueError):
-                    _, hard = root.rlimit(_UNUSED_LIMIT)
-                    root.rlimit(_UNUSED_LIMIT, (_limit_of(self._variable), hard))
+        with suppress(psutil.Error, OSError):
+            if (root := psutil.Process(pid)) not in self._roots:
+                self._roots.append(root)
+                self._process.stdin.write(f"{pid} {root.create_time()}\n".encode())
 
     def close(self) -> None:
         """End the watched processes now, and the watchdog with them."""
         if self._process.returncode is None:
             _end_all(self._variable, self._roots)
-            with suppress(ProcessLookupError, PermissionError):
-                os.killpg(self.group, signal.SIGKILL)
-            self._process.wait()
-            assert self._process.stdin
-            self._process.stdin.close()
+            self._process.kill()
+            self._process.communicate()
+
+
+def crash_of(status: int) -> str:
+    """Say in words how a process has crashed, or return the empty string if it has not."""
+    if status < 0:
+        return f"crashed: {signal.strsignal(-status)}"
+    return f"crashed with Windows' exception {status:#x}" if status >= 0xC0000000 else ""
 
 
 def _end_all(variable: str, roots: list[psutil.Process]) -> None:
@@ -86,25 +80,21 @@ def _end_all(variable: str, roots: list[psutil.Process]) -> None:
             return
         for process in found - ended:
             with suppress(psutil.Error):
-                process.kill()
+                # A descendant's own watchdog has a folder to remove, and then ends by itself.
+                if __file__ not in process.cmdline():
+                    process.kill()
         ended |= found
 
 
-def _limit_of(variable: str) -> int:
-    """Return the value of the resource limit that marks the same processes as this variable."""
-    return int(variable[-15:], 16)
-
-
 def _is_marked(process: psutil.Process, variable: str) -> bool:
-    with suppress(psutil.Error, OSError):
-        if _UNUSED_LIMIT is not None and process.rlimit(_UNUSED_LIMIT)[0] == _limit_of(variable):
-            return True
     with suppress(psutil.Error, OSError):
         return variable in process.environ()
     return False
 
 
 def _wait_and_clean_up(variable: str, folder: str) -> None:
+    # On Windows, Ctrl-C reaches every process of the console.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
     roots = []
     # The input ends when pnbench dies.
     for pid, created in map(str.split, sys.stdin.readlines()):
@@ -114,8 +104,9 @@ def _wait_and_clean_up(variable: str, folder: str) -> None:
                 roots.append(root)
     _end_all(variable, roots)
     if folder:
+        # Windows removes no file that a dying process still has open.
+        psutil.wait_procs(roots, _DYING_SECONDS)
         shutil.rmtree(folder, ignore_errors=True)
-    os.killpg(0, signal.SIGKILL)
 
 
 if __name__ == "__main__":

@@ -1,12 +1,29 @@
 """The clock that times a solver, and tells whether it had the processor meanwhile."""
 
 import gc
-import resource
+import math
+import sys
 import time
 
 from pnbench.solvers.untimed import untimed
 
-_THIS_THREAD = getattr(resource, "RUSAGE_THREAD", resource.RUSAGE_SELF)
+_LEAST_CPU_SHARE = 0.9
+
+if sys.platform == "win32":
+    # Processor time is sampled at this interval, and a thread's waits are not counted.
+    _TICK_SECONDS = 1 / 64
+
+    def _voluntary_waits() -> float:
+        return math.nan
+
+else:
+    import resource
+
+    _TICK_SECONDS = 0.0
+    _THIS_THREAD = getattr(resource, "RUSAGE_THREAD", resource.RUSAGE_SELF)
+
+    def _voluntary_waits() -> float:
+        return resource.getrusage(_THIS_THREAD).ru_nvcsw
 
 
 class Clock:
@@ -42,5 +59,7 @@ class Clock:
         self.wall_seconds += seconds
 
 
-def _voluntary_waits() -> int:
-    return resource.getrusage(_THIS_THREAD).ru_nvcsw
+def is_disturbed(wall_seconds: float, cpu_seconds: float) -> bool:
+    """Tell whether a run was off the processor for over a tenth of its time, beyond any doubt."""
+    doubt = _TICK_SECONDS + 2 * math.sqrt(_TICK_SECONDS * wall_seconds)
+    return cpu_seconds + doubt < _LEAST_CPU_SHARE * wall_seconds

@@ -73,15 +73,17 @@ class _Notice(event.Listener):
         if not self.has_told and module.startswith("pnbench.solvers."):
             self.has_told = True
             inform(
-                "pnbench is compiling a solver. That may take half a minute, and happens only once."
+                "pnbench is compiling a solver, which may take half a minute. The result is "
+                "cached, but another solver or kind of problem may compile again; "
+                "`pnbench cache warm` compiles them all."
             )
 
     def on_end(self, _: Any) -> None:
         pass
 
 
-_NOTICE = _Notice()
-event.register("numba:compile", _NOTICE)
+NOTICE = _Notice()
+event.register("numba:compile", NOTICE)
 
 
 def without_compiling(run: Callable[[], Outcome], watch: CompileWatch) -> Outcome:

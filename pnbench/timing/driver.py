@@ -18,8 +18,7 @@ from pnbench.solvers.base import Solver, Step, handed_to, is_shipped, traits_of
 from pnbench.solvers.external import ExternalSolver
 from pnbench.solvers.peers.reruns import Reruns, Storage, stored_as
 from pnbench.timing.clock import Clock
-from pnbench.timing.interruption import OutOfTime
-from pnbench.timing.loop import Ending, Iterates, Observer, run_until_stopped
+from pnbench.timing.loop import Ending, Iterates, Observer, OutOfTime, run_until_stopped
 from pnbench.timing.result import Result
 from pnbench.timing.scoring import FAR_FROM_OPTIMUM, Scorer
 from pnbench.timing.stepping import ExternalStepper, InProcessStepper, stepper

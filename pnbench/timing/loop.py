@@ -9,12 +9,15 @@ import numpy as np
 from pnbench.numerics.arrays import Vector
 from pnbench.results.format import Row
 from pnbench.solvers.external import ProgramError
-from pnbench.timing.interruption import OutOfTime
 from pnbench.timing.stopping import NO_PROGRESS, StoppingRule, Termination, cut_short
 from pnbench.timing.thinning import ThinnedTrace
 
 #: Sees each row with its iterate, and may end the run by returning a status and a reason.
 Observer = Callable[[Row, Vector], Termination | None]
+
+
+class OutOfTime(BaseException):
+    """The budget is spent. This is no `Exception`, so that a library's handlers let it pass."""
 
 
 class Iterates(ABC):

@@ -24,8 +24,7 @@ from pnbench.solvers.registry import create_solver, require_fit, require_package
 from pnbench.solvers.self_measuring import measures_itself
 from pnbench.timing.compilation import CompileWatch, without_compiling
 from pnbench.timing.driver import arrange, drive
-from pnbench.timing.interruption import time_limit
-from pnbench.timing.isolation import can_isolate, isolated
+from pnbench.timing.interruption import can_isolate, isolated, time_limit
 from pnbench.timing.loop import Observer
 from pnbench.timing.result import Result
 from pnbench.timing.self_measured import SelfMeasured

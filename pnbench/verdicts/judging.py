@@ -6,7 +6,6 @@ from typing import Literal
 from pnbench.results.format import CaseRecord
 from pnbench.results.outputs import Selection, selects
 from pnbench.results.reading import COSTS, Panel, Results
-from pnbench.verdicts.absences import absences
 from pnbench.verdicts.checks import CHECKS
 from pnbench.verdicts.claims import Caveat, Claim
 from pnbench.verdicts.findings import Finding, called, corrected, count_comparisons
@@ -218,3 +217,36 @@ def _most(findings: list[Finding], absent: int) -> bool | None:
         if 2 * answers.count(False) >= total
         else None
     )
+
+
+def absences(results: Results, claim: Claim, keys: set[str], panels: list[Panel]) -> list[Finding]:
+    """List the comparisons that are lacking in the cases with these keys, of which `panels` ran."""
+    check, manifest = claim.check, results.manifest
+    names = [*check.solvers, *getattr(check, "rivals", [])]
+    ran_on = {panel.case.source or panel.case.whole_dataset for panel in panels}
+
+    def matters(case: CaseRecord) -> bool:
+        # A data set that is not on the machine at all is listed beside the verdict instead.
+        is_at_hand = case.data_hash or (case.source or case.whole_dataset) in ran_on
+        return bool(is_at_hand) and selects(check.variants, case.group, case.variant)
+
+    causes = [
+        (
+            ", ".join(filter(None, [run.dataset, run.variant])),
+            f"{run.series}: {run.status}" + (f" ({run.reason})" if run.reason else ""),
+        )
+        for run in manifest.runs
+        if run.status in ("failed", "skipped") and {run.label, run.series, run.solver} & set(names)
+        if run.case in keys and matters(manifest.cases[run.case])
+    ]
+    first = panels[0].case.whole_dataset
+    variants = {name for panel in panels for name in (panel.case.group, panel.case.variant)}
+    causes += [(first, f"{name}: not run") for name in check.variants if name not in variants]
+    causes += [
+        (first, f"{name}: not run")
+        for name in names
+        if not any(called(panel, [name]) for panel in panels)
+    ]
+    if not manifest.complete:
+        causes.append((first, "the study was interrupted"))
+    return [Finding(case, cause, None) for case, cause in dict.fromkeys(causes)]

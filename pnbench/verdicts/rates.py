@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-from scipy import stats
 
 from pnbench.numerics.arrays import Vector
 
@@ -85,7 +84,9 @@ def has_levelled_off(errors: Vector, stride: int = 1) -> bool:
     measured = second[-len(first) % stride :: stride] if len(second) > 3 * stride else second
     if np.ptp(measured) == 0:
         return True
-    fit = stats.linregress(np.arange(len(measured)), measured)
+    from scipy.stats import linregress  # Slow to import, and seldom needed.
+
+    fit = linregress(np.arange(len(measured)), measured)
     fall = -fit.slope * len(measured)
     only_wanders = fit.slope > -3 * fit.stderr and fall < math.log(1.25)
     return bool(only_wanders or fall < 0.02 * min(first[0] - first.min(), 1))

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import stats
+from scipy.special import stdtrit
 
 from pnbench.numerics.arrays import Vector
 
@@ -124,11 +124,17 @@ def ratio_of_means(
     new, old = np.log(after), np.log(before)
     freedom, risk = len(new) + len(old) - 2, risk / (1 + is_paired)
     variance = (len(new) * new.var() + len(old) * old.var()) / freedom
-    margin = stats.t.isf(risk, freedom) * math.sqrt(variance * (1 / len(new) + 1 / len(old)))
+    margin = _quantile(risk, freedom) * math.sqrt(variance * (1 / len(new) + 1 / len(old)))
     if is_paired:
-        margin = min(margin, stats.t.isf(risk, len(new) - 1) * stats.sem(new - old))
+        error = (new - old).std(ddof=1) / math.sqrt(len(new))
+        margin = min(margin, _quantile(risk, len(new) - 1) * error)
     middle, margin = new.mean() - old.mean(), max(margin, math.log(resolution))
     return Range(*map(float, np.exp([middle - margin, middle + margin, middle])))
+
+
+def _quantile(risk: float, freedom: int) -> float:
+    """Return the upper quantile of Student's t. `scipy.stats` would be slow to import."""
+    return -float(stdtrit(freedom, risk))
 
 
 def _pairs(first: Sample, second: Sample) -> tuple[list[int], list[int]]:
@@ -149,6 +155,6 @@ def _lower_end(bounds: Vector, least_margin: float, comparisons: int, stretch: f
         return float(bounds.min())
     # An infinite value is at least the largest finite one.
     capped = np.minimum(bounds, finite.max())
-    quantile = stats.t.isf((1 - CONFIDENCE) / 2 / comparisons, len(capped) - 1)
+    quantile = _quantile((1 - CONFIDENCE) / 2 / comparisons, len(capped) - 1)
     margin = stretch * quantile * capped.std(ddof=1) / math.sqrt(len(capped))
     return float(capped.mean() - max(margin, least_margin))

@@ -31,7 +31,8 @@ def test_a_dict_runs_and_loads_without_its_data():
     assert list(loaded.summary) == list(summary("out"))
     assert list(loaded.summary.iterations) == list(summary("out").iterations)
     assert loaded.trace("fista").iterations.iloc[-1] == loaded.summary.iterations[1]
-    assert (len(loaded.verdicts), "verdict" in loaded.verdicts) == (0, True)
+    assert len(loaded.verdicts) == 0
+    assert "verdict" in loaded.verdicts
     with pytest.raises(InputError, match=r"choose a label: 'irpn \(rho=0\)'"):
         loaded.trace("irpn")
     with pytest.raises(InputError, match="did you mean 'convergence'"):
@@ -82,7 +83,8 @@ def test_bad_input_raises(changes, options, words):
 
 
 def test_a_tilde_is_the_home_folder(cli, monkeypatch, tmp_path):
-    monkeypatch.setenv("HOME", str(tmp_path / "home"))
+    for variable in "HOME", "USERPROFILE":
+        monkeypatch.setenv(variable, str(tmp_path / "home"))
     Path("~$lock.svm").write_text("1 1:1\n-1 1:2\n")
     config = write_config(datasets=["~$lock.svm"], solvers=["irpn"])
     assert pnbench.run(config, "~/r", figures=False).folder == tmp_path / "home/r"

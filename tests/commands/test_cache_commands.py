@@ -1,4 +1,6 @@
 import os
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -43,7 +45,9 @@ def test_downloads_are_removed_only_when_asked(cli, kept):
 
 def test_what_is_recent_or_being_written_is_kept(cli, kept):
     before, optimum = files(), f"optima/{'a' * 32}.json"
-    os.utime(Path("cache", optimum), (0, 0))
+    os.utime(Path("cache", optimum), (1e9, 1e9))
+    if Path("cache", optimum).stat().st_atime > 1e9:
+        pytest.skip("this system cannot set a file's time of access, as Wine cannot")
     with FileLock(f"cache/{optimum}.lock"):
         assert "is kept" in cli("cache", "prune", "--older-than", "7").stderr
     cli("cache", "prune", "--older-than", "7")
@@ -53,3 +57,24 @@ def test_what_is_recent_or_being_written_is_kept(cli, kept):
 def test_without_a_cache_nothing_is_made(cli):
     assert [cli("cache", word).returncode for word in ("info", "prune")] == [0, 0]
     assert not Path("cache").exists()
+
+
+@pytest.mark.slow
+def test_after_warming_the_usual_problems_compile_nothing(cli):
+    assert cli("cache", "warm").returncode == 0
+    script = """
+import numpy as np, pnbench
+from numba.core import event
+from scipy import sparse
+from pnbench.problems import Group, covariance, least_squares, logistic
+X = np.random.default_rng(1).standard_normal((150, 40))
+with event.install_recorder("numba:compile") as compiled:
+    for data in X, sparse.csr_matrix(X):
+        for options in {}, {"intercept": True}, {"tv": 0.01}, {"group": Group(0.01, 5)}:
+            for solver in "wspn", "fista", "sep-qn":
+                pnbench.solve(logistic(data, X[:, 0] > X[:, 1], 0.02, **options), solver)
+        pnbench.solve(least_squares(data, X[:, 0], 0.02), "irpn")
+    pnbench.solve(covariance(X.T @ X / 150, 0.05), "wspn")
+print(sorted({e.data["dispatcher"].__name__ for _, e in compiled.buffer}))
+"""
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "[]"

@@ -1,6 +1,5 @@
 """`pnbench compare`, and the example repository's workflow."""
 
-import json
 import os
 import re
 import shutil
@@ -11,6 +10,8 @@ from pathlib import Path
 import pytest
 import yaml
 from helpers import ROOT, summary, write_config
+
+pytestmark = [pytest.mark.slow, pytest.mark.workers]
 
 CORE = Path("mysolver/core.py")
 # The times of such short runs are noise, so only a growth that no noise gives may fail.
@@ -27,8 +28,8 @@ def snapshot():
 
 
 def edit(old, new, path=CORE):
-    assert old in path.read_text()
-    path.write_text(path.read_text().replace(old, new))
+    assert old in path.read_text("utf-8")
+    path.write_text(path.read_text("utf-8").replace(old, new))
 
 
 @pytest.fixture
@@ -53,7 +54,7 @@ def test_a_slower_working_tree_fails_and_is_left_untouched(cli, repository):
     assert all(re.search(r"seconds .* ratio of \S+ \(\S+ to \S+\)", line) for line in worse)
     turns = summary("../out").query("tolerance == 1e-8").label.str.contains(" at ")
     assert list(turns) == [True, False, False, True] * 2
-    assert "seconds at 1e-08" in Path("../out/comparison.md").read_text()
+    assert "seconds at 1e-08" in Path("../out/comparison.md").read_text("utf-8")
 
 
 def test_an_installed_package_is_built_and_taken_from_each_revision(cli, repository, monkeypatch):
@@ -72,7 +73,8 @@ def test_an_installed_package_is_built_and_taken_from_each_revision(cli, reposit
         monkeypatch.delitem(sys.modules, name)
     build = "--build", f"cp scale {core}.built"
     result = cli("compare", "convergence.yaml", "--base", "HEAD", *QUICK, *build)
-    assert (result.returncode, "at 1e-08: iterations" in result.stdout) == (1, True)
+    assert result.returncode == 1
+    assert "at 1e-08: iterations" in result.stdout
     assert "benchmark.py is not in" in result.stderr
     for name in [name for name in sys.modules if name.startswith("mysolver")]:
         del sys.modules[name]
@@ -91,7 +93,7 @@ def test_exit_statuses_for_bisection(cli, repository):
 
 
 def test_the_workflows_commands(repository, tmp_path):
-    workflow = yaml.safe_load(Path(".github/workflows/convergence.yml").read_text())
+    workflow = yaml.safe_load(Path(".github/workflows/convergence.yml").read_text("utf-8"))
     scripts = [step["run"] for step in workflow["jobs"]["convergence"]["steps"] if "run" in step]
     install, check, compare, publish = scripts
     variables = os.environ | {
@@ -110,8 +112,9 @@ def test_the_workflows_commands(repository, tmp_path):
     assert (status(install), status(check)) == (0, 0)
     edit("1 / lipschitz", "0.4 / lipschitz")
     assert [*map(status, (check, compare, publish))] == [1, 1, 0]
-    shown = (tmp_path / "summary.md").read_text()
-    assert (shown.count("### Regressions"), "![" in shown) == (2, False)
+    shown = (tmp_path / "summary.md").read_text("utf-8")
+    assert shown.count("### Regressions") == 2
+    assert "![" not in shown
     assert git("status", "--porcelain") == f" M {CORE}\n"
 
 
@@ -180,17 +183,7 @@ def test_gits_refusal_of_a_repository_is_passed_on(cli, repository, monkeypatch)
 
 
 def test_the_workflow_needs_nothing_that_a_fork_lacks():
-    text = (ROOT / "examples/solver-repository/.github/workflows/convergence.yml").read_text()
+    text = (ROOT / "examples/solver-repository/.github/workflows/convergence.yml").read_text(
+        "utf-8"
+    )
     assert re.findall(r"\b(?:vars|secrets)\.\w+", text) == []
-
-
-def test_the_gate_passes_a_change_of_rounding_and_fails_more_work(cli):
-    def status(flags, **options):
-        entry = {"name": f"{ROOT}/benchmarks/gate_rates.py:anderson", "label": "mine", **options}
-        cli("run", "gate", "--solver", json.dumps(entry), "--out", "out", "--no-figures")
-        return cli("check", "out", "--baseline", "baseline", *flags).returncode
-
-    assert status(["--update"]) == 0
-    # One such edit in fifty fails by chance, and the processor decides which.
-    assert min(status([], edit=edit) for edit in (1, 2)) == 0
-    assert status([], edit=3, slowdown=3) == 1

@@ -71,7 +71,7 @@ def tasks(monkeypatch):
 
 
 def runs_of(name):
-    return json.loads(Path(f"results/{name}/manifest.json").read_text())["runs"]
+    return json.loads(Path(f"results/{name}/manifest.json").read_text("utf-8"))["runs"]
 
 
 def test_every_config_of_a_paper_is_included():
@@ -84,7 +84,7 @@ def test_absent_data_are_listed_and_the_index_links_the_reports(cli, monkeypatch
     result = cli("reproduce")
     assert result.returncode == 0
     assert "Not run in irpn/table4: news20 is not on this machine" in result.stdout
-    index = Path("results/index.html").read_text()
+    index = Path("results/index.html").read_text("utf-8")
     assert "pnbench data fetch news20" in index
     assert 'href="opda/figure1/report.html"' in index
     assert Path("results/opda/figure1/report.html").exists()
@@ -105,14 +105,14 @@ def test_a_cut_case_is_not_shown_and_the_next_command_goes_on(cli, ship, tasks):
     assert "irpn/times on generated two" in cli("reproduce").stdout.partition("Left for later")[2]
     statuses = summary("results/irpn/times").groupby("dataset").status.agg(set).to_dict()
     assert statuses == {"generated one": {"converged"}, "generated two": {"skipped"}}
-    assert "Left for later: generated two" in Path("results/index.html").read_text()
-    assert "time allowed" not in Path("results/irpn/times/verdicts.csv").read_text()
+    assert "Left for later: generated two" in Path("results/index.html").read_text("utf-8")
+    assert "time allowed" not in Path("results/irpn/times/verdicts.csv").read_text("utf-8")
     tasks.allowed = 100
     assert "Left for later" not in cli("reproduce").stdout
     assert (len(tasks), set(summary("results/irpn/times").status)) == (12, {"converged"})
-    written = Path("results/irpn/times/manifest.json").read_text()
+    written = Path("results/irpn/times/manifest.json").read_text("utf-8")
     assert "Done already: 2 cases" in cli("reproduce", "--minutes", 1e-6).stdout
-    assert Path("results/irpn/times/manifest.json").read_text() == written
+    assert Path("results/irpn/times/manifest.json").read_text("utf-8") == written
 
 
 def test_a_changed_config_or_a_damaged_trace_is_run_again(cli, ship, tasks):
@@ -132,7 +132,7 @@ def test_the_key_of_a_run_alone_decides_what_is_done(cli, ship, monkeypatch):
     cli("reproduce")
     ship({"irpn/counts": experiment("IRPN", title="Other words")})
     assert "Done already: 1 cases" in cli("reproduce", "--minutes", 1e-6).stdout
-    assert "Other words" in Path("results/irpn/counts/report.html").read_text()
+    assert "Other words" in Path("results/irpn/counts/report.html").read_text("utf-8")
     monkeypatch.setenv("PNBENCH_PERTURB", "12345")
     assert "Done already" not in cli("reproduce", "--dry-run").stdout
 
@@ -203,7 +203,7 @@ def test_papers_can_be_chosen_and_the_index_keeps_all_five(cli, ship):
     cli("reproduce", "--paper", "LHAC")
     assert not Path("results/irpn").exists()
     cli("reproduce", "--paper", "irpn")
-    index = Path("results/index.html").read_text()
+    index = Path("results/index.html").read_text("utf-8")
     assert all(f'<h2 id="{paper}">' in index for paper in reproduce.PAPERS)
     assert 'href="lhac/a/report.html"' in index
 
@@ -221,5 +221,6 @@ def test_papers_can_be_chosen_and_the_index_keeps_all_five(cli, ship):
 def test_bad_input(cli, arguments, words):
     Path("index.html").write_text("mine")
     result = cli("reproduce", *arguments)
-    assert (result.returncode, words in result.stderr) == (2, True)
-    assert Path("index.html").read_text() == "mine"
+    assert result.returncode == 2
+    assert words in result.stderr
+    assert Path("index.html").read_text("utf-8") == "mine"

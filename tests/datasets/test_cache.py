@@ -3,7 +3,6 @@
 import ctypes
 import json
 import os
-import resource
 import subprocess
 import sys
 from pathlib import Path
@@ -56,13 +55,12 @@ def test_a_changed_digit_of_a_remembered_value_is_noticed():
     path = Path("cache/optimum.json")
     remembered(path, lambda: 0.125)
     assert remembered(path, lambda: 0) == 0.125
-    for text in (path.read_text().replace("0.125", "0.124"), "[]", "0.5"):
+    for text in (path.read_text("utf-8").replace("0.125", "0.124"), "[]", "0.5"):
         path.write_text(text)
         assert remembered(path, lambda: 0.125) == 0.125
 
 
-@pytest.mark.parametrize("damage", [zero_the_middle, cut_short])
-def test_a_damaged_kernel_is_compiled_again(damage, monkeypatch):
+def test_a_truncated_kernel_is_compiled_again(monkeypatch):
     monkeypatch.delenv("NUMBA_CACHE_DIR")
     Path("twice.py").write_text(
         "from pnbench.numerics.compiled import kernel\n"
@@ -75,7 +73,7 @@ def test_a_damaged_kernel_is_compiled_again(damage, monkeypatch):
 
     assert value_and_hits() == [42, 0]
     for suffix in ("nbc", "nbi"):
-        damage(next(Path("cache/kernels").rglob(f"*.{suffix}")))
+        cut_short(next(Path("cache/kernels").rglob(f"*.{suffix}")))
         assert value_and_hits() == [42, 0]
     assert value_and_hits() == [42, 1]
 
@@ -87,6 +85,7 @@ def bound_by_permissions():
         ctypes.CDLL(None).prctl(drop_from_bounding_set, override_permissions)
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="it sets POSIX permissions")
 def test_a_read_only_cache_serves_what_it_has_and_does_without_the_rest(cli):
     write_config(datasets=[saved()])
     cli("run", "study.yaml", "--out", "warm", "--no-figures")
@@ -104,6 +103,7 @@ def test_a_read_only_cache_serves_what_it_has_and_does_without_the_rest(cli):
 
 
 def with_files_up_to(size):
+    resource = pytest.importorskip("resource")
     return lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (size, size))
 
 

@@ -5,6 +5,7 @@ import gzip
 import hashlib
 import io
 import lzma
+import os
 import socket
 import ssl
 import threading
@@ -13,7 +14,6 @@ from dataclasses import replace
 from datetime import datetime
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -299,10 +299,10 @@ def test_an_archive_writes_nothing_outside_the_cache(server, monkeypatch, tmp_pa
     [("7", 7), ("86400", 60), ("Fri, 01 Jan 2100 00:00:00 GMT", 60), ("soon", 0)],
 )
 def test_retry_after_is_honoured_within_a_bound(server, monkeypatch, asked, pause):
-    monkeypatch.setattr(download, "time", SimpleNamespace(sleep=(pauses := []).append))
+    monkeypatch.setattr("urllib3.util.retry.time.sleep", (pauses := []).append)
     server.faults = [{"after": asked}]
     dataset(name="toy")
-    assert pauses == [pause]
+    assert sum(pauses) == pause
 
 
 def test_progress_uses_up_no_retry(server, monkeypatch):
@@ -369,6 +369,6 @@ def test_an_archive_that_lacks_a_set_hides_nothing(server, covariance, monkeypat
     for folder, name in (("first", "Covsel-0.zip"), ("later", "ER_692.mat")):
         Path(folder).mkdir()
         Path("cache/downloads", name).rename(Path(folder, name))
-    monkeypatch.setenv("PNBENCH_DATA", "first:later")
+    monkeypatch.setenv("PNBENCH_DATA", f"first{os.pathsep}later")
     monkeypatch.setenv("PNBENCH_OFFLINE", "1")
     assert dataset(name="ER_692").X.trace() == 692

@@ -1,3 +1,4 @@
+import os
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +13,7 @@ from pnbench.datasets.catalogue import CATALOGUE, Entry, Remote
 def folders(_isolated, monkeypatch, tmp_path):
     Path("first/rebuilt").mkdir(parents=True)
     Path("second").mkdir()
-    monkeypatch.setenv("PNBENCH_DATA", f"{tmp_path / 'first'}:{tmp_path / 'second'}")
+    monkeypatch.setenv("PNBENCH_DATA", f"{tmp_path / 'first'}{os.pathsep}{tmp_path / 'second'}")
 
 
 def test_every_output_says_rebuilt_and_the_set_counts_as_the_papers(cli):
@@ -30,8 +31,8 @@ def test_every_output_says_rebuilt_and_the_set_counts_as_the_papers(cli):
     )
     assert "reproduced: so [counts; genes (rebuilt)]" in cli("run", config, "--out", "out").stdout
     assert set(summary("out").dataset) == {"genes (rebuilt)"}
-    assert "yes,genes (rebuilt)" in Path("out/verdicts.csv").read_text()
-    assert all("rebuilt" in path.read_text() for path in Path("out/tables").iterdir())
+    assert "yes,genes (rebuilt)" in Path("out/verdicts.csv").read_text("utf-8")
+    assert all("rebuilt" in path.read_text("utf-8") for path in Path("out/tables").iterdir())
     assert "rebuilt" in cli("data", "list").stdout
 
 
@@ -43,4 +44,5 @@ def test_the_original_wins_in_whichever_folder(cli, monkeypatch):
     assert "toy (rebuilt)" in cli("data", "info", "first/rebuilt/toy").stdout
     Path("second/toy").write_text("1 1:1\n-1 1:7\n")
     shown = cli("data", "info", "toy").stdout
-    assert ("rebuilt" in shown, "sum 8" in shown) == (False, True)
+    assert "rebuilt" not in shown
+    assert "sum 8" in shown

@@ -8,6 +8,8 @@ from helpers import dataset, summary, write_config
 
 import pnbench
 
+pytestmark = pytest.mark.slow
+
 
 def test_table2(cli, real_file):
     real_file("colon-cancer")
@@ -34,7 +36,7 @@ def test_table2(cli, real_file):
     assert verdicts[stated_step].verdict.tolist() == ["inconclusive"]
     assert set(verdicts[on_counts & ~stated_step].verdict) == {"reproduced"}
     assert set(verdicts[~on_counts].verdict) == {"inconclusive"}
-    assert "[5202]" in Path("out/tables/table2a.md").read_text()
+    assert "[5202]" in Path("out/tables/table2a.md").read_text("utf-8")
 
 
 @pytest.mark.parametrize(
@@ -62,11 +64,12 @@ def test_a_slice_is_named_as_one_and_gets_no_published_values(cli, real_file):
     result = cli("run", "table3.yaml", "--dataset", path, "--solver", "newglmnet", "--out", "out")
     assert result.returncode == 0
     assert set(summary("out").dataset) == {path.name}
-    table = Path("out/tables/table3a.md").read_text()
+    table = Path("out/tables/table3a.md").read_text("utf-8")
     assert "slice12938" in table
     assert "[" not in table
 
 
+@pytest.mark.workers
 def test_memory_grows_with_the_nonzeros(cli):
     config = write_config(
         problem={"type": "logistic", "l1": 5e-4},
@@ -75,6 +78,6 @@ def test_memory_grows_with_the_nonzeros(cli):
         stop={"max_iterations": 2},
     )
     assert cli("run", config, "--out", "out", "--no-figures").returncode == 0
-    (case,) = json.loads(Path("out/manifest.json").read_text())["cases"].values()
+    (case,) = json.loads(Path("out/manifest.json").read_text("utf-8"))["cases"].values()
     assert case["facts"]["nonzeros"] > 9_000_000
     assert summary("out").peak_memory_mb.max() < 1500

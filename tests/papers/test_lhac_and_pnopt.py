@@ -7,6 +7,8 @@ from helpers import dataset, summary, write_config
 import pnbench
 from pnbench.problems import covariance, logistic, mrf
 
+pytestmark = pytest.mark.slow
+
 MNIST = "{path: mnist_5k.csv.gz, classes: [4, 9], normalize: max}"
 
 
@@ -40,6 +42,7 @@ def test_a9a_reference_optimum(real_file, solver):
     assert result.objective == pytest.approx(0.32689896196913, rel=1e-8)
 
 
+@pytest.mark.workers
 def test_covariance_of_1869_variables_fits_in_memory(cli):
     config = write_config(
         problem={"type": "covariance", "l1": 0.5},

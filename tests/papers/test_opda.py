@@ -3,6 +3,8 @@ from pathlib import Path
 import pytest
 from helpers import summary, write_config
 
+pytestmark = pytest.mark.slow
+
 
 def test_defaults_reach_a_gap_of_1e_6_on_a9a(cli, real_file):
     real_file("a9a")

@@ -8,6 +8,8 @@ from helpers import dataset, summary, write_config
 import pnbench
 from pnbench.problems import Group, logistic
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize(("solver", "accuracy"), [("sep-qn", 1e-7), ("admm", 1e-5), ("scd", 1e-5)])
 @pytest.mark.parametrize("name", ["a9a", "colon-cancer"])
@@ -40,7 +42,7 @@ def test_cross_validation_never_sees_the_test_rows(cli):
         figures=[{"name": "weights", "kind": "weights"}],
     )
     assert cli("run", config, "--out", "out").returncode == 0
-    cases = json.loads(Path("out/manifest.json").read_text())["cases"].values()
+    cases = json.loads(Path("out/manifest.json").read_text("utf-8"))["cases"].values()
     assert [case["weights"] for case in cases] == [{"l1": 1e-3, "group": 1e-2}] * 2
     honest, scrambled = summary("out").test_error
     assert honest < 0.3 < 0.7 < scrambled

@@ -9,6 +9,8 @@ import pytest
 from pnbench.problems import least_squares
 from pnbench.solvers.registry import create_solver
 
+pytestmark = pytest.mark.slow
+
 
 def verdicts_on(cli, paper, *datasets):
     chosen = [word for name in datasets for word in ("--dataset", name)]
@@ -24,7 +26,8 @@ def verdicts_on(cli, paper, *datasets):
 )
 def test_the_true_theorems_hold_on_generated_data(cli, paper, dataset):
     found, _ = verdicts_on(cli, paper, dataset)
-    assert (len(found) >= 3, set(found.values())) == (True, {"reproduced"})
+    assert len(found) >= 3
+    assert set(found.values()) == {"reproduced"}
 
 
 def test_opdas_theorems_fail_as_printed_and_hold_for_the_repair(cli):

@@ -113,7 +113,7 @@ def test_yaml_as_editors_save_it(saved):
     ids=lambda value: value[:30],
 )
 def test_a_bad_config_names_file_line_and_cause(old, new, words):
-    with pytest.raises(InputError, match=rf"sub/c.yaml.*{words}"):
+    with pytest.raises(InputError, match=rf"sub[/\\]c.yaml.*{words}"):
         plan(DESIGN.replace(old, new))
 
 

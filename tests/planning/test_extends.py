@@ -1,4 +1,5 @@
 import re
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
@@ -32,8 +33,8 @@ claims:
 
 def extended(text, base=BASE, full=False):
     Path("shared").mkdir(exist_ok=True)
-    Path("shared/base.yaml").write_text(base)
-    Path("mine.yaml").write_text(text)
+    Path("shared/base.yaml").write_text(base, "utf-8")
+    Path("mine.yaml").write_text(text, "utf-8")
     return load_config("mine.yaml", full)
 
 
@@ -91,10 +92,10 @@ def test_runs_that_no_inherited_output_selects_get_a_figure_and_a_table(own, fig
 def test_a_copy_of_a_shipped_config_works_anywhere(name, real_file):
     # The speed configs name files that the user must put in PNBENCH_DATA.
     for file in re.findall(
-        r"path: ([\w.]+\.(?:npz|xz|gz|bz2|csv))", shipped_configs()[name].read_text()
+        r"path: ([\w.]+\.(?:npz|xz|gz|bz2|csv))", shipped_configs()[name].read_text("utf-8")
     ):
         real_file(file)
-    copied = extended(shipped_configs()[name].read_text())
+    copied = extended(shipped_configs()[name].read_text("utf-8"))
     assert plan_runs(copied) == plan_runs(load_config(name))
 
 
@@ -130,7 +131,7 @@ def test_full_is_inherited_and_may_lift_a_limit():
     ids=range(14),
 )
 def test_an_error_names_the_file_where_its_key_stands(own, base, words):
-    with pytest.raises(InputError, match=f"^{words}"):
+    with pytest.raises(InputError, match="^" + words.replace("shared/", r"shared[/\\]")):
         plan_runs(extended(f"extends: shared/base.yaml\n{own}", base))
 
 
@@ -158,7 +159,10 @@ def test_a_mistyped_form_or_a_later_claim_is_located():
 def test_a_parent_is_found_beside_the_file_that_a_link_leads_to():
     Path("project").mkdir()
     Path("project/study.yaml").write_text("extends: base.yaml")
-    Path("link.yaml").symlink_to("project/study.yaml")
+    with suppress(OSError):
+        Path("link.yaml").symlink_to("project/study.yaml")
+    if not Path("link.yaml").exists():
+        pytest.skip("this system makes no symbolic links")
     write_config("base.yaml", seed=1)
     assert load_config("link.yaml").config.seed == 1
     write_config("project/base.yaml", seed=2)

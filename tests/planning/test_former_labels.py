@@ -53,5 +53,6 @@ def test_a_baseline_and_a_script_with_former_labels_read_new_results(cli):
         config = write_config(solvers=[{"name": "irpn", "label": f"IRPN ({form})"}, "fista"])
         assert cli("run", config, "--out", folder, "--no-figures").returncode == 0
     checked = cli("check", "new", "--baseline", "old", "--slack", "IRPN (as published)=0.1")
-    assert (checked.returncode, "renamed" in checked.stdout) == (0, False)
+    assert checked.returncode == 0
+    assert "renamed" not in checked.stdout
     assert pnbench.load("new").trace("IRPN (as published)").residual.iloc[-1] < 1e-8

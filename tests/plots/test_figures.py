@@ -7,8 +7,7 @@ import pytest
 from helpers import write_config
 from invented import LINEAR, results_of, run
 
-from pnbench.plots.curves import draw_curves
-from pnbench.plots.profile import performance_ratios
+from pnbench.plots.figures import draw_curves, performance_ratios
 from pnbench.plots.render import render
 from pnbench.plots.style import _LOOKS, line_styles
 from pnbench.results.outputs import Curves
@@ -86,7 +85,7 @@ def test_performance_ratios():
 def test_figures_warn_when_machines_are_mixed(cli):
     results_of([run("A", host="here"), run("B", host="there")])
     assert "different machines" in cli("figures", "out").stderr
-    assert "different machines" in Path("out/report.html").read_text()
+    assert "different machines" in Path("out/report.html").read_text("utf-8")
 
 
 def test_log_plots_survive_a_start_that_is_optimal(cli):
@@ -117,11 +116,11 @@ def test_names_stay_text_everywhere(cli):
     assert "[red]" in result.stderr
     assert {path.name for path in Path().iterdir()} == {"cache", "out", "study.yaml"}
     assert all(path.name.isascii() and " " not in path.name for path in Path("out").rglob("*"))
-    assert "<b>|" not in Path("out/report.html").read_text()
-    latex = Path("out/tables/summary.tex").read_text()
-    assert r"\$x\_\$ \textbackslash{}input\{a\}\&\%" in latex
-    assert r"\<b>\|" in Path("out/tables/summary.md").read_text()
-    with Path("out/summary.csv").open() as file:
+    assert "<b>|" not in Path("out/report.html").read_text("utf-8")
+    latex = Path("out/tables/summary.tex").read_text("utf-8")
+    assert r"\$x\_\$ {\textbackslash}input\{a\}\&\%" in latex
+    assert r"\<b>\|" in Path("out/tables/summary.md").read_text("utf-8")
+    with Path("out/summary.csv").open(encoding="utf-8") as file:
         assert {row["label"] for row in csv.DictReader(file)} == {"'" + name}
     assert cli("check", "out", "--baseline", "out").returncode == 0
 
@@ -130,8 +129,9 @@ def test_stored_results_that_cannot_be_read_are_bad_input(cli):
     results = results_of([run("A")])
     render(results.folder)
     trace = results.path(results.manifest.runs[0].trace)
-    trace.write_text(trace.read_text() + "1,2\n")
+    trace.write_text(trace.read_text("utf-8") + "1,2\n")
     assert "line 11" in cli("figures", "out").stderr
     Path("out/manifest.json").write_text(json.dumps({"format_version": 99}))
     result = cli("figures", "out")
-    assert (result.returncode, "later pnbench" in result.stderr) == (2, True)
+    assert result.returncode == 2
+    assert "later pnbench" in result.stderr

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from pnbench.plots.latex_text import latex
+from pnbench.plots.latex_table import latex
 from pnbench.plots.table_data import Cell, Sheet
 from pnbench.plots.table_text import as_latex
 
@@ -45,10 +45,12 @@ def sheet(header, rows, keys=1, title="A table"):
 @pytest.mark.parametrize(
     ("text", "expected"),
     [
-        ("λ̄", r"$\bar{\lambda}$"),
-        ("x₁²", r"x\textsubscript{1}\textsuperscript{2}"),
-        ("Kraków", r"Krak\'{o}w"),
-        ("Δ ≤ 1", r"$\Delta$ $\leq$ 1"),
+        ("λ̄", r"$\bar{\ensuremath{\lambda}}$"),
+        ("x₁²", r"x\ensuremath{_1}$^2$"),
+        ("Aᵀ", r"A\textsuperscript{T}"),
+        ("∇̄", r"$\bar{\text{\ensuremath{\nabla}}}$"),
+        ("Kraków", r"Krak\'ow"),
+        ("Δ ≤ 1", r"\ensuremath{\Delta} \ensuremath{\leq} 1"),
         ("数", "{[}U+6570{]}"),
     ],
 )
@@ -56,9 +58,10 @@ def test_symbols(text, expected):
     assert latex(text) == expected
 
 
+@pytest.mark.slow
 def test_any_character_compiles():
-    shipped = {c for path in CONFIGS.rglob("*.yaml") for c in path.read_text()}
-    assert "U+" not in latex("".join(shipped))
+    shipped = {c for path in CONFIGS.rglob("*.yaml") for c in path.read_text("utf-8")}
+    assert "U+" not in latex("".join(sorted(shipped)))
     others = [chr(point) for point in (*range(0x450), *range(0x2000, 0x2300), 0x1F600)]
     names = ["".join(sorted(shipped)[i::40]) for i in range(40)]
     names += [" ".join(others[start : start + 8]) for start in range(0, len(others), 8)]
@@ -66,6 +69,7 @@ def test_any_character_compiles():
 
 
 @pytest.mark.parametrize(("height", "width"), [(0, 2), (3, 2), (12, 9), (150, 3), (60, 30)])
+@pytest.mark.slow
 def test_every_cell_is_on_a_page(height, width):
     header = ["Data", "Solver", *(f"IRPN (ρ = 0.5, as published) {c}" for c in range(width))]
     values = [[f"v{r}x{c}y (1234)" for c in range(width)] for r in range(height)]
@@ -75,6 +79,9 @@ def test_every_cell_is_on_a_page(height, width):
     assert len(set(re.findall(r"v\d+x\d+y", pages))) == height * width
 
 
+@pytest.mark.slow
 def test_the_tables_of_a_study(cli):
     assert cli("run", "opda/figure1", "--out", "out").returncode == 0
-    assert "OPDA" in typeset(*(path.read_text() for path in Path("out/tables").glob("*.tex")))
+    assert "OPDA" in typeset(
+        *(path.read_text("utf-8") for path in Path("out/tables").glob("*.tex"))
+    )

@@ -13,7 +13,7 @@ from rich.cells import cell_len
 from rich.console import Console
 
 from pnbench.plots.chart import chart_of
-from pnbench.plots.curves import draw_curves
+from pnbench.plots.figures import draw_curves
 from pnbench.plots.previews import preview
 from pnbench.plots.render import render
 from pnbench.plots.table_data import Cell, Sheet, number, tolerance_sheet
@@ -94,10 +94,10 @@ def test_the_best_of_a_row_is_no_miss_and_no_count_of_reruns():
     best = [[n for n, c in zip(sheet.header, row, strict=True) if c.is_best] for row in sheet.rows]
     assert best == [["B"], ["A"], ["B"], ["A"]]
     render(results.folder)
-    assert "| **2** |" in Path("out/tables/summary.md").read_text()
-    assert r"\textbf{2}" in Path("out/tables/summary.tex").read_text()
-    assert '<strong class="best">2</strong>' in Path("out/report.html").read_text()
-    assert "*" not in Path("out/tables/summary.csv").read_text()
+    assert "| **2** |" in Path("out/tables/summary.md").read_text("utf-8")
+    assert r"\textbf{2}" in Path("out/tables/summary.tex").read_text("utf-8")
+    assert '<strong class="best">2</strong>' in Path("out/report.html").read_text("utf-8")
+    assert "*" not in Path("out/tables/summary.csv").read_text("utf-8")
 
 
 def test_a_table_says_who_had_fewer_runs_and_where():

@@ -10,6 +10,8 @@ from playwright.sync_api import sync_playwright
 from pnbench.plots.render import render
 from pnbench.plots.report import index_html
 
+pytestmark = pytest.mark.slow
+
 HOSTILE = "</script><img src=x onerror=document.title='broken'>"
 QUIET = [
     "--disable-background-networking",

@@ -152,7 +152,8 @@ def test_named_factors_follow_the_columns_names():
     X, y, _ = random_data(features=2)
     frame, named = pd.DataFrame(X, columns=["dose", "gene"]), pd.Series({"gene": 1, "dose": 0})
     for factors in named, dict(named), pd.Series([0, 1]):
-        assert list(least_squares(frame, y, 2, penalty_factors=factors).penalty.weight) == [0, 2]
+        weights = least_squares(frame, y, 2, penalty_factors=factors).penalty.weight
+        assert list(weights) == pytest.approx([0, 2])
         assert list(Lasso(9, penalty_factors=factors).fit(frame, y).coef_ == 0) == [False, True]
     for data, factors, words in [
         (X, named, "has names, but X has none"),

@@ -38,7 +38,14 @@ def optimum(squares, density, l2=0.0, tv=0.0):
     )
 
 
-@pytest.mark.parametrize("name", [name for name in SHIPPED if name not in REFUSING])
+@pytest.mark.parametrize(
+    "name",
+    [
+        pytest.param(name, marks=[pytest.mark.slow] * (name in ("skglm", "glmnet")))
+        for name in SHIPPED
+        if name not in REFUSING
+    ],
+)
 def test_every_solver_that_takes_one_finds_the_optimum(name):
     skip_if_absent(name)
     cases = [(False, 1.0, 0.0), (True, 0.4, 0.0), (False, 0.4, 0.05), (True, 1.0, 0.05)]
@@ -85,7 +92,8 @@ def test_lambda_max_is_the_least_weight_that_leaves_the_intercept_alone(seed, sq
     largest = lambda_max(build(squares, seed=seed)[2])
     for share, has_nonzeros in ((1.001, False), (0.999, True)):
         x = pnbench.solve(build(squares, seed=seed, l1=share * largest)[2], "irpn").x
-        assert (x[:-1].any(), x[-1] != 0) == (has_nonzeros, True)
+        assert x[:-1].any() == has_nonzeros
+        assert x[-1] != 0
 
 
 @pytest.mark.parametrize("name", ["wspn", "irpn", "cgd"])

@@ -6,6 +6,8 @@ from pnbench.problems import cnn
 from pnbench.problems.models import network
 from pnbench.solvers.registry import create_solver
 
+pytestmark = pytest.mark.slow
+
 
 def test_gradient_matches_a_directional_difference():
     rng = np.random.default_rng(0)

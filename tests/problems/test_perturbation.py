@@ -43,4 +43,4 @@ def test_a_study_records_its_seed_and_reuses_no_run_of_another(cli, monkeypatch)
     for seed, words in (("1", "1 ran"), ("1", "1 reused"), ("2", "1 ran")):
         monkeypatch.setenv("PNBENCH_PERTURB", seed)
         assert words in cli("run", config, "--out", "out", "--no-figures").stdout
-    assert json.loads(Path("out/manifest.json").read_text())["perturbation"] == 2
+    assert json.loads(Path("out/manifest.json").read_text("utf-8"))["perturbation"] == 2

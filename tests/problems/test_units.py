@@ -86,13 +86,14 @@ def test_an_explicit_tolerance_keeps_its_meaning_and_draws_a_caution(cli):
     for reference in (False, True):
         config = write_config(problem=problem, datasets=["tiny.csv"], reference=reference)
         assert "far from the optimum" in cli("run", config, "--out", "out").stderr
-        assert "far from the optimum" in Path("out/report.html").read_text()
+        assert "far from the optimum" in Path("out/report.html").read_text("utf-8")
     config = write_config(
         problem=problem, datasets=["tiny.csv"], stop={"metric": "relative_residual"}
     )
     assert "far from" not in cli("run", config, "--out", "out").stderr
     rows = summary("out")
-    assert (set(rows.status), rows.gap.max() < 1e-7) == ({"converged"}, True)
+    assert set(rows.status) == {"converged"}
+    assert rows.gap.max() < 1e-7
     assert "far from" not in cli("run", write_config(), "--out", "ordinary").stderr
 
 

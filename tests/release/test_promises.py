@@ -32,7 +32,7 @@ class Release:
 
     @property
     def record(self):
-        return json.loads((HERE / f"offered-{self.commit}.json").read_text())
+        return json.loads((HERE / f"offered-{self.commit}.json").read_text("utf-8"))
 
 
 RELEASES = [
@@ -99,7 +99,8 @@ def test_the_attributes_that_the_docs_name():
     assert point.hessian().times(point.gradient).shape == result.x.shape
     assert point.step_to(result.x)[1] == 0
     assert (loss.matrix.array.shape, loss.targets.tolist()) == (X.shape, y.tolist())
-    assert (loss.ridge, loss.work.passes > 0) == (0, True)
+    assert loss.ridge == 0
+    assert loss.work.passes > 0
     needs = import_module("pnbench.solvers.needs")
     met = ("PROX", "L1_PENALTY", "UNIFORM_L1", "POSITIVE_L1", "NORMS", "LINEAR_MODEL", "LOGISTIC")
     met += ("BATCHES", "NO_RIDGE", "LIPSCHITZ", "HESSIAN")
@@ -116,7 +117,8 @@ def test_the_attributes_that_the_second_release_added_to_the_docs():
     (fit,) = pnbench.solve_path(problem, "wspn", [0.01])
     model = pnbench.estimators.SparseLogisticRegression(0.01).fit(X, y)
     assert [*model.coef_[0], *model.intercept_] == pytest.approx(fit.x)
-    assert (model.classes_.tolist(), model.n_iter_ > 0) == ([-1, 1], True)
+    assert model.classes_.tolist() == [-1, 1]
+    assert model.n_iter_ > 0
     assert pnbench.estimators.Lasso(0.1).fit(X, targets).coef_.shape == (X.shape[1],)
     study = pnbench.load(RELEASES[1].stored / "results")
     assert (len(study.summary), len(study.verdicts), study.cautions) == (22, 3, [])
@@ -127,12 +129,13 @@ def test_the_attributes_that_the_second_release_added_to_the_docs():
 @each_release
 def test_the_kept_configs_use_every_key(release):
     so_far = RELEASES[: RELEASES.index(release) + 1]
-    text = "".join(path.read_text() for one in so_far for path in one.configs.glob("*.yaml"))
+    text = "".join(path.read_text("utf-8") for one in so_far for path in one.configs.glob("*.yaml"))
     keys = {key for section in release.record["config keys"].values() for key in section}
     assert keys - set(re.findall(r"(\w+):", text)) == set()
 
 
 @each_entry("plans")
+@pytest.mark.slow
 def test_a_kept_config_plans_the_same_runs_and_passes_its_baseline(cli, release, name):
     config = release.configs / name
     assert offered.planned(config) == release.record["plans"][config.name]
@@ -152,7 +155,7 @@ def test_stored_results_open_whole(cli, release):
     kept = then.columns.drop("numbers")
     pd.testing.assert_frame_equal(now[kept], then[kept])
     for table in (release.stored / "tables").iterdir():
-        assert Path("out/tables", table.name).read_text() == table.read_text()
+        assert Path("out/tables", table.name).read_text("utf-8") == table.read_text("utf-8")
     assert {path.stem for path in Path("out/figures").iterdir()} == release.figures
     for baseline in ("baseline-study", "results"):
         assert cli("check", "out", "--baseline", release.stored / baseline).returncode == 0

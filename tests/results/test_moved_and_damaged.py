@@ -16,9 +16,10 @@ def test_a_trace_cut_short_is_named_and_redone(cli, kept_lines):
     if kept_lines is None:
         trace.unlink()
     else:
-        trace.write_text("".join(trace.read_text().splitlines(True)[:kept_lines]))
+        trace.write_text("".join(trace.read_text("utf-8").splitlines(True)[:kept_lines]))
     drawing = cli("figures", "out")
-    assert (drawing.returncode, f"{trace}: this file is" in drawing.stderr) == (2, True)
+    assert drawing.returncode == 2
+    assert f"{trace}: this file is" in drawing.stderr
     assert str(trace) in cli("check", "out", "--baseline", "out").stderr
     assert "1 ran, 1 reused" in cli("run", "study.yaml", "--out", "out", "--no-figures").stdout
     assert list(summary("out").iterations) == list(before.iterations)
@@ -32,7 +33,7 @@ def test_a_copy_without_hidden_files_is_redrawn_and_resumed(cli):
     trace.write_bytes(trace.read_bytes().replace(b"\n", b"\r\n"))
     assert cli("figures", "new").returncode == 0
     assert ": 2 reused" in cli("run", "study.yaml", "--out", "new").stdout
-    assert Path("new/figures/mine.png").read_text() == "mine"
+    assert Path("new/figures/mine.png").read_text("utf-8") == "mine"
 
 
 def test_a_project_moves_with_its_data_and_its_solver(cli):

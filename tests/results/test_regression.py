@@ -1,4 +1,5 @@
 import errno
+import json
 import os
 import re
 import shutil
@@ -13,7 +14,7 @@ BASELINE = ROOT / "results/baselines/irpn"
 
 
 def test_a_weakened_solver_is_caught_and_named(cli):
-    config = (ROOT / "configs/regression/irpn.yaml").read_text()
+    config = (ROOT / "configs/regression/irpn.yaml").read_text("utf-8")
     weakened = config.replace("  - fista\n", "  - {name: fista, label: fista, restart: false}\n")
     Path("weak.yaml").write_text(weakened)
     cli("run", "weak.yaml", "--out", "out", "--no-figures")
@@ -40,7 +41,8 @@ def test_what_counts_as_a_regression(cli):
     assert "evaluations" in check(evaluations=original.evaluations // 3).stdout
     assert "final objective" in check(objective=original.objective * (1 - 1e-6)).stdout
     missing = check(label=original.label + "2")
-    assert (missing.returncode, "this run is missing" in missing.stdout) == (1, True)
+    assert missing.returncode == 1
+    assert "this run is missing" in missing.stdout
     assert cli("check", "out", "--baseline", "out").returncode == 0
     assert cli("check", "out", "--baseline", "out", "--update").returncode == 2
 
@@ -84,12 +86,14 @@ def lines(result, outcome):
     return [line for line in result.stdout.splitlines() if line.startswith(f"{outcome}:")]
 
 
+@pytest.mark.workers
 def test_an_edit_to_an_imported_module_is_run_reported_and_judged_by_its_slack(study, cli):
     study("--update")
     assert study().stdout.endswith("with a slack of 25%. No regressions.\n")
     slower = study("--report", "report/a check.md", settings={"step": 1 / 1.4})
-    assert (slower.returncode, "at 1e-09: iterations" in lines(slower, "worse")[0]) == (1, True)
-    report = Path("report/a check.md").read_text()
+    assert slower.returncode == 1
+    assert "at 1e-09: iterations" in lines(slower, "worse")[0]
+    report = Path("report/a check.md").read_text("utf-8")
     assert re.search(r"\| fit \| iterations at 1e-09 \| \d+ \| \d+ \| 1\.4\d \|", report)
     picture = unquote(re.search(r"!\[.*\]\((.*)\)", report)[1])
     assert Path("report", picture).read_bytes().startswith(b"\x89PNG")
@@ -97,9 +101,12 @@ def test_an_edit_to_an_imported_module_is_run_reported_and_judged_by_its_slack(s
         assert cli("check", "out", "--baseline", "base", "--slack", slack).returncode == status
     for step, outcome in [(1 / 1.2, "changed"), (1.6, "better")]:
         result = study(settings={"step": step})
-        assert (result.returncode, "iterations" in lines(result, outcome)[0]) == (0, True)
+        assert result.returncode == 0
+        assert "iterations" in lines(result, outcome)[0]
 
 
+@pytest.mark.workers
+@pytest.mark.slow
 def test_a_budget_of_passes_excuses_nothing(study):
     stop = {"metric": "gap", "tolerances": [], "max_passes": 40}
     study("--update", stop=stop)
@@ -108,6 +115,8 @@ def test_a_budget_of_passes_excuses_nothing(study):
     assert any("along the trace: passes" in line for line in worse)
 
 
+@pytest.mark.workers
+@pytest.mark.slow
 def test_a_run_that_is_behind_until_its_end(study):
     stop = {"metric": "gap", "tolerances": [1e-3]}
     study("--update", stop=stop)
@@ -117,6 +126,8 @@ def test_a_run_that_is_behind_until_its_end(study):
     assert all("along the trace" in line for line in lines(result, "worse"))
 
 
+@pytest.mark.workers
+@pytest.mark.slow
 def test_a_changed_problem_and_a_changed_label(study):
     study("--update")
     for change, words in [
@@ -127,11 +138,14 @@ def test_a_changed_problem_and_a_changed_label(study):
         assert result.returncode == 1
         assert re.fullmatch(f".*the problem has changed .*{words}.*", *lines(result, "worse"))
     renamed = study(solvers=[MINE | {"label": "new"}, "irpn"])
-    assert (renamed.returncode, "renamed from 'fit'" in renamed.stdout) == (0, True)
+    assert renamed.returncode == 0
+    assert "renamed from 'fit'" in renamed.stdout
     assert "irpn: it is not in the baseline" in renamed.stdout
     assert study(solvers=[MINE | {"label": "new"}], settings={"step": 0.5}).returncode == 1
 
 
+@pytest.mark.workers
+@pytest.mark.slow
 def test_a_baseline_of_an_earlier_release_still_judges_counts_and_the_problem(study):
     study("--update")
     Path("base/manifest.json").write_text('{"format_version": 1, "baseline": true}')
@@ -143,24 +157,25 @@ def test_a_baseline_of_an_earlier_release_still_judges_counts_and_the_problem(st
     assert "problem has changed" in study(problem={"type": "logistic", "l1": 0.009}).stdout
 
 
+@pytest.mark.workers
+@pytest.mark.slow
 def test_a_random_solver_is_judged_by_its_repetitions_together(study):
     study("--update", settings={"is_random": True}, repetitions=5)
     same = study(settings={"is_random": True}, repetitions=5, seed=1)
     assert (same.returncode, bool(re.search(r"ratio of \S+ \(\S+ to", same.stdout))) == (0, True)
     slower = study(settings={"is_random": True, "step": 1 / 1.4}, repetitions=5, seed=2)
-    assert (slower.returncode, "repetition" in slower.stdout) == (1, False)
+    assert slower.returncode == 1
+    assert "repetition" not in slower.stdout
 
 
 @pytest.mark.parametrize("name", ["manifest.json", "summary.csv", "traces.csv"])
 def test_a_damaged_baseline_gets_one_message(study, name):
     study("--update")
     path = Path("base", name)
-    path.write_text(path.read_text().replace("label", "lable"))
+    path.write_text(path.read_text("utf-8").replace("label", "lable"))
     result = study()
-    assert (result.returncode, bool(re.fullmatch(f"error: base/{name}.*\n", result.stderr))) == (
-        2,
-        True,
-    )
+    assert result.returncode == 2
+    assert re.fullmatch(rf"error: base[/\\]{name}.*\n", result.stderr)
 
 
 def test_a_baseline_is_renewed_whole_or_not_at_all_and_damage_is_named(cli, monkeypatch):
@@ -184,3 +199,16 @@ def test_a_baseline_is_renewed_whole_or_not_at_all_and_damage_is_named(cli, monk
         assert result.returncode == 2
         assert path.name in result.stderr
         path.write_bytes(before[path])
+
+
+@pytest.mark.slow
+def test_the_gate_passes_a_change_of_rounding_and_fails_more_work(cli):
+    def status(flags, **options):
+        entry = {"name": f"{ROOT}/benchmarks/gate_rates.py:anderson", "label": "mine", **options}
+        cli("run", "gate", "--solver", json.dumps(entry), "--out", "out", "--no-figures")
+        return cli("check", "out", "--baseline", "baseline", *flags).returncode
+
+    assert status(["--update"]) == 0
+    # One such edit in fifty fails by chance, and the processor decides which.
+    assert min(status([], edit=edit) for edit in (1, 2)) == 0
+    assert status([], edit=3, slowdown=3) == 1

@@ -12,6 +12,8 @@ import numpy as np
 
 from pnbench.solvers import Step
 
+IS_WINDOWS = os.name == "nt"
+
 
 @dataclass(frozen=True, slots=True)
 class Faulty:
@@ -38,14 +40,17 @@ class Faulty:
             case "shape":
                 return x[1:]
             case "crash":
-                os.kill(os.getpid(), signal.SIGSEGV)
+                # Windows ends a process with the code of the exception, here an access violation.
+                os._exit(0xC0000005 - 2**32) if IS_WINDOWS else os.kill(os.getpid(), signal.SIGSEGV)
             case "killed":
                 os.kill(os.getpid(), signal.SIGKILL)
             case "memory":
                 np.empty(2**55)
             case "hang":
                 # C code that holds the interpreter's lock.
-                ctypes.PyDLL(None).sleep(600)
+                ctypes.PyDLL("kernel32").Sleep(600_000) if IS_WINDOWS else ctypes.PyDLL(None).sleep(
+                    600
+                )
             case "print":
                 print("chatter")
             case "compile":

@@ -12,6 +12,10 @@ import psutil
 MISBEHAVING = Path(__file__).with_name("misbehaving.py")
 
 
+#: Windows can only kill another process, which it does for SIGTERM.
+ENDINGS = [signal.SIGTERM] if sys.platform == "win32" else [signal.SIGINT, signal.SIGKILL]
+
+
 def faulty(fault, **options):
     return {"name": f"{MISBEHAVING}:Faulty", "label": fault, "fault": fault, **options}
 
@@ -47,5 +51,6 @@ def waiting_worker():
 
 def records(folder="out"):
     return {
-        run["label"]: run for run in json.loads(Path(folder, "manifest.json").read_text())["runs"]
+        run["label"]: run
+        for run in json.loads(Path(folder, "manifest.json").read_text("utf-8"))["runs"]
     }

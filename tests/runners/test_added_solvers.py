@@ -24,21 +24,25 @@ def test_it_is_in_every_output_and_runs_are_reused_where_no_time_is_shown(cli):
     slow = "{name: irpn, label: slow, rho: 0}"
     result = cli("run", "paper.yaml", "--add-solver", slow, "--add-solver", FIT)
     folder = Path("results/paper-with-fit")
-    assert (result.returncode, "2 ran, 2 reused" in result.stdout) == (0, True)
+    assert result.returncode == 0
+    assert "2 ran, 2 reused" in result.stdout
     assert records(folder)["slow"]["options"]["rho"] == 0
     drawn = pd.read_csv(folder / "figures/figure.csv")
     assert {"irpn", "slow", "fit"} == set(drawn.solver)
-    assert "fit" in (folder / "tables/table.md").read_text()
-    for text in (result.stdout, (folder / "report.html").read_text()):
+    assert "fit" in (folder / "tables/table.md").read_text("utf-8")
+    for text in (result.stdout, (folder / "report.html").read_text("utf-8")):
         assert "fit reached a residual of 1e-08, with " in text
-    assert (folder / "verdicts.csv").read_text() == Path("results/paper/verdicts.csv").read_text()
+    assert (folder / "verdicts.csv").read_text("utf-8") == Path(
+        "results/paper/verdicts.csv"
+    ).read_text("utf-8")
 
 
 def test_rivals_run_again_where_times_are_shown(cli):
     cli("run", paper("seconds"), "--no-figures")
     Path("mine.yaml").write_text(f"extends: paper.yaml\nadd_solvers: ['{FIT}']\n")
     result = cli("run", "mine.yaml")
-    assert ("3 ran." in result.stdout, "times the time of" in result.stdout) == (True, True)
+    assert "3 ran." in result.stdout
+    assert "times the time of" in result.stdout
 
 
 def test_the_readmes_command_on_a_smaller_field(cli):

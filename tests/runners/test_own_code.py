@@ -10,6 +10,8 @@ from helpers import ROOT, dataset, summary, write_config
 
 from pnbench.solvers import registry
 
+pytestmark = pytest.mark.workers
+
 
 def test_an_own_solver_gets_figures_and_the_regression_check(cli):
     assert cli("run", ROOT / "examples/own-solver.yaml", "--out", "out").returncode == 0
@@ -36,7 +38,9 @@ def test_an_own_loss_and_penalty_are_solved_certified_and_go_stale(cli):
     rows = summary("out").query("tolerance == 1e-8")
     assert list(rows.status) == ["converged"] * 3
     assert list(rows.objective) == pytest.approx([optimum] * 3, rel=1e-6)
-    Path("my_problem.py").write_text(Path("my_problem.py").read_text().replace("-1, 1", "-2, 2"))
+    Path("my_problem.py").write_text(
+        Path("my_problem.py").read_text("utf-8").replace("-1, 1", "-2, 2")
+    )
     assert "3 ran" in cli(*command).stdout
 
 
@@ -47,7 +51,7 @@ def test_a_solver_registered_by_entry_point(cli, monkeypatch, tmp_path, request)
     entry = "[pnbench.solvers]\nheavy-ball = their_solver:HeavyBall\n"
     Path("theirs-1.0.dist-info/entry_points.txt").write_text(entry)
     monkeypatch.syspath_prepend(tmp_path)
-    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)
     registry._installed.cache_clear()
     request.addfinalizer(registry._installed.cache_clear)
     assert "heavy-ball" in cli("list", "solvers").stdout
@@ -70,7 +74,8 @@ def test_a_solver_registered_by_entry_point(cli, monkeypatch, tmp_path, request)
 def test_a_broken_file_is_bad_input(cli, source, words):
     Path("mine.py").write_text(source)
     result = cli("run", write_config(solvers=["mine.py:Mine"]))
-    assert (result.returncode, words in result.stderr) == (2, True)
+    assert result.returncode == 2
+    assert words in result.stderr
 
 
 @pytest.mark.parametrize(
@@ -83,14 +88,16 @@ def test_a_broken_file_is_bad_input(cli, source, words):
 )
 def test_a_script_that_names_its_own_class_is_told_to_guard_its_study(call):
     write_config(solvers=["script.py:HeavyBall"])
-    solver = (ROOT / "examples/my_solver.py").read_text()
+    solver = (ROOT / "examples/my_solver.py").read_text("utf-8")
     Path("script.py").write_text(f"{solver}\nimport pnbench, subprocess, sys\n{call}\n")
     done = subprocess.run(
         [sys.executable, "script.py"], capture_output=True, text=True, timeout=200
     )
-    assert (done.returncode, '`if __name__ == "__main__":`' in done.stderr) == (1, True)
+    assert done.returncode == 1
+    assert '`if __name__ == "__main__":`' in done.stderr
 
 
+@pytest.mark.slow
 def test_a_certification_that_never_ends_is_ended(cli):
     Path("mine.py").write_text(
         "import ctypes, os, pnbench\n"
@@ -110,7 +117,8 @@ def test_a_certification_that_never_ends_is_ended(cli):
     )
     assert "ran out of time" in cli("run", config, "--out", "out", "--no-figures").stderr
     rows = summary("out")
-    assert (list(rows.status), "out of time" in rows.reason[1]) == (["converged", "failed"], True)
+    assert list(rows.status) == ["converged", "failed"]
+    assert "out of time" in rows.reason[1]
 
 
 @pytest.mark.parametrize(

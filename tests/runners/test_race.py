@@ -4,6 +4,7 @@ import json
 from dataclasses import replace
 from pathlib import Path
 
+import pytest
 from helpers import summary, write_config
 
 from pnbench.runners import progression, study
@@ -39,6 +40,8 @@ def test_only_solvers_near_the_two_fastest_are_repeated(cli, monkeypatch):
     assert "8 reused" in cli("run", config, "--out", "out", "--no-figures").stdout
 
 
+@pytest.mark.workers
+@pytest.mark.slow
 def test_a_library_that_has_lost_is_ended_in_mid_call(cli, monkeypatch):
     monkeypatch.setattr(progression, "race_limit", lambda run, earlier: 0.5)
     Path("slow.py").write_text(
@@ -48,7 +51,7 @@ def test_a_library_that_has_lost_is_ended_in_mid_call(cli, monkeypatch):
     slow = {"name": "function", "call": "slow.py:fit", "reruns": "tolerance"}
     config = write_config(solvers=[slow], race=True, stop={"max_seconds": 500})
     assert cli("run", config, "--out", "out", "--no-figures").returncode == 0
-    (record,) = json.loads(Path("out/manifest.json").read_text())["runs"]
+    (record,) = json.loads(Path("out/manifest.json").read_text("utf-8"))["runs"]
     assert record["status"] == "budget"
     assert record["reason"] == "ended in mid-iteration at max_seconds = 6"
 
@@ -59,5 +62,7 @@ def test_a_path_of_one_weight_is_the_problem_itself(cli):
     config = write_config(solvers=["wspn"], variants=variants, stop=stop)
     assert cli("run", config, "--out", "out", "--no-figures").returncode == 0
     steps, call = summary("out").itertuples()
-    assert (call.status, call.sampled, call.evaluations > 0) == ("converged", True, True)
+    assert call.status == "converged"
+    assert call.sampled
+    assert call.evaluations > 0
     assert abs(call.objective / steps.objective - 1) < 2e-9

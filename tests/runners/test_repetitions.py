@@ -1,5 +1,6 @@
 """What differs between repetitions, and what is recorded of it."""
 
+import sys
 import time
 from pathlib import Path
 
@@ -34,7 +35,9 @@ def test_perturbed_repetitions_differ_in_the_last_digits_only(cli):
 
 
 def test_a_run_records_whether_it_drew_random_numbers(cli):
-    assert (run(cli, solvers=["cgd", "irpn"]).cpu_seconds > 0).all()
+    seconds = run(cli, solvers=["cgd", "irpn"]).cpu_seconds
+    # Windows counts processor time in steps that are longer than these runs.
+    assert (seconds >= 0 if sys.platform == "win32" else seconds > 0).all()
     assert [record["random"] for record in records().values()] == [True, False]
 
 
@@ -42,10 +45,10 @@ def test_a_run_that_is_off_the_processor_is_repeated_and_then_flagged(cli):
     solver = {"name": f"{MISBEHAVING}:Observer", "label": "asleep", "pause": 0.25}
     result = cli("run", write_config(solvers=[solver], reference=False), "--out", "out")
     # At least a warm-up, the run, and its repetition.
-    assert len(Path("starts.log").read_text().splitlines()) >= 3
+    assert len(Path("starts.log").read_text("utf-8").splitlines()) >= 3
     assert summary("out").disturbed.all()
     assert "lost the processor" in result.stderr
-    assert "lost the processor" in Path("out/report.html").read_text()
+    assert "lost the processor" in Path("out/report.html").read_text("utf-8")
     assert records()["asleep"]["lost_seconds"][-1] < 0.25
 
 
@@ -58,7 +61,7 @@ def test_a_run_whose_time_nothing_shows_is_not_repeated_for_it(cli):
         outputs = {"figures": [], "tables": [{"name": "t", "measures": [measure]}]}
         config = write_config(solvers=[solver], reference=False, claims=[claim], **outputs)
         assert cli("run", config, "--out", measure).returncode == 0
-        starts[measure] = len(Path("starts.log").read_text().splitlines())
+        starts[measure] = len(Path("starts.log").read_text("utf-8").splitlines())
         Path("starts.log").unlink()
     assert starts["iterations"] < starts["seconds"]
 

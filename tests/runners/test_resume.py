@@ -1,19 +1,20 @@
 import errno
 import os
 import shutil
-import signal
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
 from helpers import ROOT, summary, write_config
-from runners.studies import faulty, is_running, records, start, wait_for, waiting_worker
+from runners.studies import ENDINGS, faulty, is_running, records, start, wait_for, waiting_worker
 
 from pnbench.results import store
 from pnbench.runners import provenance, run_cache
 from pnbench.runners.digests import RUN_CODE
 from pnbench.runners.provenance import code_digest
+
+pytestmark = pytest.mark.workers
 
 
 def run(cli, *arguments):
@@ -22,7 +23,7 @@ def run(cli, *arguments):
     return result.stdout.partition(": ")[2].partition(".")[0]
 
 
-@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.parametrize("ending", ENDINGS)
 def test_an_interrupted_study_leaves_no_worker_and_resumes(cli, ending):
     Path("gate").touch()
     write_config(solvers=["fista", faulty("wait", gate="gate"), "irpn"])
@@ -48,10 +49,12 @@ def test_a_full_disk_loses_nothing(cli, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(store, "write_atomically", fill_up)
         result = cli("run", "study.yaml", "--out", "out")
-    assert (result.returncode, "No space left" in result.stderr) == (1, True)
+    assert result.returncode == 1
+    assert "No space left" in result.stderr
     assert run(cli) == "1 ran, 1 reused"
 
 
+@pytest.mark.slow
 def test_a_run_is_reused_only_while_all_that_it_depends_on_is_unchanged(cli, monkeypatch):
     Path("data.svm").write_text("1 1:1 2:1\n-1 1:2\n1 2:3\n-1 1:1 2:1\n")
     shutil.copy(ROOT / "examples/my_solver.py", "mine.py")
@@ -62,11 +65,13 @@ def test_a_run_is_reused_only_while_all_that_it_depends_on_is_unchanged(cli, mon
     }
     write_config(**config)
     assert run(cli) == "2 ran"
-    first = Path("out/summary.csv").read_text()
+    first = Path("out/summary.csv").read_text("utf-8")
     assert run(cli) == "2 reused"
-    assert Path("out/summary.csv").read_text() == first
+    assert Path("out/summary.csv").read_text("utf-8") == first
 
-    Path("mine.py").write_text(Path("mine.py").read_text().replace("1 / problem", "0.5 / problem"))
+    Path("mine.py").write_text(
+        Path("mine.py").read_text("utf-8").replace("1 / problem", "0.5 / problem")
+    )
     assert run(cli) == "1 ran, 1 reused"
     next(Path("out/traces").glob("*fista*")).write_text("damaged")
     assert run(cli) == "1 ran, 1 reused"
@@ -101,6 +106,7 @@ def test_only_an_edit_that_can_change_a_result_makes_it_stale(monkeypatch, file,
     assert (code_digest.__wrapped__(*RUN_CODE) != before) == is_stale
 
 
+@pytest.mark.slow
 def test_neither_a_smaller_budget_nor_a_failed_rerun_costs_a_finished_run(cli):
     solvers = [faulty("raise-at-gate", gate="gate")]
     write_config(solvers=solvers, reference=False)
@@ -139,6 +145,7 @@ def test_a_failure_is_never_reused(cli):
     assert run(cli) == "1 ran, 1 reused, 1 failed"
 
 
+@pytest.mark.slow
 def test_other_peoples_files_are_neither_deleted_nor_replaced(cli):
     write_config()
     theirs = [Path("out", name) for name in ("notes.txt", "traces/mine.csv", "figures/mine.png")]
@@ -148,14 +155,14 @@ def test_other_peoples_files_are_neither_deleted_nor_replaced(cli):
     assert cli("run", "study.yaml", "--out", "out").returncode == 0
     write_config(seed=1, figures=[])
     assert cli("run", "study.yaml", "--out", "out", "--force").returncode == 0
-    assert [path.read_text() for path in theirs] == ["mine"] * 3
+    assert [path.read_text("utf-8") for path in theirs] == ["mine"] * 3
     assert not Path("out/figures/convergence.png").exists()
     write_config(seed=1, figures=[{"name": "mine"}])
     assert cli("run", "study.yaml", "--out", "out").returncode == 2
-    assert theirs[-1].read_text() == "mine"
+    assert theirs[-1].read_text("utf-8") == "mine"
     Path("summary.csv").write_text("mine")
     assert cli("run", "study.yaml", "--out", ".").returncode == 2
-    assert Path("summary.csv").read_text() == "mine"
+    assert Path("summary.csv").read_text("utf-8") == "mine"
 
 
 def test_two_commands_can_share_a_cache_and_a_folder():
@@ -183,5 +190,7 @@ def test_a_second_start_compiles_nothing_and_an_edited_helper_is_not_stale():
         return subprocess.check_output([sys.executable, "main.py"], text=True, env=own).split()
 
     assert [value_and_compilations() for _ in range(2)] == [["2", "1"], ["2", "0"]]
-    Path("helper.py").write_text(Path("helper.py").read_text().replace("return 1", "return 5"))
+    Path("helper.py").write_text(
+        Path("helper.py").read_text("utf-8").replace("return 1", "return 5")
+    )
     assert value_and_compilations() == ["10", "1"]

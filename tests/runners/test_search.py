@@ -28,7 +28,7 @@ class Scripted:
 
 
 def manifest_of(folder="out"):
-    return json.loads(Path(folder, "manifest.json").read_text())
+    return json.loads(Path(folder, "manifest.json").read_text("utf-8"))
 
 
 def searched(cli, best):

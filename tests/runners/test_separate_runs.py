@@ -113,6 +113,8 @@ def test_a_copy_keeps_its_views_and_shares_what_cannot_be_copied():
     assert not own.gradient(np.ones(12)).any()
 
 
+@pytest.mark.workers
+@pytest.mark.slow
 def test_a_study_is_the_same_beside_a_function_that_changes_its_problem(cli):
     Path("vandal.py").write_text(VANDAL)
     cli("run", write_config(solvers=["fista"]), "--out", "alone", "--no-figures")
@@ -121,7 +123,7 @@ def test_a_study_is_the_same_beside_a_function_that_changes_its_problem(cli):
     assert rows[columns][2:].values.tolist() == summary("alone")[columns].values.tolist()
     assert "converged" not in set(rows.status[:2])
     assert "a line of my own" not in result.stdout + result.stderr
-    assert "a line of my own" in Path("out", records()["fit"]["log"]).read_text()
+    assert "a line of my own" in Path("out", records()["fit"]["log"]).read_text("utf-8")
     assert records()["fista"]["log"] is None
 
 
@@ -158,7 +160,7 @@ def test_an_objective_below_the_bound_voids_the_certificate(cli, metric):
     statuses = summary("out").groupby("label").status.agg(set)
     assert statuses["jumps"] == {"failed"}
     assert statuses["sparsa"] == {"failed" if metric == "gap" else "converged"}
-    (case,) = json.loads(Path("out/manifest.json").read_text())["cases"].values()
+    (case,) = json.loads(Path("out/manifest.json").read_text("utf-8"))["cases"].values()
     assert case["reference"] is None
     assert "1 ran, 1 reused" in run(cli, config).stdout
 
@@ -192,7 +194,7 @@ from pathlib import Path
 def fit(problem, x, callback):
     sys.path.insert(0, str(Path(__file__).parent / "lib"))
     import core
-    step = core.STEP * float(Path(__file__).with_name("factor.txt").read_text())
+    step = core.STEP * float(Path(__file__).with_name("factor.txt").read_text("utf-8"))
     while True:
         callback(x := problem.penalty.prox(x - step * problem.loss.gradient(x), step))
 """
@@ -206,6 +208,8 @@ def late_project(folder, step):
     return {"name": f"{folder}/mine.py:fit", "label": folder}
 
 
+@pytest.mark.workers
+@pytest.mark.slow
 def test_files_that_are_loaded_on_the_way_make_a_run_stale(cli, monkeypatch):
     Path("first").mkdir()
     monkeypatch.chdir("first")
@@ -225,6 +229,7 @@ def test_files_that_are_loaded_on_the_way_make_a_run_stale(cli, monkeypatch):
     assert iterations("1 ran") == [slow, quick]
 
 
+@pytest.mark.workers
 def test_a_file_that_a_problem_reads_makes_its_optimum_stale(cli):
     Path("mine.py").write_text(
         "import pnbench\n"

@@ -18,7 +18,9 @@ def test_the_trace_has_the_length_of_each_step(solver):
     problem = logistic(10 * X, y, l1=0.1)
     traces = [pnbench.solve(problem, solver, 1e-4, x0=np.full(12, x)).trace for x in (0.0, 1.0)]
     lengths = pd.concat(traces).step_length
-    assert (lengths[0].isna().all(), lengths.min() < 1, lengths.max()) == (True, True, 1)
+    assert lengths[0].isna().all()
+    assert lengths.min() < 1
+    assert lengths.max() == 1
 
 
 @pytest.mark.parametrize("solver", ["lhac", "pnopt", "sep-qn"])
@@ -43,7 +45,8 @@ def test_the_dennis_more_ratio_is_zero_for_the_hessian_of_a_quadratic():
         ).trace.dennis_more
         for hessian in ("exact", "lbfgs")
     }
-    assert (ratios["exact"].max() < 1e-8, ratios["lbfgs"].min() > 1e-3) == (True, True)
+    assert ratios["exact"].max() < 1e-8
+    assert ratios["lbfgs"].min() > 1e-3
 
 
 def test_lhacs_subproblem_error_is_that_against_an_independent_minimum():

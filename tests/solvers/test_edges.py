@@ -47,7 +47,8 @@ def test_separable_data_have_no_minimiser(solver, is_partial):
     assert pnbench.solve(logistic(X, y), solver, 1e-3).status == "converged"
     telling = y * (np.arange(200) < 2 if is_partial else 1)
     result = pnbench.solve(logistic(np.column_stack([X, telling]), y), solver, 1e-3)
-    assert (result.status, "no minimiser" in result.reason) == ("stalled", True)
+    assert result.status == "stalled"
+    assert "no minimiser" in result.reason
 
 
 def test_a_study_says_that_there_is_no_minimiser(cli):
@@ -55,7 +56,7 @@ def test_a_study_says_that_there_is_no_minimiser(cli):
     config = write_config(problem={"type": "logistic"}, datasets=["apart.csv"], solvers=["irpn"])
     assert "no minimiser" in cli("run", config, "--out", "out").stderr
     assert "converged" not in set(summary("out").status)
-    assert "no minimiser" in Path("out/report.html").read_text()
+    assert "no minimiser" in Path("out/report.html").read_text("utf-8")
 
 
 def uncentred(seed, rows, columns):

@@ -68,7 +68,8 @@ def test_momentum_does_not_amplify_the_drift_of_updated_predictions():
     X, _, y = random_data(2, samples=100, features=30)
     X = X @ np.diag(np.geomspace(1, 1e-2, 30)) @ np.random.default_rng(0).standard_normal((30, 30))
     result = pnbench.solve(logistic(X, y, l1=1e-5), "fista", 1e-10, backtracking=True)
-    assert (result.status, len(result.trace) > 1000) == ("converged", True)
+    assert result.status == "converged"
+    assert len(result.trace) > 1000
 
 
 def test_irpn_converges_faster_for_larger_rho():

@@ -17,8 +17,11 @@ EVERY = [*CONVERGENT, "prox-sgd", "opda-sgd"]
 X, TARGETS, Y = random_data(samples=100, features=6)
 
 
-def solve(problem, name, tol=1e-7, **options):
+def solve(problem, name, tol=1e-7, must_converge=True, **options):
+    """SGD cannot reach a tight tolerance, and no solver one below rounding."""
     result = pnbench.solve(problem, name, tol, **{"max_iterations": 3000} | options)
+    if must_converge and "sgd" not in name and tol > 1e-20:
+        assert result.status == "converged", (result.reason, result.residual)
     assert result.status in ("converged", "budget", "stalled")
     assert np.isfinite(result.x).all()
     assert np.isfinite(result.objective)
@@ -58,9 +61,11 @@ def test_margins_of_a_thousand(name):
 @pytest.mark.parametrize("name", EVERY)
 def test_badly_scaled_features(name):
     problem = logistic(X * np.geomspace(1e-6, 1e6, 6), Y, l1=1e-3)
-    result = solve(problem, name, 1e-6, max_iterations=300)
+    # Only coordinate descent is blind to the columns' units.
+    is_blind = name in ("cgd", "newglmnet", "irpn", "wspn")
+    result = solve(problem, name, 1e-6, must_converge=is_blind, max_iterations=300)
     assert result.objective < (0.75 if "sgd" in name else np.log(2))
-    if name in ("cgd", "newglmnet", "irpn", "wspn"):
+    if is_blind:
         assert result.objective - problem.lower_bound(result.x) < 1e-3
 
 

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 
 import pnbench
 from pnbench.problems import L1, Problem, SampledLoss, least_squares, logistic, polynomial
+from pnbench.solvers.opda_qn import conjugate, inverse_times
 from pnbench.solvers.parts import epochs
-from pnbench.solvers.parts.block_lbfgs import conjugate, inverse_times
 from pnbench.solvers.parts.orthant import Rule, pseudo_gradient, take_step
 
 CONVERGING = [

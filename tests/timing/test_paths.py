@@ -72,7 +72,8 @@ def test_results_come_in_the_order_of_the_weights(solver):
 def test_each_weight_starts_from_the_last_solution(solver):
     X, _, y = random_data()
     first, second = pnbench.solve_path(logistic(X, y), solver, [0.02, 0.02])
-    assert (len(first.trace) > 2, len(second.trace)) == (True, 1)
+    assert len(first.trace) > 2
+    assert len(second.trace) == 1
 
 
 def test_other_problems_keep_their_other_weights():
@@ -111,6 +112,7 @@ def test_wspns_trace_has_the_whole_residual_of_every_iterate():
     ],
     ids=str,
 )
+@pytest.mark.slow
 def test_a_peers_own_path(name, options, squares, intercept):
     skip_if_absent(name, **options)
     X, targets, y = random_data(samples=80)
@@ -132,7 +134,8 @@ def test_one_poor_weight_fails_the_path():
     X, y, _ = random_data()
     problem, rng = least_squares(X, y, l1=0.1), np.random.default_rng(0)
     result = drive_path(problem, Careless(), path_weights(problem, 3), Stop(), rng)
-    assert (result.status, result.residual > 1e-3) == ("stalled", True)
+    assert result.status == "stalled"
+    assert result.residual > 1e-3
 
 
 def test_a_loose_call_outside_the_domain_is_passed_over():
@@ -154,7 +157,7 @@ def test_a_config_times_a_path(cli, metric):
     rows = summary("out")
     assert set(rows.status) == {"converged"} and rows.sampled.all()
     assert (rows[metric] <= rows.tolerance).all() and (rows.seconds > 0).all()
-    assert "the last of 5 weights" in Path("out/report.html").read_text()
+    assert "the last of 5 weights" in Path("out/report.html").read_text("utf-8")
 
 
 @pytest.mark.parametrize(
@@ -171,7 +174,9 @@ def test_a_config_times_whole_calls_under_any_penalty(problem):
     stop = {"metric": "gap", "tolerances": [1e-7]}
     pnbench.run(write_config(problem=problem, solvers=["wspn"], stop=stop), "out", figures=False)
     (row,) = summary("out").itertuples()
-    assert (row.status, row.sampled, row.gap <= 1e-7) == ("converged", True, True)
+    assert row.status == "converged"
+    assert row.sampled
+    assert row.gap <= 1e-7
 
 
 @pytest.mark.parametrize(

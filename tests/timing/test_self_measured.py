@@ -64,7 +64,8 @@ def problem():
 @pytest.mark.parametrize("honesty", [1, 1e-3])
 def test_its_claim_to_have_converged_is_checked(problem, honesty):
     result = pnbench.solve(problem, Ista(honesty))
-    assert (result.status, problem.residual(result.x) < 1.001e-8) == ("converged", True)
+    assert result.status == "converged"
+    assert problem.residual(result.x) < 1.001e-8
     assert result.trace.inner_iterations.tolist() == list(range(0, 2 * len(result.rows), 2))
     assert result.trace.residual[0] == pytest.approx(problem.residual(np.zeros(12)))
 
@@ -100,7 +101,7 @@ def test_a_third_kind_of_loss_is_not_taken_for_the_logistic_one(problem):
 
 
 def test_the_first_compilation_of_a_solver_is_explained_once(monkeypatch, capfd):
-    monkeypatch.setattr(compilation._NOTICE, "has_told", False)
+    monkeypatch.setattr(compilation.NOTICE, "has_told", False)
     notices = []
     for module in ("users", "pnbench.solvers.mine", "pnbench.solvers.other"):
         numba.njit(types.FunctionType((lambda: 1).__code__, {"__name__": module}))()

@@ -73,6 +73,7 @@ class Slow:
 """
 
 
+@pytest.mark.workers
 def test_a_study_stores_a_thinned_trace_also_after_a_crash(cli):
     Path("slow.py").write_text(SLOW)
     solvers = [{"name": "slow.py:Slow", "crashes_at": [-1, 20_000]}]
@@ -85,8 +86,10 @@ def test_a_study_stores_a_thinned_trace_also_after_a_crash(cli):
         "--no-figures",
     )
     whole, crashed = (pd.read_csv(Path("out", run["trace"])) for run in records().values())
-    assert (len(whole) < 7000, whole.iterations.iloc[-1]) == (True, 30_000)
-    assert (len(crashed) < 7000, 19_900 < crashed.iterations.iloc[-1] <= 20_000) == (True, True)
+    assert len(whole) < 7000
+    assert whole.iterations.iloc[-1] == 30_000
+    assert len(crashed) < 7000
+    assert 19_900 < crashed.iterations.iloc[-1] <= 20_000
     assert whole.iterations.is_unique and crashed.iterations.is_unique
     met = summary("out").iloc[0]
     assert met.iterations > FIRST_ROWS and met.residual == pytest.approx(0.0456, rel=1e-3)

@@ -41,7 +41,9 @@ def test_one_or_two_repetitions_decide_nothing(count):
 
 def test_more_repetitions_find_a_true_factor_more_often():
     (few, wrong), (many, _) = shares(1.6, 5), shares(1.6, 20)
-    assert (0.3 < few < many, many > 0.97, wrong < 0.005) == (True, True, True)
+    assert 0.3 < few < many
+    assert many > 0.97
+    assert wrong < 0.005
 
 
 def shares_refuted(factors, count):
@@ -58,7 +60,8 @@ def shares_refuted(factors, count):
 @pytest.mark.parametrize("count", [3, 5])
 def test_a_claim_of_48_comparisons_at_its_threshold_fails_no_more_often_than_one_does(count):
     without, with_correction = shares_refuted([1] * 48, count)
-    assert (without > 0.5, with_correction < 0.06) == (True, True)
+    assert without > 0.5
+    assert with_correction < 0.06
 
 
 def test_one_plainly_false_comparison_among_48_still_refutes_the_claim():

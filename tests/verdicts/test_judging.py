@@ -163,7 +163,8 @@ def test_a_narrow_failure_refutes_a_claim_alone_but_not_among_many_comparisons()
     ]
     assert outcome(narrowly_lost("hard"), BEATS) == NO
     found, numbers = evidence(won + narrowly_lost("hard"), BEATS)
-    assert (found, "may be chance among 21 comparisons" in numbers) == (OPEN, True)
+    assert found == OPEN
+    assert "may be chance among 21 comparisons" in numbers
     assert outcome(won + thrice("A", 2, variant="hard") + thrice("B", variant="hard"), BEATS) == NO
 
 
@@ -274,7 +275,8 @@ LOST_VARIANT = [run(name, [], 0, "failed", variant="hard", reason="no memory") f
 )
 def test_what_could_not_be_compared_is_named_and_leaves_it_open(runs, check, options, named):
     found, numbers = evidence(runs, check, **options)
-    assert (found, named in numbers) == (OPEN, True)
+    assert found == OPEN
+    assert named in numbers
 
 
 def test_a_failed_claim_on_time_shows_the_other_ratios():

@@ -1,4 +1,7 @@
-"""The reader of Weka's ARFF files, as a grid of cells. A sparse file stays sparse."""
+"""The reader of Weka's ARFF files, as a grid of cells. A sparse file stays sparse.
+
+SciPy's reader takes no sparse rows. liac-arff refuses some of what Weka allows, and fills them in.
+"""
 
 import re
 from collections.abc import Iterator
@@ -8,7 +11,7 @@ from pathlib import Path
 
 from pnbench.datasets.formats.cells import value_of
 from pnbench.datasets.formats.grid import Grid, Row, SparseCells
-from pnbench.datasets.formats.streams import decode, line_chunks
+from pnbench.datasets.formats.streams import line_chunks
 from pnbench.datasets.spec import DatasetSpec
 from pnbench.errors import InputError
 
@@ -68,7 +71,7 @@ def arff_grid(path: Path, spec: DatasetSpec) -> Grid:
 
 
 def _lines(path: Path) -> Iterator[tuple[int, str]]:
-    return enumerate((decode(line) for text in line_chunks(path) for line in text.splitlines()), 1)
+    return enumerate((line.decode() for text in line_chunks(path) for line in text.splitlines()), 1)
 
 
 def _located(path: Path, line: int, cause: object) -> InputError:

@@ -1,13 +1,16 @@
 """Deciding how a table is to be read: the one place for that, whatever the table's format."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from itertools import islice
+from typing import Any
 
-from pnbench.datasets.formats.cells import is_ambiguous, is_number, looks_like_a_value, value_of
+from pnbench.datasets.formats.cells import is_ambiguous, is_number, looks_like_a_value
 from pnbench.datasets.formats.grid import Grid, Row
 from pnbench.datasets.formats.headers import (
     Header,
+    could_identify,
     find_header,
     names_rows,
     sounds_like_identifier,
@@ -92,28 +95,35 @@ def _identifiers(
 ) -> dict[int, str]:
     names = header.names or []
     found = {c: "row names" for c, name in enumerate(names) if names_rows(name) and (name or not c)}
-    seen: dict[int, set[str]] = {
-        c: set() for c, name in enumerate(names) if c not in found and sounds_like_identifier(name)
-    }
+    named = {c for c, name in enumerate(names) if sounds_like_identifier(name)}
     side = [row.cells[0] for row in sample]
     if len(side) > 1 and side == names[1 : len(side) + 1]:
         found[0] = "row names"
-    elif 0 not in found and not any(map(is_number, side)):
+    elif not any(map(is_number, side)):
         # Words that all differ are no feature, and no classes either once there are a few rows.
         are_names = len(side) > 2 and not any(map(looks_like_a_value, side))
         is_label = not names or names[0].casefold() in (*USUAL_LABELS, *LIKELY_LABELS)
-        seen |= {0: set()} if spec.transpose or (are_names and not is_label) else {}
-    for line, cells in grid.rows() if seen else ():
-        for column in [*seen] if line >= header.first_line else ():
-            cell = cells[column] if column < len(cells) else ""
-            # A fraction is a measurement, whatever its column is called.
-            if cell in seen[column] or (value_of(cell) or 0) % 1:
-                del seen[column]
-            else:
-                seen[column].add(cell)
-        if not seen:
-            break
-    return found | dict.fromkeys(seen, "an identifier")
+        named |= {0} if spec.transpose or (are_names and not is_label) else set()
+    # The first rows rule most columns out, which spares reading the rest.
+    likely = [c for c in sorted(named - {*found}) if could_identify(_column(sample, c))]
+    texts = {*likely, *_text_columns(sample)}
+    frame: Any = grid.frame(header.first_line, header.width, texts) if likely else None
+    for column in likely:
+        rows = (row for row in grid.rows() if row.line >= header.first_line)
+        is_typed = frame is not None and column in frame
+        if could_identify(
+            [*map(str.strip, frame[column].tolist())] if is_typed else _column(rows, column)
+        ):
+            found[column] = "an identifier"
+    return found
+
+
+def _column(rows: Iterable[Row], column: int) -> list[str]:
+    return [cells[column] if column < len(cells) else "" for _, cells in rows]
+
+
+def _text_columns(sample: list[Row]) -> set[int]:
+    return {column for column, cell in sample[0].stored() if not is_number(cell)}
 
 
 def _as_in_training(source: str, header: Header, training: Reading) -> Reading:

@@ -1,17 +1,24 @@
-"""Cutting delimited text into cells: CSV, TSV and their regional forms."""
+"""Reading delimited text: CSV, TSV and their regional forms."""
 
 import codecs
 import csv
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from itertools import islice, takewhile
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
+
 from pnbench.datasets.formats.grid import Grid, Row
-from pnbench.datasets.formats.streams import decode, line_chunks
+from pnbench.datasets.formats.streams import line_chunks
 from pnbench.errors import InputError
 
 _SAMPLE_LINES = 200
+# Earlier versions of pandas round the last digit wrongly unless they are asked not to.
+_IS_EXACT = tuple(map(int, pd.__version__.split(".")[:2])) >= (3, 1)
+_TO_THE_LAST_BIT = {} if _IS_EXACT else {"float_precision": "round_trip"}
 _FORMS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "blanks"}
 # A cell such as #N/A or #1 opens no comment: skipping its row would lose data.
 _COMMENT = re.compile(r"#+(\s|$)(?![,;|\t])")
@@ -19,6 +26,13 @@ _QUOTED = re.compile(r"""(?:^|[,;|\s])(["'])(?:(?!\1).)*\1(?=[,;|\s]|$)""")
 
 
 def delimited_grid(path: Path, encoding: str | None, member: str | None = None) -> Grid:
+    try:
+        b"1".decode(encoding or "ascii", "replace")
+        # The Unicode encodings are told apart by their content, whichever is named.
+        encoding = None if not encoding or "utf" in codecs.lookup(encoding).name else encoding
+    except (LookupError, ValueError) as error:
+        raise InputError(f"{path}: unknown encoding {encoding!r}") from error
+
     def lines() -> Iterator[str]:
         return _lines(path, encoding, member)
 
@@ -36,21 +50,65 @@ def delimited_grid(path: Path, encoding: str | None, member: str | None = None) 
         for row in _rows(path, [last[1].lstrip("# ")], mark, quote, strict=False)
     ]
     form = f"text with {_FORMS.get(delimiter, repr(delimiter))}"
-    return Grid(
-        str(path), form, lambda: _rows(path, lines(), delimiter, quote, True), comments=readings
+    typed = partial(_frame, partial(line_chunks, path, member, encoding), delimiter, quote)
+
+    def rows() -> Iterator[Row]:
+        return _rows(path, lines(), delimiter, quote, strict=True)
+
+    return Grid(str(path), form, rows, comments=readings, typed=typed)
+
+
+def _frame(
+    chunks: Callable[[], Iterator[bytes]],
+    delimiter: str,
+    quote: str,
+    first_line: int,
+    width: int,
+    texts: set[int],
+) -> pd.DataFrame:
+    """Read the lines from `first_line` on with pandas. Each of them must hold one row."""
+    source = _PlainLines(chunks(), first_line - 1)
+    frame = pd.read_csv(
+        source,
+        sep=r"\s+" if delimiter == " " else delimiter,
+        quotechar=quote,
+        skipinitialspace=True,
+        header=None,
+        na_filter=False,
+        dtype={column: str if column in texts else np.float64 for column in range(width)},
+        **_TO_THE_LAST_BIT,
     )
+    return frame.set_axis(range(first_line, first_line + source.filled_lines))
+
+
+class _PlainLines:
+    """Chunks of lines as a file, which refuses what pandas would read otherwise than we do."""
+
+    def __init__(self, chunks: Iterator[bytes], skipped: int) -> None:
+        self._chunks, self._skipped, self._lines, self.filled_lines = chunks, skipped, 0, 0
+
+    def __iter__(self) -> Iterator[bytes]:
+        return iter(self.read, b"")
+
+    def read(self, size: int = -1) -> bytes:
+        for chunk in self._chunks:
+            lines = chunk.splitlines()
+            lines, self._skipped = lines[self._skipped :], max(self._skipped - len(lines), 0)
+            text = b"\n".join([*lines, b""])
+            if b"\0" in text or b"#" in text:
+                raise ValueError("a NUL or a comment")
+            if filled := text.rstrip():
+                self.filled_lines = self._lines + filled.count(b"\n") + 1
+            self._lines += len(lines)
+            if text:
+                return text
+        return b""
 
 
 def _lines(path: Path, encoding: str | None, member: str | None) -> Iterator[str]:
-    try:
-        # Wide encodings have been recognised and converted already.
-        narrow = None if not encoding or "utf" in codecs.lookup(encoding).name else encoding
-        decode(b"1", narrow)
-    except (LookupError, ValueError) as error:
-        raise InputError(f"{path}: unknown encoding {encoding!r}") from error
-    for chunk in line_chunks(path, member):
+    for chunk in line_chunks(path, member, encoding):
         for line in chunk.splitlines():
-            yield decode(line, narrow) + "\n"
+            yield line.decode() + "\n"
 
 
 def _quote(opening: list[str]) -> str:

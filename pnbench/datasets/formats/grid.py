@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from pnbench.errors import PnbenchError
+
 
 class SparseCells(Sequence[str]):
     """The cells of a sparse row. Those that are not stored count as zero."""
@@ -48,6 +50,18 @@ class Grid:
     is_sparse: bool = False
     #: Is added to every refusal, to say how another part of the file can be chosen.
     hint: str = ""
+    #: Reads all data at once, given their first line, their width, and the columns that are
+    #: wanted as text. It returns a data frame that is indexed by line, or raises a ValueError.
+    typed: Callable[[int, int, set[int]], Any] | None = None
+
+    def frame(self, first_line: int, width: int, texts: set[int]) -> Any:
+        """Return what `typed` reads, or None if it takes the cells to read or explain the table."""
+        try:
+            return self.typed(first_line, width, texts) if self.typed else None
+        except PnbenchError:
+            raise
+        except (ValueError, TypeError):
+            return None
 
     def place(self, line: int) -> str:
         return f"{self.source}, {self.unit} {line}"

@@ -41,10 +41,13 @@ def sounds_like_identifier(name: str) -> bool:
     return bool(_IDENTIFIER.fullmatch(" ".join(words)))
 
 
-def are_row_names(column: Sequence[str]) -> bool:
-    """Tell whether a column could name the rows: its cells all differ, and none is a fraction."""
-    are_plain = all(cell and not (value_of(cell) or 0) % 1 for cell in column)
-    return are_plain and 0 < len(column) == len(set(column))
+def could_identify(cells: Sequence[str]) -> bool:
+    """Tell whether cells all differ, with no fraction, which is a measurement under any name."""
+    return len(set(cells)) == len(cells) and not any((value_of(cell) or 0) % 1 for cell in cells)
+
+
+def _are_row_names(cells: Sequence[str]) -> bool:
+    return bool(cells) and all(cells) and could_identify(cells)
 
 
 def find_header(
@@ -66,7 +69,7 @@ def find_header(
     if filled[start] == len(cells) == width - 1 and has_header is not False:
         # R's write.table gives its row names no heading at all.
         side = [row[0] for row in below]
-        is_named = are_row_names(side) and (side[0] == "1" or not is_number(side[0]))
+        is_named = _are_row_names(side) and (side[0] == "1" or not is_number(side[0]))
         if has_header or is_named or _is_header(grid, Row(line, cells), [row[1:] for row in below]):
             return Header(["", *cells], width, line, line + 1)
     elif has_header is None:
@@ -101,7 +104,7 @@ def _is_header(grid: Grid, first: Row, below: list[Sequence[str]]) -> bool:
     cells = first.cells
     columns = [[row[c] for row in below if c < len(row)] for c in range(len(cells))]
     # The corner above the row names is empty, or the table is a matrix with names on both sides.
-    if all(cells[1:]) and are_row_names(side := columns[0]):
+    if all(cells[1:]) and _are_row_names(side := columns[0]):
         is_matrix = (
             len(side) > 1 and side == [*cells[1 : len(side) + 1]] and not is_number(cells[0])
         )

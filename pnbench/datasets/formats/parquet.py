@@ -5,6 +5,9 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+import pandas as pd
+
 from pnbench.datasets.formats.cells import cell_text
 from pnbench.datasets.formats.grid import Grid, Row
 from pnbench.datasets.formats.libraries import blaming, library
@@ -13,7 +16,7 @@ from pnbench.datasets.limits import check_expansion
 from pnbench.datasets.spec import DatasetSpec
 from pnbench.errors import InputError
 
-_CELLS_PER_BATCH = 2**18
+_CELLS_PER_BATCH = 2**14
 
 
 def parquet_parts(folder: Path) -> list[Path]:
@@ -85,7 +88,19 @@ def parquet_grid(path: Path, spec: DatasetSpec) -> Grid:
             for values in zip(*columns, strict=True):
                 yield Row(line := line + 1, [*map(cell_text, values)])
 
-    return Grid(str(path), "Parquet", rows, names, unit="row")
+    def typed(first_line: int, width: int, texts: set[int]) -> pd.DataFrame:
+        columns = {
+            c: [*map(cell_text, column.to_pylist())] if c in texts else _numbers(column.to_numpy())
+            for c, column in enumerate(table.columns)
+        }
+        return pd.DataFrame(columns, range(1, len(table) + 1), copy=False)
+
+    return Grid(str(path), "Parquet", rows, names, unit="row", typed=typed)
+
+
+def _numbers(column: Any) -> Any:
+    """Convert a column to doubles. One of dates or of objects raises a TypeError."""
+    return column.astype(np.float64, casting="same_kind", copy=False)
 
 
 def _read_file(path: Path, parquet: Any) -> Any:

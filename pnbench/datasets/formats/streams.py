@@ -1,32 +1,28 @@
 """Opening a data file whatever its compression and text encoding; the content decides."""
 
-import bz2
 import codecs
-import gzip
 import io
-import lzma
+import math
+import re
 import unicodedata
 import zipfile
-import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import IO, Any
 
-from pnbench.datasets.limits import MAX_EXPANSION, MAX_LINE_BYTES, check_expansion
-from pnbench.errors import DamagedFileError, InputError
+from xopen import xopen
+
+from pnbench.datasets.formats.libraries import blaming
+from pnbench.datasets.limits import MAX_LINE_BYTES, check_expansion
+from pnbench.errors import InputError
 
 COMPRESSION_SUFFIXES = (".gz", ".bz2", ".xz")
 CHUNK_BYTES = 2**20
 
-_DECOMPRESSORS: dict[bytes, Any] = {
-    b"\x1f\x8b": gzip.open,
-    b"BZh": bz2.open,
-    b"\xfd7zXZ": lzma.open,
-}
+_NARROW, _WIDE = ["utf_8", "cp1252", "latin_1"], ["utf_16", "utf_16_le", "utf_16_be", "utf_32"]
+_NOT_ASCII = re.compile("[^\t-~]")
 _ZIP = b"PK\x03\x04"
-# A decompressor reads ahead, so its ratio shows only after some megabytes.
-_CHUNKS_LOOKED_AT = 16
 _LFS_POINTER = b"version https://git-lfs"
 _WEB_PAGE_OPENINGS = (b"<!doctype", b"<html", b"<?xml", b"<head", b"<body", b"<!--")
 
@@ -42,28 +38,12 @@ class _Expanding(io.RawIOBase):
         return True
 
     def readinto(self, buffer: Any) -> int:
-        piece = self._expanded.read(min(len(buffer), CHUNK_BYTES))
+        with blaming(self._path, "compressed"):
+            piece = self._expanded.read(min(len(buffer), CHUNK_BYTES))
         buffer[: len(piece)] = piece
         self._count += len(piece)
         check_expansion(self._path, self._count, self._compressed.tell())
         return len(piece)
-
-    @property
-    def is_beyond_ratio(self) -> bool:
-        return self._count > MAX_EXPANSION * self._compressed.tell()
-
-
-def look_ahead_for_expansion(path: Path) -> None:
-    """Decompress a file for as long as it expands too fast, so that it is refused before parsing.
-
-    Parsing up to the limit would take minutes, where decompressing takes a second or two.
-    """
-    with open_bytes(path) as file:
-        if isinstance(stream := getattr(file, "raw", None), _Expanding):
-            for _ in range(_CHUNKS_LOOKED_AT):
-                file.read(CHUNK_BYTES)
-            while stream.is_beyond_ratio and file.read(CHUNK_BYTES):
-                pass
 
 
 @contextmanager
@@ -93,36 +73,21 @@ def open_bytes(path: Path, member: str | None = None) -> Iterator[IO[bytes]]:
     """Open a file's decompressed bytes, or those of one member of a zip archive."""
     with ExitStack() as stack:
         try:
-            file: IO[bytes] = stack.enter_context(path.open("rb"))
+            named = stack.enter_context(path.open("rb"))
         except OSError as error:
             raise InputError(f"{path}: {error.strerror}") from error
-        magic = file.read(len(_LFS_POINTER))
-        if magic == _LFS_POINTER:
+        # Opened again without its name, by whose suffix xopen would otherwise go.
+        stored = stack.enter_context(open(named.fileno(), "rb", closefd=False))
+        if stored.peek().startswith(_LFS_POINTER):
             cause = "this is a Git LFS pointer, not the data; `git lfs pull` fetches them"
             raise InputError(f"{path}: {cause}")
-        file.seek(0)
-        stored = file
-        try:
-            if magic.startswith(_ZIP):
-                archive = stack.enter_context(zipfile.ZipFile(file))
+        with blaming(path, "compressed"):
+            if stored.peek().startswith(_ZIP):
+                archive = stack.enter_context(zipfile.ZipFile(stored))
                 file = stack.enter_context(archive.open(_member(path, archive, member)))
-            for signature, decompress in _DECOMPRESSORS.items():
-                if magic.startswith(signature):
-                    file = stack.enter_context(decompress(file))
-            yield file if file is stored else io.BufferedReader(_Expanding(path, file, stored))
-        except (
-            EOFError,
-            zlib.error,
-            lzma.LZMAError,
-            zipfile.BadZipFile,
-            OSError,
-            RuntimeError,
-        ) as error:
-            if getattr(error, "errno", None):
-                raise
-            raise DamagedFileError(
-                path, f"the archive is truncated or damaged ({error})"
-            ) from error
+            else:
+                file = stack.enter_context(xopen(stored, "rb", threads=0))
+        yield file if file is stored else io.BufferedReader(_Expanding(path, file, stored))
 
 
 def _data_files(archive: zipfile.ZipFile) -> list[str]:
@@ -141,38 +106,40 @@ def _member(path: Path, archive: zipfile.ZipFile, wanted: str | None) -> str:
     return matches[0]
 
 
-def wide_encoding(opening: bytes) -> str | None:
-    """Detect UTF-16 or UTF-32, by a byte-order mark or by the pattern of zero bytes."""
-    if opening.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        return "utf-32"
-    if opening.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return "utf-16"
-    zeros = [byte == 0 for byte in opening[:4]]
-    if zeros in ([False, True, False, True], [True, False, True, False]):
-        return "utf-16-be" if zeros[0] else "utf-16-le"
-    return None
+def encoding_of(opening: bytes) -> str:
+    """Return the encoding in which a text has the fewest characters beyond ASCII.
+
+    The library's own ranking suits prose, and takes some short UTF-8 tables for Windows-1252.
+    """
+    from charset_normalizer import from_bytes  # Plain ASCII need not wait for this import.
+
+    # Every digit of a wide encoding has a zero byte.
+    possible = _NARROW + _WIDE * (b"\0" in opening)
+    readings = from_bytes(
+        opening, cp_isolation=possible, threshold=math.inf, preemptive_behaviour=False
+    )
+    return min(readings, key=lambda text: _NOT_ASCII.subn("", str(text))[1]).encoding
 
 
 def decode(text: bytes, encoding: str | None = None) -> str:
-    """Decode text in the given encoding or UTF-8, reading what does not fit as Windows-1252."""
-    return unicodedata.normalize("NFC", text.decode(encoding or "utf-8", "pnbench-legacy"))
+    """Decode a whole text, by default in the encoding that it appears to have."""
+    return _normalised(text.decode(encoding or encoding_of(text), "replace"))
 
 
-def _as_legacy(error: Any) -> tuple[str, int]:
-    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
-
-
-codecs.register_error("pnbench-legacy", _as_legacy)
+def _normalised(text: str) -> str:
+    return unicodedata.normalize("NFC", text.removeprefix("\ufeff"))
 
 
 def is_web_page(opening: bytes) -> bool:
     return opening.removeprefix(codecs.BOM_UTF8).lstrip().lower().startswith(_WEB_PAGE_OPENINGS)
 
 
-def line_chunks(path: Path, member: str | None = None) -> Iterator[bytes]:
-    """Yield a file's text in pieces of whole lines. Wide encodings arrive as UTF-8."""
+def line_chunks(
+    path: Path, member: str | None = None, encoding: str | None = None
+) -> Iterator[bytes]:
+    """Yield a file's text as UTF-8, in pieces of whole lines."""
     pending: list[bytes] = []
-    for chunk in _narrow_chunks(path, member):
+    for chunk in _chunks(path, member, encoding):
         # A final CR waits, since the next chunk may open with its LF.
         end = (chunk.rfind(b"\n") + 1) or (chunk.rfind(b"\r", 0, len(chunk) - 1) + 1)
         if end:
@@ -185,14 +152,17 @@ def line_chunks(path: Path, member: str | None = None) -> Iterator[bytes]:
         yield b"".join([*pending, b"\n"])
 
 
-def _narrow_chunks(path: Path, member: str | None) -> Iterator[bytes]:
+def _chunks(path: Path, member: str | None, encoding: str | None) -> Iterator[bytes]:
+    """Yield pieces as UTF-8. The first that is not plain ASCII decides the encoding."""
     with open_bytes(path, member) as file:
-        chunk = file.read(CHUNK_BYTES)
+        chunk, decoder = file.read(CHUNK_BYTES).removeprefix(codecs.BOM_UTF8), None
         if is_web_page(chunk[:200]):
             raise InputError(f"{path}, line 1: this is a web page (HTML), not data")
-        encoding = wide_encoding(chunk)
-        decoder = codecs.getincrementaldecoder(encoding)("replace") if encoding else None
-        chunk = chunk.removeprefix(codecs.BOM_UTF8)
         while chunk:
-            yield decoder.decode(chunk).encode() if decoder else chunk
+            if not decoder and (not chunk.isascii() or b"\0" in chunk):
+                # A character that is cut in two would rule its encoding out.
+                while chunk[-1] > 127 and len(chunk) < CHUNK_BYTES + 400 and (more := file.read(4)):
+                    chunk += more
+                decoder = codecs.getincrementaldecoder(encoding or encoding_of(chunk))("replace")
+            yield _normalised(decoder.decode(chunk)).encode() if decoder else chunk
             chunk = file.read(CHUNK_BYTES)

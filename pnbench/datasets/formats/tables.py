@@ -35,13 +35,36 @@ def read_table(path: Path, spec: DatasetSpec, member: str | None = None) -> Data
 
 def read_grid(grid: Grid, spec: DatasetSpec, training: Reading | None = None) -> Dataset:
     try:
-        data = _dataset(grid, decide(grid, spec, training))
+        conventions = decide(grid, spec, training)
+        data = _from_frame(grid, conventions) or _from_cells(grid, conventions)
     except InputError as error:
         raise InputError(f"{error}{grid.hint}") from error
     return data if training else covariance_if_evident(data)
 
 
-def _dataset(grid: Grid, conventions: Conventions) -> Dataset:
+def _from_frame(grid: Grid, conventions: Conventions) -> Dataset | None:
+    """Read a table with a typed reader, or return None if anything in it is irregular."""
+    reading = conventions.reading
+    texts = set(range(reading.width)) - set(reading.features)
+    frame = (
+        grid.frame(conventions.first_line, reading.width, texts) if reading.decimal == "." else None
+    )
+    if frame is None or frame.empty or frame.shape[1] != reading.width:
+        return None
+    X, lines = frame[reading.features].to_numpy(), frame.index.to_numpy()
+    # A row that lacks a cell shows as one whose last cell is empty.
+    if not np.isfinite(X).all() or (frame.iloc[:, -1] == "").any():
+        return None
+    refuse_summary(
+        grid, conventions, Row(lines[-1], [str(cell).strip() for cell in frame.iloc[-1]])
+    )
+    labels = [] if reading.label is None else [*map(str.strip, frame[reading.label].tolist())]
+    y = _labels(grid, conventions, labels, lines) if labels else None
+    return Dataset(grid.source, X, y, lines, reading=reading)
+
+
+def _from_cells(grid: Grid, conventions: Conventions) -> Dataset:
+    """Read a table cell by cell, which also finds the place and the cause of any fault."""
     reading = conventions.reading
     width, comma, features = reading.width, reading.decimal == ",", reading.features
     positions = {column: position for position, column in enumerate(features)}

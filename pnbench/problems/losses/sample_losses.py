@@ -3,7 +3,6 @@
 from enum import IntEnum
 
 import numpy as np
-from scipy.special import entr
 
 from pnbench.numerics.arrays import Vector
 from pnbench.numerics.compiled import inlined, kernel
@@ -27,6 +26,8 @@ class SampleLoss(IntEnum):
         unweighted = loss_derivatives / weights
         if self is SampleLoss.SQUARED:
             return float(loss_derivatives @ targets + loss_derivatives @ unweighted / 4)
+        from scipy.special import entr  # Slow to import, and no solver needs it.
+
         misfit = -unweighted * targets
         return -float(np.sum(weights * (entr(misfit) + entr(1 - misfit))))
 

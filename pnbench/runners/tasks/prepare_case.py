@@ -2,29 +2,39 @@
 
 from dataclasses import asdict, dataclass
 from functools import partial
+from itertools import product
 from typing import Any
 
+import numpy as np
+
+from pnbench.datasets.dataset import Dataset
+from pnbench.errors import InputError
 from pnbench.inputs.plugins import is_plugin
+from pnbench.numerics.arrays import Vector
 from pnbench.planning.plan import Case
-from pnbench.planning.problem_spec import ProblemSpec
+from pnbench.planning.problem_builder import build_problem
+from pnbench.planning.problem_spec import CrossValidation, ProblemSpec
 from pnbench.problems.optimality.separation import is_separable
 from pnbench.results.format import Reference
 from pnbench.runners.digests import codes_of, problem_digest
 from pnbench.runners.provenance import code_digest
-from pnbench.runners.tasks.cross_validation import choose_weights
 from pnbench.runners.tasks.loaded_files import are_unchanged, loaded_files
-from pnbench.runners.tasks.loaded_problem import loaded
-from pnbench.runners.tasks.local_data import load_planned
+from pnbench.runners.tasks.loaded_problem import load_planned, loaded
 from pnbench.runners.workers.main_loop import Journal
+from pnbench.solvers.base import Solver, unmet_need
+from pnbench.solvers.quic_dirty import QuicDirty
+from pnbench.solvers.sparsa import Sparsa
 from pnbench.system.environment import cache_folder
 from pnbench.system.storage import digest, remembered
 from pnbench.timing.compilation import CompileWatch
-from pnbench.timing.optimum import certify, certify_path
-from pnbench.timing.path_run import path_weights, weakest
+from pnbench.timing.driver import arrange, drive
+from pnbench.timing.stopping import Stop
 
 _LEAST_REFERENCE_SECONDS = {"gap": 120.0, "residual": 10.0, "relative_residual": 10.0}
 # The search watches its time between iterations. This is for one iteration that does not end.
 _OVERRUN_FACTOR = 3
+# A ranking needs no accurate solutions. There is no time limit, so the choice is reproducible.
+_STOP = Stop(tolerances=[3e-3], max_iterations=200, max_seconds=1e9)
 
 
 @dataclass(frozen=True)
@@ -67,6 +77,10 @@ class PrepareTask:
         codes = codes_of(self.case)
 
         def compute() -> dict[str, Any]:
+            # Imported here, since a worker that finds the optimum cached needs none of its solvers.
+            from pnbench.timing.optimum import certify, certify_path
+            from pnbench.timing.path_run import path_weights, weakest
+
             each = []
             report("time limit", _OVERRUN_FACTOR * allowed)
             with CompileWatch(lambda is_compiling: report("compiling", is_compiling)).installed():
@@ -106,3 +120,25 @@ class PrepareTask:
             path, lambda: choose_weights(spec, plan, load_planned(self.case.dataset, self.content))
         )
         return spec.with_weights(*chosen)
+
+
+def choose_weights(spec: ProblemSpec, plan: CrossValidation, data: Dataset) -> tuple[float, float]:
+    """Return the l1 and group weights with the fewest held-out errors; ties go to the larger."""
+    if np.unique(data.y, return_counts=True)[1].min() < plan.folds:
+        raise InputError(f"{data.source}: cross-validation needs {plan.folds} rows of each class")
+    # Dealing out the rows in class order puts every class in every fold.
+    fold_of = np.argsort(np.argsort(data.y, kind="stable")) % plan.folds
+    candidates = list(product(sorted(plan.l1, reverse=True), sorted(plan.group, reverse=True)))
+    errors = np.zeros(len(candidates))
+    for fold in range(plan.folds):
+        kept, held_out = (data.take(np.flatnonzero(m)) for m in (fold_of != fold, fold_of == fold))
+        training = Dataset(data.source, kept.X, kept.y, test=held_out)
+        x: Vector | None = None
+        for index, weights in enumerate(candidates):
+            problem, _ = build_problem(spec.with_weights(*weights), training)
+            start = problem.loss.start() if x is None else x
+            solver: Solver = Sparsa() if unmet_need(QuicDirty(), problem) else QuicDirty()
+            result = drive(arrange(problem, solver), solver, start, _STOP, np.random.default_rng(0))
+            x = result.x
+            errors[index] += round(result.rows[-1]["test_error"] * len(held_out.y))
+    return candidates[int(np.argmin(errors))]

@@ -25,9 +25,9 @@ from pnbench.runners.workers.main_loop import Journal
 from pnbench.solvers.external import DeclinedError, ExternalSolver
 from pnbench.solvers.registry import SHIPPED, create_solver
 from pnbench.system import memory
+from pnbench.timing.clock import is_disturbed
 from pnbench.timing.compilation import CompileWatch, without_compiling
 from pnbench.timing.driver import arrange, arrangement, drive
-from pnbench.timing.path_run import drive_path, path_weights
 from pnbench.timing.result import Result
 from pnbench.timing.stopping import Stop, Termination, TrialPruner
 from pnbench.timing.thinning import Thinning
@@ -39,7 +39,6 @@ _GRACE_SECONDS = 1.0
 # A rerun may go on for so long after it has lost, since ending it costs a new worker.
 _LOST_RERUN_SECONDS = 5.0
 _SIGN_OF_LIFE_SECONDS = 0.05
-_LEAST_CPU_SHARE = 0.9
 # A disturbed run is repeated once; a short one, which one interruption can spoil, more often.
 _SHORT_RUN_SECONDS, _REPEATS_OF_SHORT_RUN = 0.2, 3
 
@@ -171,6 +170,8 @@ class RunTask:
         fresh = create_solver(method.name, method.options)
         unused = rng.bit_generator.state
         if count := self.prepared.problem.path:
+            from pnbench.timing.path_run import drive_path, path_weights  # Few runs need it.
+
             weights, optima = path_weights(arranged, count), self.prepared.references
             result = drive_path(arranged, fresh, weights, stop, rng, optima, observe)
         else:
@@ -180,7 +181,7 @@ class RunTask:
             "cpu_seconds": result.cpu_seconds,
             "out_of_time": result.is_out_of_time,
             "disturbed": not result.has_program_error
-            and result.cpu_seconds < _LEAST_CPU_SHARE * result.wall_seconds,
+            and is_disturbed(result.wall_seconds, result.cpu_seconds),
             "lost_seconds": self._lost_by_tolerance(result),
             "counts_reruns": result.counts_reruns,
             "random": rng.bit_generator.state != unused,

@@ -8,7 +8,7 @@ import time
 import uuid
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import astuple
+from dataclasses import astuple, dataclass
 from typing import Any
 
 from pnbench.errors import InputError, PnbenchError
@@ -16,7 +16,6 @@ from pnbench.runners.digests import STUDY_CODE
 from pnbench.runners.provenance import code_digest
 from pnbench.runners.tasks.file_bundle import FileBundle, Sources
 from pnbench.runners.workers.executors import Watcher
-from pnbench.runners.workers.overlaps import OverlapTracker, Span
 from pnbench.runners.workers.supervisor import Report, WorkerPool
 from pnbench.system.terminal import warn
 
@@ -24,6 +23,45 @@ _CONNECT_SECONDS = 10
 _QUIET_SECONDS = 2
 # A scheduler whose machine has gone closes no connection, so it is given up after this silence.
 _ANSWER_SECONDS = 60
+
+
+@dataclass
+class Span:
+    key: str
+    title: str
+    host: str
+    #: The worker and thread.
+    slot: str
+    start: float
+    end: float | None = None
+
+
+class OverlapTracker:
+    def __init__(self) -> None:
+        self._spans: dict[str, Span] = {}
+
+    def note(self, span: Span) -> None:
+        """Record a task's span. The news of its start may arrive after that of its end."""
+        known = self._spans.get(span.key)
+        if known is None or span.end or span.start > known.start:
+            self._spans[span.key] = span
+
+    def forget(self, key: str) -> None:
+        self._spans.pop(key, None)
+
+    def of(self, span: Span) -> tuple[list[str], int]:
+        """Return the titles of overlapping tasks, and the threads in use, counting its own."""
+        span.end = span.end or span.start
+        self.note(span)
+        others = [
+            other
+            for other in list(self._spans.values())
+            if other.host == span.host
+            and other.slot != span.slot
+            and other.start < span.end
+            and (other.end is None or other.end > span.start)
+        ]
+        return sorted({other.title for other in others}), 1 + len({other.slot for other in others})
 
 
 class SchedulerLostError(PnbenchError):

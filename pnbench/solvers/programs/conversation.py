@@ -2,7 +2,6 @@
 
 import math
 import re
-import signal
 import time
 from collections.abc import Iterator
 from itertools import islice
@@ -12,6 +11,7 @@ from pnbench.solvers.base import Step
 from pnbench.solvers.external import DeclinedError, ProgramError
 from pnbench.solvers.programs.problem_files import IterateFile
 from pnbench.solvers.programs.process import Process
+from pnbench.system.watchdog import crash_of
 
 _NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 # Both may follow other output that did not end its line.
@@ -127,9 +127,8 @@ class Conversation:
         status = self._process.exit_status()
         if status is None:
             return self._fault("closed its output")
-        if status < 0:
-            return self._fault(f"crashed: {signal.strsignal(-status)}")
-        return self._fault(f"exited with status {status} in place of saying {wanted!r}")
+        exit_words = f"exited with status {status} in place of saying {wanted!r}"
+        return self._fault(crash_of(status) or exit_words)
 
     def _fault(self, what: str, is_late: bool = False) -> ProgramError:
         errors = self._process.last_errors()

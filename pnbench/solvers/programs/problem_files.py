@@ -116,4 +116,4 @@ def _write_doubles(path: Path, array: Any) -> None:
 
 def _write_words(path: Path, values: dict[str, Any]) -> None:
     lines = (f"{key} {int(v) if isinstance(v, bool) else v}\n" for key, v in values.items())
-    path.write_text("".join(lines), "utf-8")
+    path.write_bytes("".join(lines).encode())

@@ -64,6 +64,10 @@ def _words(command: Any) -> Any:
     ]
 
 
+def _is_path(word: str) -> bool:
+    return "/" in word or os.sep in word
+
+
 Word = Annotated[str, StringConstraints(pattern=r"^\S+$")]
 Line = Annotated[str, StringConstraints(pattern=r"^[^\r\n]+$")]
 
@@ -121,7 +125,7 @@ class Program(ExternalSolver, Adapter):
             if Path(pattern).is_absolute() or not (found := sorted(home.glob(pattern))):
                 raise InputError(f"files: nothing within {home} matches {pattern!r}")
             paths += [inner for path in found for inner in (path, *sorted(path.rglob("*")))]
-        if os.sep in self.command[0] and not Path(self.command[0]).is_absolute():
+        if _is_path(self.command[0]) and not Path(self.command[0]).is_absolute():
             paths.append(home / self.command[0])
         code = Code(home)
         for path in (Path(os.path.normpath(path)) for path in paths if os.access(path, os.R_OK)):
@@ -140,7 +144,7 @@ class Program(ExternalSolver, Adapter):
 
     def _executable(self) -> str | None:
         first = self.command[0]
-        return shutil.which(self._home / first if os.sep in first else first)
+        return shutil.which(str(self._home / first) if _is_path(first) else first)
 
     @contextmanager
     def session(
@@ -157,8 +161,10 @@ class Program(ExternalSolver, Adapter):
         with temporary_folder() as exchange:
             seed = int(rng.integers(2**31 - 1))
             write_problem(exchange, problem, x, self.layout, seed, self.options, weights)
+            # Windows would look for the executable from our own working folder.
+            command = self._executable() or self.command[0], *self.command[1:]
             try:
-                process = Process(self.command, str(self._home), exchange)
+                process = Process(command, str(self._home), exchange)
             except (OSError, ValueError) as error:
                 raise InputError(f"{self.command[0]} cannot be started: {error}") from error
             with closing(process):

@@ -73,7 +73,9 @@ class _RPackage(ExternalSolver):
         return f"needs R with the package {self.package}: {install}"
 
     def source_digest(self) -> str:
-        return digest(_version(self.package), [p.read_text() for p in sorted(_SCRIPTS.glob("*.R"))])
+        return digest(
+            _version(self.package), [p.read_bytes() for p in sorted(_SCRIPTS.glob("*.R"))]
+        )
 
     def session(
         self, problem: Problem, x: Vector, rng: Generator, **path: Any

@@ -162,7 +162,7 @@ def test_info_the_run_and_the_report_say_what_was_read(cli):
     saved("id,outcome,age,smoker / 1,0,30,no / 2,1,40,yes / 3,1,35,no / 4,0,50,yes / 5,0,45,no")
     info = cli("data", "info", "data.csv").stdout
     run = cli("run", write_config(datasets=["data.csv"], solvers=["irpn"]), "--out", "out").stderr
-    for text in (info, run, Path("out/report.html").read_text().replace("&#39;", "'")):
+    for text in (info, run, Path("out/report.html").read_text("utf-8").replace("&#39;", "'")):
         assert "column 4 'smoker', by default" in text
         assert "column 1 'id' (an identifier)" in text
         assert "line 1: id, outcome, age, smoker" in text

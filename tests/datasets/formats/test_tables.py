@@ -9,9 +9,12 @@ import numpy as np
 import pandas as pd
 import pytest
 from helpers import dataset, write_config
+from hypothesis import given
+from hypothesis import strategies as st
 from scipy import sparse
 from scipy.io import savemat
 
+from pnbench.datasets.formats import streams
 from pnbench.datasets.formats.catalogued import read_cifar, read_mfeat
 from pnbench.errors import InputError
 from pnbench.planning.problem_builder import build_problem
@@ -100,7 +103,8 @@ def test_any_two_labels_give_one_result(labels):
 def test_one_class_or_a_third_is_bad_input(cli, content, words):
     Path("data.svm").write_text(content)
     result = cli("run", write_config(), "--dataset", "data.svm")
-    assert (result.returncode, words in result.stderr) == (2, True)
+    assert result.returncode == 2
+    assert words in result.stderr
 
 
 def test_naming_classes_makes_a_set_binary():
@@ -167,3 +171,32 @@ def test_mfeat_from_its_archive_equals_its_folder(real_file):
         for table in real_file("mfeat").iterdir():
             archive.write(table, table.name)
     assert np.array_equal(read_mfeat(Path("mfeat.zip")).X, dataset(name="mfeat").X)
+
+
+@given(
+    seed=st.integers(0, 1000),
+    form=st.sampled_from([".17g", ".25e", ".3f"]),
+    mark=st.sampled_from(",; \t"),
+)
+def test_the_typed_reader_and_the_cells_agree_to_the_last_bit(seed, form, mark):
+    rng = np.random.default_rng(seed)
+    values = rng.standard_normal((30, 4)) * 10.0 ** rng.integers(-300, 300, (30, 4))
+    cells = [[format(value, form) for value in row] for row in values]
+    text = "".join(f"{mark.join([*row, 'ab'[k % 2]])}\n" for k, row in enumerate(cells))
+    # A comment is more than the typed reader takes.
+    for content in text, text + "# the end\n":
+        Path("bits.csv").write_text(content)
+        data = dataset(path="bits.csv")
+        assert data.X.tolist() == [[*map(float, row)] for row in cells]
+        assert (data.y.tolist(), data.lines.tolist()) == ([*"ab" * 15], [*range(1, 31)])
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "cp1252", "utf-16", "utf-16-be", "utf-32"])
+@pytest.mark.parametrize("chunk_bytes", [2**20, 16, 20])
+@pytest.mark.parametrize("name", ["é", "µg/l", "größe", "x²"])
+def test_an_encoding_is_told_however_late_and_little_it_shows(
+    monkeypatch, encoding, chunk_bytes, name
+):
+    monkeypatch.setattr(streams, "CHUNK_BYTES", chunk_bytes)
+    Path("late.csv").write_bytes(("1,plain\n" * 9 + f"2,{name}\n").encode(encoding))
+    assert dataset(path="late.csv").y.tolist() == ["plain"] * 9 + [name]

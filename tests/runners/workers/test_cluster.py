@@ -12,7 +12,9 @@ import psutil
 import pytest
 from distributed import Client, LocalCluster
 from helpers import ROOT, random_data, write_config
-from runners.studies import faulty, is_running, records, start, wait_for, waiting_worker
+from runners.studies import ENDINGS, faulty, is_running, records, start, wait_for, waiting_worker
+
+pytestmark = [pytest.mark.slow, pytest.mark.workers]
 
 
 @pytest.fixture
@@ -121,7 +123,7 @@ def test_runs_on_one_host_record_each_other(cluster):
     first, second = records()["A"], records()["B"]
     assert (first["jobs"], first["beside"][0][:4], second["beside"][0][:4]) == (2, "B on", "A on")
     assert first["machine"]["worker"] != second["machine"]["worker"]
-    assert "up to 2 at a time" in Path("out/report.html").read_text()
+    assert "up to 2 at a time" in Path("out/report.html").read_text("utf-8")
 
 
 def test_a_scheduler_that_dies_gets_one_message_and_finished_runs_are_kept():
@@ -135,8 +137,8 @@ def test_a_scheduler_that_dies_gets_one_message_and_finished_runs_are_kept():
         Path("gate").touch()
         write_config(solvers=["irpn", faulty("wait", gate="gate"), "fista"])
         file = Path("scheduler.json")
-        wait_for(lambda: file.exists() and file.read_text().endswith("}"))
-        study = run_on(json.loads(file.read_text())["address"])
+        wait_for(lambda: file.exists() and file.read_text("utf-8").endswith("}"))
+        study = run_on(json.loads(file.read_text("utf-8"))["address"])
         waiting_worker()
         wait_for(lambda: list(Path("out/.runs").glob("*.json")))
         scheduler.kill()
@@ -145,11 +147,13 @@ def test_a_scheduler_that_dies_gets_one_message_and_finished_runs_are_kept():
         for process in (scheduler, worker):
             process.kill()
             process.wait()
-    assert (study.returncode, "Traceback" in messages, list(records())) == (1, False, ["irpn"])
+    assert study.returncode == 1
+    assert "Traceback" not in messages
+    assert list(records()) == ["irpn"]
     assert "no longer answers" in messages.splitlines()[-1]
 
 
-@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.parametrize("ending", ENDINGS)
 def test_solvers_end_with_the_command(cluster, ending):
     address, add_workers = cluster
     add_workers(1)

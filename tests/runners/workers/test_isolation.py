@@ -1,8 +1,10 @@
 import json
 import os
+import sys
 from pathlib import Path
 
 import pandas as pd
+import pytest
 from helpers import summary, write_config
 from numba.core import event
 from runners.studies import (
@@ -18,6 +20,8 @@ from runners.studies import (
 from pnbench.solvers.untimed import off_the_clock
 from pnbench.timing.compilation import CompileWatch, without_compiling
 
+pytestmark = pytest.mark.workers
+
 
 def test_each_failure_gets_a_status_a_reason_and_its_partial_trace(cli):
     reasons = {
@@ -28,6 +32,9 @@ def test_each_failure_gets_a_status_a_reason_and_its_partial_trace(cli):
         "killed": "memory ran out",
         "memory": "out of memory",
     }
+    if sys.platform == "win32":
+        del reasons["killed"]
+        reasons["crash"] = "exception 0xc0000005"
     config = write_config(solvers=[*map(faulty, reasons), faulty("print"), "irpn"], reference=False)
     result = cli("run", config, "--out", "out")
     assert result.returncode == 1
@@ -39,7 +46,7 @@ def test_each_failure_gets_a_status_a_reason_and_its_partial_trace(cli):
         assert list(pd.read_csv(Path("out", runs[fault]["trace"])).iterations[:3]) == [0, 1, 2]
     assert runs["print"]["status"] == runs["irpn"]["status"] == "converged"
     assert runs["irpn"]["peak_memory_mb"] > 20
-    assert "on purpose" in Path("out/report.html").read_text()
+    assert "on purpose" in Path("out/report.html").read_text("utf-8")
 
 
 def test_max_seconds_ends_a_solver_stuck_in_outside_code(cli):
@@ -54,10 +61,11 @@ def test_max_seconds_ends_a_solver_stuck_in_outside_code(cli):
 
 def test_what_a_solver_has_started_ends_with_a_killed_study():
     Path("mine.py").write_text(
-        "import subprocess\n"
+        "import subprocess, sys\n"
+        'SLEEP = \'import os, time; open(f"gate.{os.getpid()}", "w"); time.sleep(999)\'\n'
         "class Mine:\n"
         "    def iterate(self, problem, x, rng):\n"
-        "        subprocess.run('touch gate.$$; exec sleep 999', shell=True, process_group=0)\n"
+        "        subprocess.run([sys.executable, '-c', SLEEP], process_group=0)\n"
     )
     study = start("run", write_config(solvers=["mine.py:Mine"], reference=False))
     sleeping = waiting_worker()
@@ -98,10 +106,11 @@ def test_compiling_is_not_cut_short_by_max_seconds(cli):
 def test_workers_are_reused_and_have_their_threads_set_first(cli):
     config = write_config(solvers=[f"{MISBEHAVING}:Observer"], repetitions=3, threads=2)
     cli("run", config, "--out", "out", "--no-figures")
-    (started,) = set(Path("starts.log").read_text().splitlines())
+    (started,) = set(Path("starts.log").read_text("utf-8").splitlines())
     process, threads = started.split()
-    assert (process != str(os.getpid()), threads) == (True, "2")
-    manifest = json.loads(Path("out/manifest.json").read_text())
+    assert process != str(os.getpid())
+    assert threads == "2"
+    manifest = json.loads(Path("out/manifest.json").read_text("utf-8"))
     assert manifest["threads"] == manifest["config"]["threads"] == 2
     assert manifest["machine"]["cpu"]
     assert manifest["machine"]["blas"]
@@ -109,10 +118,11 @@ def test_workers_are_reused_and_have_their_threads_set_first(cli):
     assert all(len(case["data_hash"]) == 64 for case in manifest["cases"].values())
 
 
+@pytest.mark.slow
 def test_parallel_jobs_warn_and_give_the_serial_iterates(cli):
     config = write_config(solvers=["cgd", "prox-svrg"], repetitions=2)
     cli("run", config, "--out", "serial", "--no-figures")
     result = cli("run", config, "--out", "parallel", "--jobs", "2")
     assert "timings" in result.stderr
-    assert "Runs shared the machine" in Path("parallel/report.html").read_text()
+    assert "Runs shared the machine" in Path("parallel/report.html").read_text("utf-8")
     assert summary("parallel").objective.tolist() == summary("serial").objective.tolist()

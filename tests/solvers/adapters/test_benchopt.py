@@ -110,9 +110,10 @@ def test_a_study_sets_parameters_honours_skip_and_notices_edits(cli):
 
 def test_a_missing_requirement_gets_one_message(cli):
     path = Path(solver_file(LASSO))
-    path.write_text(path.read_text().replace("import numpy", "import absent_package"))
+    path.write_text(path.read_text("utf-8").replace("import numpy", "import absent_package"))
     result = cli("run", write_config(solvers=[{"name": "benchopt", "file": str(path)}]))
-    assert (result.returncode, "absent_package" in result.stderr) == (2, True)
+    assert result.returncode == 2
+    assert "absent_package" in result.stderr
 
 
 HOOKS = """
@@ -159,6 +160,7 @@ def test_only_run_is_timed_and_the_set_up_is_reported(strategy, monkeypatch):
     assert time.events.count("set_objective") == time.events.count("warm_up") == 2
 
 
+@pytest.mark.workers
 def test_a_seed_an_inherited_strategy_and_data_of_its_own(cli):
     body = LASSO.replace('sampling_strategy = "STRATEGY"', "").replace(
         "self.X = np.c_",
@@ -167,7 +169,7 @@ def test_a_seed_an_inherited_strategy_and_data_of_its_own(cli):
     objective = "from benchopt import BaseObjective\nclass Objective(BaseObjective):\n"
     Path("objective.py").write_text(objective + "    sampling_strategy = 'callback'\n")
     good = Path(solver_file(body))
-    Path("solvers/scales.py").write_text(good.read_text().replace("X /= 2; ", ""))
+    Path("solvers/scales.py").write_text(good.read_text("utf-8").replace("X /= 2; ", ""))
     files = [
         {"name": "benchopt", "file": f"solvers/{n}.py", "label": n} for n in ("scales", "mine")
     ]
@@ -180,5 +182,5 @@ def test_a_seed_an_inherited_strategy_and_data_of_its_own(cli):
     assert not rows.sampled.any()
     assert (rows.setup_seconds > 0).all()
     assert "the times leave out a set-up" in result.stderr
-    seeds = [set(log.read_text().split()) for log in Path("out/logs").glob("*mine*")]
+    seeds = [set(log.read_text("utf-8").split()) for log in Path("out/logs").glob("*mine*")]
     assert [*map(len, seeds), len(seeds[0] | seeds[1])] == [1, 1, 2]

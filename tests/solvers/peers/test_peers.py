@@ -1,6 +1,5 @@
 """Each adapter must hand its library our objective."""
 
-import signal
 import time
 
 import numpy as np
@@ -13,7 +12,9 @@ from pnbench.problems import covariance, least_squares, logistic, sample_covaria
 from pnbench.solvers import Traits, registry
 from pnbench.solvers.peers.reruns import Reruns
 from pnbench.timing.driver import arrange
-from pnbench.timing.isolation import can_isolate
+from pnbench.timing.interruption import can_isolate
+
+pytestmark = pytest.mark.slow
 
 
 def assert_solves(problem, name, **options):
@@ -136,15 +137,15 @@ def test_a_library_that_does_not_return_is_interrupted(uninterruptible):
         traits = Traits(sampled=True, uninterruptible=uninterruptible)
 
         def fit(self, problem, tolerance, seed):
-            if uninterruptible and can_isolate():
-                signal.signal(signal.SIGALRM, signal.SIG_IGN)
             while tolerance < 0.1:
-                time.sleep(0.01)
+                # Nothing but the end of its process interrupts a long sleep.
+                time.sleep(9999 if uninterruptible and can_isolate() else 0.01)
             return np.zeros(problem.loss.size)
 
     X, y, _ = random_data()
     result = pnbench.solve(least_squares(X, y, l1=0.1), Endless(), max_seconds=0.1)
-    assert (result.status, "mid-iteration" in result.reason) == ("budget", True)
+    assert result.status == "budget"
+    assert "mid-iteration" in result.reason
 
 
 def test_cyanure_where_no_thread_pool_shows(monkeypatch):

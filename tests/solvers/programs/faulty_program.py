@@ -9,13 +9,16 @@ from array import array
 from pathlib import Path
 
 folder = Path(os.environ["PNBENCH_EXCHANGE"])
-options = dict(line.split(" ", 1) for line in (folder / "options.txt").read_text().splitlines())
+options = dict(
+    line.split(" ", 1) for line in (folder / "options.txt").read_text("utf-8").splitlines()
+)
 fault, x = options["fault"], array("d", (folder / "start").read_bytes())
 # One descendant has none of this one's group and environment, and the other has lost its parent.
-child = subprocess.Popen(
-    ["/bin/sleep", "999"], start_new_session=True, env={} if fault == "hang" else None
-)
-daemon = subprocess.check_output("sleep 999 >&- & echo $!", shell=True, start_new_session=True)
+sleep = [sys.executable, "-S", "-c", "import time; time.sleep(999)"]
+bare = {name: value for name, value in os.environ.items() if "PNBENCH" not in name}
+child = subprocess.Popen(sleep, start_new_session=True, env=bare if fault == "hang" else None)
+launch = f"import subprocess as s; print(s.Popen({sleep}, stdout=s.DEVNULL).pid)"
+daemon = subprocess.check_output([sys.executable, "-S", "-c", launch], start_new_session=True)
 Path(f"started.{fault}").write_text(f"{os.getpid()} {child.pid} {int(daemon)} {folder}")
 for _ in range(int(options.get("error_megabytes", 0))):
     sys.stderr.write("x" * 10**6)

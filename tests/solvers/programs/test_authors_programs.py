@@ -7,6 +7,8 @@ from pathlib import Path
 import pytest
 from helpers import ROOT, summary
 
+pytestmark = pytest.mark.slow
+
 PROXIMAL_GRADIENT = """\
 function [values, x, residuals, counts] = NAME(x, data, model, opts)
   values = residuals = []; counts = 0; residual = Inf;

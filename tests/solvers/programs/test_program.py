@@ -1,9 +1,7 @@
 """Outside programs: the examples, the protocol's faults, and what a study does with them."""
 
 import re
-import resource
 import shutil
-import signal
 import subprocess
 import sys
 import time
@@ -12,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from helpers import ROOT, random_data, summary, write_config
-from runners.studies import is_running, records, start, wait_for
+from runners.studies import ENDINGS, is_running, records, start, wait_for
 
 import pnbench
 from pnbench.errors import InputError
@@ -39,6 +37,7 @@ def assert_solves(problem, **options):
 
 
 @pytest.mark.parametrize("density", [1.0, 0.4])
+@pytest.mark.slow
 def test_the_examples(density):
     X, targets, y = random_data(density=density)
     classes, squares = logistic(X, y, l1=0.02, l2=0.01), least_squares(X, targets, l1=0.1, l2=0.1)
@@ -63,10 +62,11 @@ def test_a_program_is_an_ordinary_solver_too():
 
 
 def assert_nothing_is_left(fault):
-    *processes, folder = Path(f"started.{fault}").read_text().split(" ", 3)
+    *processes, folder = Path(f"started.{fault}").read_text("utf-8").split(" ", 3)
     wait_for(lambda: not any(is_running(int(p)) for p in processes) and not Path(folder).exists())
 
 
+@pytest.mark.slow
 def test_each_fault_ends_one_run_with_its_cause_and_leaves_nothing(cli):
     expected = {
         "hang": ("budget", "max_seconds"),
@@ -88,7 +88,8 @@ def test_each_fault_ends_one_run_with_its_cause_and_leaves_nothing(cli):
     assert runs["irpn"]["status"] == "converged"
     for fault, (status, words) in expected.items():
         run = runs[f"faulty_program.py (fault={fault})"]
-        assert (run["status"], words in run["reason"]) == (status, True), run["reason"]
+        assert run["status"] == status, run["reason"]
+        assert words in run["reason"], run["reason"]
         assert run["reason"].endswith("last words") == (status in ("budget", "failed"))
         assert len(run["reason"]) < 700
         assert_nothing_is_left(fault)
@@ -104,24 +105,23 @@ def test_a_program_cannot_talk_its_time_away():
     assert result.rows[-1]["seconds"] > 0.19
 
 
-@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.parametrize("ending", ENDINGS)
 def test_a_killed_study_leaves_no_program_even_in_another_process_group(ending):
     # This is what `timeout` does, which macOS lacks.
-    wrapper = "import os, subprocess, sys; os.setpgid(0, 0); subprocess.run(sys.argv[1:])"
+    wrapper = "import subprocess, sys; subprocess.run(sys.argv[1:], process_group=0)"
     command = [sys.executable, "-c", wrapper, *FAULTY]
     write_config(solvers=[{"name": "program", "command": command, "fault": "hang"}])
     study = start("run", "study.yaml")
-    wait_for(lambda: Path("started.hang").exists() and Path("started.hang").read_text())
+    wait_for(lambda: Path("started.hang").exists() and Path("started.hang").read_text("utf-8"))
     study.send_signal(ending)
     study.communicate()
     assert_nothing_is_left("hang")
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="only Linux has the limit that marks it")
-def test_an_orphan_with_its_own_session_and_no_environment_is_ended():
-    script = "import subprocess as s; input(); sleep = ['/bin/sleep', '999']\n"
-    script += "print(s.Popen(sleep, env={}, start_new_session=True).pid)"
-    stranger = subprocess.Popen(["/bin/sleep", "999"], env={})
+def test_an_orphan_with_its_own_session_is_ended():
+    sleep = [sys.executable, "-c", "import time; time.sleep(999)"]
+    script = f"import subprocess as s; input(); print(s.Popen({sleep}, start_new_session=True).pid)"
+    stranger = subprocess.Popen(sleep)
     program = Process([sys.executable, "-c", script], None, Path("exchange"))
     program.say("go")
     orphan = int(program.hear(time.monotonic() + 60))
@@ -135,7 +135,7 @@ def test_an_orphan_with_its_own_session_and_no_environment_is_ended():
 
 
 def test_only_the_end_of_a_programs_error_output_is_kept():
-    X, _, y = random_data()
+    (X, _, y), resource = random_data(), pytest.importorskip("resource")
     problem, limits = logistic(X, y, l1=0.02), resource.getrlimit(resource.RLIMIT_FSIZE)
     resource.setrlimit(resource.RLIMIT_FSIZE, (10**7, limits[1]))
     try:
@@ -174,7 +174,7 @@ def test_its_files_decide_whether_a_run_is_stale_and_no_shell_reads_its_words(cl
         return cli("run", f"{folder}/study.yaml", "--out", "out", "--no-figures").stdout
 
     assert "1 ran" in run("project")
-    script.write_text(script.read_text() + "# edited")
+    script.write_text(script.read_text("utf-8") + "# edited")
     assert "1 ran" in run("project")
     Path("project").rename("moved")
     assert "1 reused" in run("moved")

@@ -12,6 +12,8 @@ from pnbench.errors import MissingDataError
 from pnbench.problems import covariance, least_squares, logistic, sample_covariance
 from pnbench.solvers.programs import r_packages
 
+pytestmark = pytest.mark.slow
+
 
 def solve(problem, name, **options):
     skip_if_absent(name)

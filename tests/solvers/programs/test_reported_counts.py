@@ -19,7 +19,7 @@ PROBLEM = logistic(X, y, l1=0.02)
 
 def example_with(done):
     """Return the command of the example program, with other statements in place of its `done`."""
-    source = (ROOT / "examples/own_program.py").read_text()
+    source = (ROOT / "examples/own_program.py").read_text("utf-8")
     assert DONE in source
     Path("mine.py").write_text(
         source.replace(DONE, done).replace("for _ in sys.stdin", "for k, _ in enumerate(sys.stdin)")
@@ -39,10 +39,12 @@ def test_stray_output_is_ignored_and_counts_add_up():
 def test_seconds_in_another_unit_are_not_believed(unit):
     done = f'time.sleep(0.05); print("done", {unit} * (time.perf_counter() - began), flush=True)'
     result = pnbench.solve(PROBLEM, "program", command=example_with(done), max_iterations=3)
-    assert (result.rows[-1]["iterations"], "own seconds disagreed" in result.caution) == (3, True)
+    assert result.rows[-1]["iterations"] == 3
+    assert "own seconds disagreed" in result.caution
     assert 0.14 < result.rows[-1]["seconds"] < 50
 
 
+@pytest.mark.slow
 def test_a_search_and_a_variant_set_a_programs_options(cli):
     write_config(
         solvers=[{"name": "program", "command": example_with(DONE)}],
@@ -55,6 +57,7 @@ def test_a_search_and_a_variant_set_a_programs_options(cli):
     assert fixed > 4 * tuned
 
 
+@pytest.mark.slow
 def test_liblinears_command_is_judged_by_its_own_counts_and_named_beside_its_times(cli):
     if not shutil.which("liblinear-train"):
         pytest.skip("liblinear-train is not installed")

@@ -108,4 +108,5 @@ def test_building_and_solving_take_five_matrices_beside_the_callers(monkeypatch)
     result = pnbench.solve(covariance(S, 0.3), "wspn")
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    assert (result.status, peak < 5 * S.nbytes) == ("converged", True)
+    assert result.status == "converged"
+    assert peak < 5 * S.nbytes
