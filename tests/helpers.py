@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 import yaml
 from scipy import sparse
+from scipy.special import xlogy
 
 from pnbench.datasets.loading import load
 from pnbench.datasets.spec import DatasetSpec
@@ -32,6 +33,22 @@ def random_data(seed=0, samples=40, features=12, density=1.0):
     targets = X[:, :3].sum(axis=1) + rng.standard_normal(samples)
     signs = np.where(targets > np.median(targets), 1.0, -1.0)
     return (X if density == 1 else sparse.csr_matrix(X)), targets, signs
+
+
+class PlainPoisson:
+    """A user's datafit. Without the deviance's constant, the objective may have either sign."""
+
+    def value(self, z, y):
+        return np.exp(z) - y * z
+
+    def derivative(self, z, y):
+        return np.exp(z) - y
+
+    def curvature(self, z, y):
+        return np.exp(z)
+
+    def conjugate(self, u, y):
+        return xlogy(u + y, u + y) - (u + y)
 
 
 def save_matlab_73(name, fill):

@@ -46,7 +46,7 @@ def test_an_edit_to_a_module_of_helpers_renews_the_kernels_that_use_it(tmp_path)
 def test_kernels_follow_the_integer_width_of_scipys_blas():
     """No such build of SciPy is at hand, so its record of the build is imitated."""
     show = "from pnbench.numerics import compiled as c; "
-    show += "print(c.BLAS_INTEGER.__name__, c._fingerprint(c.kernel))"
+    show += "print(c.BLAS_INTEGER.__name__, c.fingerprint(c.kernel))"
     wide = "{'Build Dependencies': {'blas': {'cython blas ilp64': True}}}"
     usual, imitated = (
         subprocess.check_output([sys.executable, "-c", before + show], text=True).split()

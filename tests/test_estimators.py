@@ -13,7 +13,7 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 from sklearn.utils.estimator_checks import check_estimator
 
-from pnbench.estimators import Lasso, SparseLogisticRegression
+from pnbench.estimators import Lasso, LassoCV, SparseLogisticRegression, SparseLogisticRegressionCV
 
 pytestmark = pytest.mark.filterwarnings("error:wspn did not converge")
 each_storage = pytest.mark.parametrize("density", [1.0, 0.4])
@@ -28,7 +28,11 @@ def saga(samples, alpha, l2=0.0, **options):
 
 
 @pytest.mark.filterwarnings("ignore::sklearn.exceptions.SkipTestWarning")
-@pytest.mark.parametrize("estimator", [Lasso(), SparseLogisticRegression()], ids=repr)
+@pytest.mark.parametrize(
+    "estimator",
+    [Lasso(), SparseLogisticRegression(), LassoCV(5, cv=3), SparseLogisticRegressionCV(5, cv=3)],
+    ids=repr,
+)
 def test_scikit_learns_own_checks(estimator):
     statuses = [check["status"] for check in check_estimator(estimator)]
     assert statuses.count("passed") > 40 and "failed" not in statuses
@@ -135,3 +139,41 @@ def test_bagging_with_a_rare_class():
     X, y = random_data(samples=60)[0], np.append(np.arange(59) % 2, 2)
     bag = BaggingClassifier(SparseLogisticRegression(0.02), 10, random_state=0).fit(X, y)
     assert bag.predict_proba(X).sum(axis=1) == pytest.approx(np.ones(60))
+
+
+@each_storage
+@with_and_without
+@pytest.mark.parametrize("positive", [False, True])
+def test_the_cross_validated_lasso_gives_scikit_learns_answer(density, fit_intercept, positive):
+    X, y, _ = random_data(samples=80, density=density)
+    weights, shared = np.linspace(1, 2, 80), {"cv": 4, "fit_intercept": fit_intercept}
+    ours = LassoCV(12, lower=0 if positive else None, **shared).fit(X, y + 1, weights)
+    theirs = linear_model.LassoCV(alphas=12, positive=positive, tol=1e-12, **shared)
+    theirs.fit(X, y + 1, weights)
+    np.testing.assert_allclose(ours.alphas_, theirs.alphas_, rtol=1e-9)
+    np.testing.assert_allclose(ours.mse_path_, theirs.mse_path_, rtol=1e-6)
+    assert ours.alpha_ == pytest.approx(theirs.alpha_)
+    np.testing.assert_allclose(ours.predict(X), theirs.predict(X), atol=1e-6)
+
+
+@pytest.mark.parametrize("classes", [2, 3])
+@pytest.mark.parametrize("scoring", [None, "accuracy"])
+def test_cross_validated_logistic_regression_agrees_with_a_grid_search(classes, scoring):
+    X, targets, _ = random_data(samples=90)
+    y, alphas = (
+        np.array(list("abc"))[targets.argsort().argsort() * classes // 90],
+        [0.1, 0.03, 0.003],
+    )
+    ours = SparseLogisticRegressionCV(alphas[::-1], cv=3, scoring=scoring, upper=1).fit(X, y)
+    options = {"cv": 3, "scoring": scoring or "neg_log_loss"}
+    theirs = GridSearchCV(SparseLogisticRegression(upper=1), {"alpha": alphas}, **options).fit(X, y)
+    np.testing.assert_allclose(ours.scores_.mean(1), theirs.cv_results_["mean_test_score"], 1e-5)
+    assert ours.alpha_ == theirs.best_params_["alpha"]
+    np.testing.assert_allclose(ours.predict_proba(X), theirs.predict_proba(X), atol=1e-7)
+    assert ours.coef_.max() <= 1
+
+
+@pytest.mark.parametrize("options", [{"alphas": 0}, {"alphas": []}, {"alphas": [-1]}, {"eps": 2}])
+def test_a_bad_grid_of_weights(options):
+    with pytest.raises(ValueError, match=f"LassoCV's {next(iter(options))} must be"):
+        LassoCV(**options).fit(*random_data()[:2])

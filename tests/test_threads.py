@@ -4,7 +4,6 @@ import multiprocessing
 import sys
 from concurrent.futures import ThreadPoolExecutor
 
-import numba
 import numpy as np
 import pytest
 from helpers import random_data
@@ -73,7 +72,7 @@ def test_callers_on_several_threads():
 @pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot fork")
 def test_a_fork_after_threads_have_run():
-    assert solved() and numba.threading_layer()
+    assert solved()
     child = multiprocessing.get_context("fork").Process(target=lambda: sys.exit(not solved()))
     child.start()
     child.join(300)

@@ -57,15 +57,15 @@ def _data() -> Iterator[tuple[np.ndarray, np.ndarray]]:
     stores = np.ascontiguousarray, np.asfortranarray, sparse.csr_matrix, sparse.csc_matrix
     for shape, store in product(_SHAPES, stores):
         X = rng.standard_normal(shape) * (rng.random(shape) < 0.2)
-        yield store(X), np.sign(X[:, :9].sum(axis=1) + rng.normal(0, 0.3, shape[0]))
+        yield store(X), 1.0 * (X[:, :9].sum(axis=1) > rng.normal(0, 0.3, shape[0]))
 
 
 def _l1() -> Iterator[Problem]:
-    builders = problems.logistic, problems.least_squares
+    builders = problems.logistic, problems.least_squares, problems.poisson, problems.huber
     for (X, y), build, intercept in product(_data(), builders, (False, True)):
         factors = {"penalty_factors": np.linspace(0.5, 2, X.shape[1])}
         weights = {"sample_weight": np.linspace(0.5, 2, len(y))}
-        for options in {}, factors, weights, factors | weights:
+        for options in {}, weights, factors | {"lower": -1.0}:
             l1 = problems.lambda_max(build(X, y, intercept=intercept, **options)) / 30
             yield (problem := build(X, y, l1, intercept=intercept, **options))
             solve_path(problem, "wspn", l1 * np.geomspace(30, 1, 5), max_iterations=20)
@@ -81,7 +81,7 @@ def _structured() -> Iterator[Problem]:
 def _others() -> Iterator[Problem]:
     rng = np.random.default_rng(0)
     for (X, y), dirty in product(_data(), (False, True)):
-        yield problems.multitask(X, y + (rng.random(len(y)) < 0.3), 0.005, 0.01, dirty=dirty)
+        yield problems.multitask(X, 2 * y + (rng.random(len(y)) < 0.3), 0.005, 0.01, dirty=dirty)
     for side, weight in product((8, 150), (0.02, 0.2)):
         yield problems.covariance(problems.sample_covariance(rng.random((40, side)) * 3), weight)
     yield problems.mrf(rng.integers(3, size=(40, 4)), 0.1, 0.1)

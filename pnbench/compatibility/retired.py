@@ -4,7 +4,9 @@ import codecs
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
+import numba
 import numpy as np
 
 from pnbench.datasets.formats.streams import encoding_of
@@ -69,8 +71,16 @@ def survey(
     x: Vector, gradient: Vector, features: int, l1: float, least: int, growth: float
 ) -> tuple[Indices, float, float, float]:
     """Do what `select_working_set` does, with the l1 norm in place of the penalty's value."""
-    working, norm, _, residual = select_working_set(x, gradient, features, l1, least, growth)
+    terms = np.array([[l1, -np.inf, np.inf]])
+    working, norm, _, residual = select_working_set(x, gradient, features, terms, least, growth)
     return working, norm, float(np.abs(x[:features]).sum()), residual
+
+
+def choose_working_set(
+    x: Vector, gradient: Vector, l1: float, least: int, growth: float
+) -> tuple[Indices, float]:
+    """Return the working set, and the norm of the minimal subgradient on it."""
+    return survey(x, gradient, len(x), l1, least, growth)[:2]
 
 
 def is_small(loss: LinearLoss) -> bool:
@@ -93,3 +103,13 @@ def wide_encoding(opening: bytes) -> str | None:
     """Return the encoding of a text if it is UTF-16 or UTF-32, and else None."""
     encoding = codecs.lookup(encoding_of(opening[: len(opening) // 4 * 4])).name
     return encoding if encoding.startswith(("utf-16", "utf-32")) else None
+
+
+def threaded(function: Any) -> Any:
+    """Compile a kernel that loops over `prange`."""
+    return numba.njit(function, parallel=True)
+
+
+def add_products(block: Any, products: Any) -> None:
+    """Add the last rows of block·blockᵀ."""
+    products += block[len(block) - len(products) :] @ block.T

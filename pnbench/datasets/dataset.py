@@ -24,6 +24,8 @@ class Dataset:
     test: "Dataset | None" = None
     zero_based: bool = False
     reading: Reading | None = None
+    #: Whether `classes` or `threshold` has turned the labels into −1 and +1.
+    is_signed: bool = False
 
     @property
     def nonzeros(self) -> int:

@@ -16,6 +16,8 @@ from pnbench.numerics.arrays import Matrix, Vector
 from pnbench.problems.models.markov_field import StateSpace
 
 _NOISE = 0.3
+# Sparse rows give scores with heavy tails, and a few such counts would outweigh all others.
+_LARGEST_SCORE = 5.0
 _MODULE_SIZE = 25
 
 
@@ -82,5 +84,7 @@ def _field_samples(recipe: Generate, rng: Generator) -> Dataset:
 
 
 def _targets(recipe: Generate, scores: Vector, rng: Generator) -> Vector:
+    if recipe.kind == "counts":
+        return rng.poisson(np.exp(np.minimum(scores, _LARGEST_SCORE))).astype(np.float64)
     noisy = scores + _NOISE * rng.standard_normal(len(scores))
     return np.where(noisy > 0, 1.0, -1.0) if recipe.kind == "classification" else noisy

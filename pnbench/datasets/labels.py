@@ -81,7 +81,7 @@ def choose_classes(data: Dataset, positive: Any, negative: Any) -> Dataset:
     is_negative = ~is_positive if negative == "rest" else _among(data, negative)
     if (is_positive & is_negative).any():
         raise InputError(f"{data.source}: classes names the same label on both sides")
-    signed = replace(data, y=np.where(is_positive, 1.0, -1.0))
+    signed = replace(data, y=np.where(is_positive, 1.0, -1.0), is_signed=True)
     kept = is_positive | is_negative
     return signed if kept.all() else signed.take(np.flatnonzero(kept))
 
@@ -120,6 +120,15 @@ def two_classes(data: Dataset) -> Any:
             f"({listed}); name two, as in classes: [{names[0]}, {names[1]}] or [{names[0]}, rest]"
         )
     return data.y
+
+
+def counts(data: Dataset) -> Vector:
+    """Return the targets of a Poisson regression, in which two chosen classes count 0 and 1."""
+    targets = np.maximum(data.y, 0) if data.is_signed else real_targets(data)
+    for row in np.flatnonzero(targets < 0)[:1].tolist():
+        cause = "but Poisson regression needs counts of zero or more"
+        raise LabelError(f"{data.place(row)}: the target is {targets[row]:g}, {cause}")
+    return targets
 
 
 def real_targets(data: Dataset) -> Vector:

@@ -70,7 +70,7 @@ def _transposed(data: Dataset) -> Dataset:
 
 
 def _cut_at(data: Dataset, level: Any) -> Dataset:
-    return replace(data, y=np.where(real_targets(data) > level, 1.0, -1.0))
+    return replace(data, y=np.where(real_targets(data) > level, 1.0, -1.0), is_signed=True)
 
 
 def _leading(data: Dataset, rows: int | None, columns: int | None) -> Dataset:

@@ -14,7 +14,7 @@ Columns = Annotated[list[int | str], BeforeValidator(listed)]
 
 
 class Generate(Section):
-    kind: Literal["classification", "regression", "covariance", "mrf"] = "classification"
+    kind: Literal["classification", "regression", "counts", "covariance", "mrf"] = "classification"
     samples: Size = 1000
     features: Size = 100
     #: The share of entries that are nonzero.

@@ -12,7 +12,7 @@ import numba
 import numpy as np
 import scipy
 from numba.core import cgutils
-from numba.extending import intrinsic, register_jitable
+from numba.extending import intrinsic, overload, register_jitable
 
 from pnbench.system.environment import cache_folder
 
@@ -23,9 +23,6 @@ _blas = scipy.show_config("dicts").get("Build Dependencies", {}).get("blas", {})
 BLAS_INTEGER = np.int64 if _blas.get("cython blas ilp64") else np.int32
 
 _fingerprints: dict[str, str] = {}
-_ONLY_PRANGE = dict.fromkeys(
-    ("comprehension", "reduction", "inplace_binop", "setitem", "numpy", "stencil", "fusion"), False
-)
 
 
 def kernel(function: Function) -> Function:
@@ -41,17 +38,6 @@ def inlined(function: Function) -> Function:
 def inlined_sum(function: Function) -> Function:
     """Compile a small loop into its callers, with its sums free to be reordered."""
     return _compile(function, fastmath={"reassoc", "contract", "nsz"}, forceinline=True)
-
-
-def threaded(function: Function) -> Function:
-    """Compile a kernel that loops over `prange(parts)`. With one part it starts no thread."""
-    serial = _compile(function)
-    parallel = _compile(function, "-threads", parallel=dict(_ONLY_PRANGE))
-
-    def run(parts: int, *arguments: Any) -> Any:
-        return (parallel if parts > 1 else serial)(parts, *arguments)
-
-    return cast(Function, run)
 
 
 @intrinsic
@@ -71,16 +57,34 @@ def prefetch(context: Any, array: Any, index: Any) -> Any:
 
 def also_in_kernels(function: Function) -> Function:
     """Leave a helper plain Python, with no cost of dispatch, and let kernels call it too."""
-    _fingerprint(function)
+    fingerprint(function)
     return cast(Function, register_jitable(function))
 
 
-def _compile(function: Function, variant: str = "", **options: Any) -> Function:
+def in_kernels_instead_of(in_python: Function) -> Callable[[Function], Function]:
+    """Let kernels call the decorated loop in place of a function that is written in NumPy.
+
+    A kernel's `py_func` then runs with what cannot be compiled, such as a user's datafit.
+    """
+
+    def register(loop: Function) -> Function:
+        compiled = inlined_sum(loop)
+
+        def typed(*arguments: Any) -> Any:
+            return lambda *arguments: compiled(*arguments)
+
+        overload(in_python, strict=False, jit_options={"forceinline": True})(typed)
+        return compiled
+
+    return register
+
+
+def _compile(function: Function, **options: Any) -> Function:
     # numba notices edits to a kernel's own file only, not to the helpers that it inlines.
     # A cache folder named after all of their sources cannot go stale.
     root = Path(os.environ.get("NUMBA_CACHE_DIR") or cache_folder() / "kernels")
     previous = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(root / (_fingerprint(function) + variant))
+    numba.config.CACHE_DIR = str(root / fingerprint(function))
     try:
         options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
         lazy = numba.njit(**options)(function)
@@ -109,7 +113,7 @@ def _attach_cache(dispatcher: Any, function: Callable[..., Any]) -> None:
         dispatcher.enable_caching()
 
 
-def _fingerprint(function: Callable[..., Any]) -> str:
+def fingerprint(function: Callable[..., Any]) -> str:
     """Hash the function's file, this one, and those of the kernels that it imports."""
     module = function.__module__
     if module not in _fingerprints:

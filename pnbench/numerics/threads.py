@@ -1,34 +1,36 @@
 """Sharing a kernel's work among as many threads as BLAS may use.
 
-NumPy's BLAS, SciPy's BLAS and numba each keep threads that spin while they wait, and so take the
-cores from one another. Within a `Team` only numba's run, and each calls BLAS on its own part.
+NumPy's BLAS and SciPy's each keep threads that spin while they wait, and so take the cores from
+any others. Within a `Team` only its own threads run, and each calls BLAS on its own part. They are
+Python's, since kernels release the interpreter's lock, and a parallel loop is slow to compile.
 """
 
 import os
 import threading
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
 from functools import cache
 from importlib import import_module
-from typing import Any
+from typing import Any, TypeVar
 
 import numba
 from threadpoolctl import ThreadpoolController
 
-from pnbench.numerics.arrays import Vector
-from pnbench.numerics.compiled import inlined, kernel
+Part = TypeVar("Part")
 
 # Entries of a matrix. A smaller part would take little longer than handing it over does.
-_LEAST_PART = 2**17
+_LEAST_PART = 2**18
 
 
 class _State:
-    """The process's state. BLAS's limit is global, and numba's fallback pool has one caller."""
+    """The process's state, since BLAS's limit is global."""
 
-    def __init__(self, may_thread: bool = True) -> None:
-        self.lock = threading.Lock()
-        self.may_thread, self.has_threaded = may_thread, False
+    def __init__(self) -> None:
+        self.lock, self.pool = threading.Lock(), ThreadPoolExecutor(os.cpu_count())
         self.members = 0
         self.limits: list[tuple[Any, int]] = []
-        #: The thread that may use numba's pool, and that pool's size.
+        #: The thread that may use the pool, and into how many parts it may split its work.
         self.leader, self.size = 0, 1
 
 
@@ -36,9 +38,9 @@ _state = _State()
 
 
 def _after_fork() -> None:
-    """Turn threads off in a child whose parent has used them, which GNU OpenMP cannot survive."""
+    """Start afresh in a child, which has none of its parent's threads."""
     global _state
-    _state = _State(_state.may_thread and not _state.has_threaded)
+    _state = _State()
 
 
 if hasattr(os, "register_at_fork"):
@@ -73,9 +75,7 @@ class Team:
                 library.set_num_threads(1)
             # Apple's BLAS shows no pool, and another package may bring one that has no threads.
             allowed = max((count for _, count in counts), default=_most_threads())
-            state.size = (
-                min(allowed, _most_threads(), self._limit or allowed) if state.may_thread else 1
-            )
+            state.size = min(allowed, _most_threads(), self._limit or allowed)
             state.leader = threading.get_ident()
 
     def __exit__(self, *exception: object) -> None:
@@ -90,21 +90,30 @@ class Team:
 
 
 def parts_for(entries: float) -> int:
-    """Return the number of parts into which a `threaded` kernel should split so many entries."""
+    """Return the number of parts into which the work on so many entries should be split."""
     if _state.size == 1 or entries < 2 * _LEAST_PART or _state.leader != threading.get_ident():
         return 1
-    _state.has_threaded = True
     return min(_state.size, int(entries / _LEAST_PART))
 
 
-@kernel
-def add_to(source: Vector, target: Vector) -> None:
-    """Add one part's sums to another's."""
-    for i in range(len(target)):
-        target[i] += source[i]
+def share(count: int, part: int, parts: int) -> slice:
+    """Return one of several equal parts of `count` items."""
+    return slice(count * part // parts, count * (part + 1) // parts)
 
 
-@inlined
-def share(count: int, part: int, parts: int) -> tuple[int, int]:
-    """Return the range of one of several equal parts of `count` items."""
-    return count * numba.int64(part) // parts, count * (numba.int64(part) + 1) // parts
+def in_parts(work: Callable[[slice], Part], count: int, parts: int) -> list[Part]:
+    """Call `work` on equal parts of `count` items, each in a thread of its own."""
+    if (parts := min(parts, count)) <= 1:
+        return [work(slice(0, count))]
+    others = [
+        _state.pool.submit(copy_context().run, work, share(count, part, parts))
+        for part in range(1, parts)
+    ]
+    return [work(share(count, 0, parts)), *(other.result() for other in others)]
+
+
+def added(results: list[Any]) -> Any:
+    """Add up the arrays that the parts have returned, in the first of them."""
+    for other in results[1:]:
+        results[0] += other
+    return results[0]

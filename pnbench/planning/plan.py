@@ -51,6 +51,11 @@ class Case:
     def key(self) -> str:
         return digest(repr(self))[:12]
 
+    @property
+    def title(self) -> str:
+        """Return the data set's title, and the variant if the config has any."""
+        return ", ".join(filter(None, [self.dataset.title, self.variant]))
+
 
 @dataclass(frozen=True)
 class Run:

@@ -8,13 +8,13 @@ import numpy as np
 
 from pnbench import problems
 from pnbench.datasets.dataset import Dataset
-from pnbench.datasets.labels import labels_of, real_targets, two_classes
+from pnbench.datasets.labels import counts, labels_of, real_targets, two_classes
 from pnbench.errors import InputError, LabelError
 from pnbench.inputs.plugins import describe_failure, load_plugin, plugin_file
 from pnbench.numerics.arrays import Vector
 from pnbench.planning.formula import evaluate
 from pnbench.planning.plan import Case
-from pnbench.planning.problem_spec import GroupSpec, ProblemSpec
+from pnbench.planning.problem_spec import Bound, GroupSpec, ProblemSpec
 from pnbench.problems import Group, Problem
 from pnbench.problems.matrices.data_matrix import DataMatrix
 
@@ -28,7 +28,8 @@ def build_problem(
     samples, features = data.X.shape
 
     def lambda_max() -> float:
-        return problems.lambda_max(build())
+        # A covariance problem needs a weight, on which lambda_max does not depend.
+        return problems.lambda_max(build(l1=1.0) if spec.type == "covariance" else build())
 
     values = {"N": lambda: samples, "D": lambda: features, "lambda_max": lambda_max}
     values |= {"n": values["N"], "p": values["D"]}
@@ -51,24 +52,30 @@ def starting_point(case: Case, problem: Problem) -> Vector:
             raise InputError(
                 f"start has {len(start.values)} values for {problem.loss.size} variables"
             )
-        return np.array(start.values)
+        return problem.penalty.project(np.array(start.values))
     if start.normal is not None:
         rng = np.random.default_rng(case.seed + case.start_seed)
-        return start.normal * rng.standard_normal(problem.loss.size)
-    return problem.loss.start()
+        return problem.penalty.project(start.normal * rng.standard_normal(problem.loss.size))
+    return problem.start()
 
 
-def _regression(spec: ProblemSpec, data: Dataset) -> Builder:
-    is_logistic = spec.type == "logistic"
-    make = problems.logistic if is_logistic else problems.least_squares
+def _regression(
+    make: Builder, targets: Callable[[Dataset], Vector], spec: ProblemSpec, data: Dataset
+) -> Builder:
     # The readers have checked the numbers, so the matrix need not be read again.
-    X, y = DataMatrix(data.X), two_classes(data) if is_logistic else real_targets(data)
+    X, y = DataMatrix(data.X), targets(data)
+    options = {"lower": _bound(spec.lower, -np.inf), "upper": _bound(spec.upper, np.inf)}
+    options |= {"delta": spec.delta} if "delta" in spec.model_fields_set else {}
 
     def build(group: float = 0.0, **weights: Any) -> Problem:
         groups = _group(spec.group, group, X.shape[1]) if spec.group else None
-        return make(X, y, group=groups, intercept=spec.intercept, **weights)
+        return make(X, y, group=groups, intercept=spec.intercept, **options, **weights)
 
     return build
+
+
+def _bound(bound: Bound, infinity: float) -> Any:
+    return [infinity if b is None else b for b in bound] if isinstance(bound, list) else bound
 
 
 def _group(spec: GroupSpec, weight: float, features: int) -> Group:
@@ -86,7 +93,7 @@ def _covariance(spec: ProblemSpec, data: Dataset) -> Builder:
 
     def build(l1: float | None = None) -> Problem:
         if not l1:
-            raise InputError("a covariance problem needs a positive l1, given without lambda_max")
+            raise InputError("a covariance problem needs a positive l1")
         try:
             return problems.covariance(S, l1, spec.start, penalize_diagonal=spec.penalize_diagonal)
         except InputError as error:
@@ -135,8 +142,10 @@ def _own(spec: ProblemSpec, data: Dataset) -> Builder:
 
 
 _BUILDERS: dict[str, Callable[[ProblemSpec, Dataset], Builder]] = {
-    "logistic": _regression,
-    "least-squares": _regression,
+    "logistic": partial(_regression, problems.logistic, two_classes),
+    "least-squares": partial(_regression, problems.least_squares, real_targets),
+    "poisson": partial(_regression, problems.poisson, counts),
+    "huber": partial(_regression, problems.huber, real_targets),
     "covariance": _covariance,
     "mrf": _mrf,
     "multitask": _multitask,

@@ -1,5 +1,7 @@
 """How a config states a problem."""
 
+import math
+from contextlib import suppress
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
@@ -10,10 +12,13 @@ from pnbench.inputs.validation import PlacedError, Section, listed
 from pnbench.planning.formula import check_formula
 
 _WEIGHTS = ("l1", "l2", "tv", "group")
+_LINEAR = {*_WEIGHTS, "intercept", "path", "lower", "upper"}
 #: The keys that each type of problem takes.
 TYPES = {
-    "logistic": {*_WEIGHTS, "intercept", "path"},
-    "least-squares": {*_WEIGHTS, "intercept", "path"},
+    "logistic": _LINEAR,
+    "least-squares": _LINEAR,
+    "poisson": _LINEAR,
+    "huber": {*_LINEAR, "delta"},
     "covariance": {"l1", "input", "start", "penalize_diagonal", "path"},
     "mrf": {"group", "l2", "states"},
     "multitask": {"l1", "l2", "group", "dirty", "cross_validate", "path"},
@@ -32,6 +37,21 @@ def _checked_weight(weight: float | str) -> float | str:
     return weight
 
 
+def _without(infinity: float) -> BeforeValidator:
+    """Return a validator that turns an infinite bound into None, which JSON can store."""
+
+    def replaced(bound: Any) -> Any:
+        if isinstance(bound, list):
+            return [replaced(each) for each in bound]
+        with suppress(ValueError):
+            # YAML spells it `.inf`, which reaches us as text.
+            return None if float(str(bound).lower().replace(".inf", "inf")) == infinity else bound
+        return bound
+
+    return BeforeValidator(replaced)
+
+
+Bound = float | list[float | None] | None
 Weight = Annotated[float | str, AfterValidator(_checked_weight)]
 Candidates = Annotated[list[Annotated[float, Field(ge=0)]], BeforeValidator(listed)]
 
@@ -66,6 +86,11 @@ class ProblemSpec(Section):
     group: GroupSpec | None = None
     #: Unpenalised, and the last entry of x.
     intercept: bool = False
+    #: One bound for all columns or one for each, where None is no bound.
+    lower: Annotated[Bound, _without(-math.inf)] = None
+    upper: Annotated[Bound, _without(math.inf)] = None
+    #: The threshold of Huber's loss.
+    delta: Annotated[float, Field(gt=0)] = 1.0
     #: Time so many l1 weights in one call, from lambda_max down to `l1`; or, with 1, `l1` alone.
     path: Annotated[int, Field(ge=1, le=1000)] | None = None
     #: What a covariance problem's data are; by default a square matrix is a covariance.
@@ -87,8 +112,13 @@ class ProblemSpec(Section):
         for key in sorted(self.model_fields_set - taken - {"type"}):
             cause = f"a {self.type} problem takes only {', '.join(sorted(taken))}"
             raise PlacedError((key,), cause)
-        if self.type == "covariance" and (self.path or 1) > 1:
-            raise PlacedError(("path",), "a covariance problem takes only `path: 1`")
+        if (
+            isinstance(self.lower, float)
+            and isinstance(self.upper, float)
+            and self.lower > self.upper
+        ):
+            cause = f"the bounds cross: lower is {self.lower:g} and upper is {self.upper:g}"
+            raise PlacedError(("lower",), cause)
         if group := self.group:
             layouts = sum(layout is not None for layout in (group.size, group.indices))
             if self.type in ("mrf", "multitask") and (layouts or group.count):

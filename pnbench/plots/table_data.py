@@ -221,7 +221,8 @@ def speed_sheet(results: Results, spec: SpeedTable) -> Sheet | None:
         return None
     with np.errstate(divide="ignore"):
         mean = float(np.exp(np.mean(np.log(ratios))))
-    rows.append([*map(Cell, ["geometric mean", *[""] * len(columns), number(mean)])])
+    for name, value in ("median", float(np.median(ratios))), ("geometric mean", mean):
+        rows.append([*map(Cell, [name, *[""] * len(columns), number(value)])])
     note = (
         f"Median seconds to the tightest tolerance. Ratio: the fastest other solver over {spec.of}."
     )

@@ -6,7 +6,8 @@ from pnbench.problems.models.markov_field import mrf
 from pnbench.problems.models.multitask import multitask
 from pnbench.problems.models.network import cnn
 from pnbench.problems.models.polynomials import polynomial
-from pnbench.problems.models.regression import lambda_max, least_squares, logistic
+from pnbench.problems.models.regression import huber, least_squares, linear_model, logistic, poisson
+from pnbench.problems.optimality.null_model import lambda_max
 from pnbench.problems.penalties.base import L1, Penalty
 from pnbench.problems.penalties.structured import Group
 from pnbench.problems.penalties.terms import Term
@@ -23,11 +24,14 @@ __all__ = [
     "Term",
     "cnn",
     "covariance",
+    "huber",
     "lambda_max",
     "least_squares",
+    "linear_model",
     "logistic",
     "mrf",
     "multitask",
+    "poisson",
     "polynomial",
     "sample_covariance",
 ]

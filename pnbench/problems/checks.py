@@ -9,6 +9,7 @@ from scipy import sparse
 from pnbench.errors import InputError
 from pnbench.numerics.arrays import DenseOrSparse, Matrix, Vector
 from pnbench.problems.matrices.data_matrix import DataMatrix
+from pnbench.problems.penalties.bounds import Bounds
 from pnbench.problems.perturbation import perturbed_data, perturbed_weight
 
 
@@ -47,6 +48,35 @@ def checked_targets(y: Any, samples: int) -> Vector:
     return perturbed_data(np.array(targets))
 
 
+def checked_counts(y: Any, samples: int) -> Vector:
+    counts = checked_targets(y, samples)
+    for row in np.flatnonzero(counts < 0)[:1]:
+        cause = "but Poisson regression needs counts of zero or more"
+        raise InputError(f"y[{row}] is {counts[row]:g}, {cause}")
+    return counts
+
+
+def checked_bounds(lower: Any, upper: Any, columns: int) -> Bounds | None:
+    """Return a lower and an upper bound for each column, or None if none is finite."""
+    if lower is None and upper is None:
+        return None
+    sides = []
+    for name, given, free in ("lower", lower, -np.inf), ("upper", upper, np.inf):
+        side = _numbers(name, free if given is None else given)
+        if side.shape not in ((), (columns,)):
+            raise InputError(f"{name} has shape {side.shape}, but X has {columns} columns")
+        for index in np.flatnonzero(np.isnan(side) | (side == -free))[:1]:
+            place = f"{name}[{index}]" if side.ndim else name
+            raise InputError(f"{place} must be a number or {free}, not {side.flat[index]}")
+        sides.append(side)
+    bounds = Bounds(*(np.full(columns, side) for side in sides))
+    for j in np.flatnonzero(bounds.lower > bounds.upper)[:1]:
+        place = f" for column {j}" if sides[0].ndim or sides[1].ndim else ""
+        cause = f"lower is {bounds.lower[j]:g} and upper is {bounds.upper[j]:g}"
+        raise InputError(f"the bounds cross{place}: {cause}")
+    return bounds if any(np.isfinite(side).any() for side in sides) else None
+
+
 def checked_factors(name: str, factors: Any, count: int, what: str) -> Vector:
     """Return one finite number, zero or more, for each of `count` rows or columns."""
     checked = np.array(_numbers(name, factors))
@@ -58,22 +88,22 @@ def checked_factors(name: str, factors: Any, count: int, what: str) -> Vector:
     return checked
 
 
-def by_column_names(factors: Any, columns: Any) -> Any:
-    """Put penalty factors that carry names, as a Series or a dict does, in the columns' order."""
-    if not hasattr(factors, "keys"):
-        return factors
-    names, values = list(factors.keys()), [value for _, value in factors.items()]
+def by_column_names(given: Any, columns: Any, what: str = "penalty_factors") -> Any:
+    """Put numbers that carry names, as a Series or a dict does, in the columns' order."""
+    if not hasattr(given, "keys"):
+        return given
+    names, values = list(given.keys()), [value for _, value in given.items()]
     is_numbered = names == list(range(len(names)))
     if columns is None and not is_numbered:
-        raise InputError("penalty_factors has names, but X has none; pass an array instead")
+        raise InputError(f"{what} has names, but X has none; pass an array instead")
     columns = names if columns is None else list(columns)
     if names == columns or (is_numbered and set(names) != set(columns)):
         return values
     by_name = dict(zip(names, values, strict=True))
     for name in (name for name in columns if name not in by_name):
-        raise InputError(f"penalty_factors has no entry for the column {name!r}")
+        raise InputError(f"{what} has no entry for the column {name!r}")
     if not len(by_name) == len(names) == len(set(columns)) == len(columns):
-        raise InputError("penalty_factors should name each column of X once, and nothing else")
+        raise InputError(f"{what} should name each column of X once, and nothing else")
     return [by_name[name] for name in columns]
 
 

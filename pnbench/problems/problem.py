@@ -43,6 +43,10 @@ class Problem:
     #: Further numbers to record for each iterate, such as a test error.
     scores: Callable[[Vector], dict[str, float]] | None = None
 
+    def start(self) -> Vector:
+        """Return the default starting point, which is the loss's own moved within any bounds."""
+        return self.penalty.project(self.loss.start())
+
     def objective(self, x: Vector) -> float:
         """Return F(x)."""
         return self.loss.value(x) + self.penalty.value(x)

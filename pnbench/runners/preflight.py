@@ -66,13 +66,17 @@ def _survey(runs: list[Run], download_limit: int | None) -> Survey:
     _check_start(case, problem)
     _check_path(case, problem)
     if case.stop.metric == "gap" and not problem.loss.has_lower_bound:
-        cause = "this problem has no certified optimum to measure a gap from; use residual"
+        cause = (
+            f"the problem on {case.title} has no certified optimum to measure a gap from, which "
+            "takes l2, or a datafit's `conjugate`, or a loss's `lower_bound`; use residual"
+        )
         raise PlacedError(("stop", "metric"), cause)
     for method in {run.method.label: run.method for run in runs}.values():
         try:
             require_fit(method.short_name, create_solver(method.name, method.options), problem)
         except InputError as error:
-            raise PlacedError(method.place, str(error)) from None
+            where = f"on {case.title}, " if case.variant else ""
+            raise PlacedError(method.place, f"{where}{error}") from None
     facts = _facts(data, problem) | _landscape(case, problem)
     return Survey(content, facts=facts | {"read": describe(data, case.dataset)})
 
@@ -94,7 +98,7 @@ def _check_path(case: Case, problem: Problem) -> None:
     try:
         path_weights(problem, case.problem.path)
     except InputError as error:
-        raise PlacedError(("problem", "path"), f"{case.dataset.title}: {error}") from None
+        raise PlacedError(("problem", "path"), f"{case.title}: {error}") from None
 
 
 def _landscape(case: Case, problem: Problem) -> dict[str, Any]:

@@ -195,19 +195,18 @@ class Progression:
                 # There is no run whose log could take it.
                 inform(report.output.decode(errors="replace").rstrip())
             if index in late:
-                warn(f"{case.dataset.title}: {_CERTIFIED_TOO_LATE}")
+                warn(f"{case.title}: {_CERTIFIED_TOO_LATE}")
             if report.error:
                 obstacles[case.key] = f"the case could not be prepared: {report.error}"
                 continue
             self.prepared[case.key] = report.value
             reference, stop = report.value.reference, case.stop
             if stop.metric == "gap" and reference is None:
-                cause = _NOT_CERTIFIED
-                cause = _CERTIFIED_TOO_LATE if index in late else cause
+                cause = _CERTIFIED_TOO_LATE if index in late else _NOT_CERTIFIED
                 obstacles[case.key] = cause if report.value.has_minimiser else NO_MINIMISER
             elif stop.metric == "gap" and min(stop.tolerances, default=1) < reference.accuracy:
                 warn(
-                    f"{case.dataset.title}: F* is certified to {reference.accuracy:.1e} only, "
+                    f"{case.title}: F* is certified to {reference.accuracy:.1e} only, "
                     "so no tighter gap counts as met"
                 )
 

@@ -55,7 +55,7 @@ class Admm:
             z = unprojected.copy()
             project_dual(stack.segments, z, 1.0)
             previous, u = u, (unprojected - z) / rho
-            yield Step(inner.point.x, steps)
+            yield Step(problem.penalty.project(inner.point.x), steps)
             # Ever rarer changes, since ADMM is known to converge once the penalty settles.
             if self.adaptive and k >= adapt_at:
                 adapt_at = k + 5 + k // 10

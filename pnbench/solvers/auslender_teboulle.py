@@ -31,7 +31,8 @@ class AuslenderTeboulle:
             previous = point
             for step in shrinking(step, self.beta):  # noqa: B020
                 leap = problem.penalty.prox(z - step / theta * y.gradient, step / theta)
-                x = averaged(previous.x, leap, theta)
+                # Rounding may take an average past a bound.
+                x = problem.penalty.project(averaged(previous.x, leap, theta))
                 if trial := under_quadratic(y, x, step):
                     break
             else:

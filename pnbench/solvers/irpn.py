@@ -11,7 +11,7 @@ from pydantic import Field
 from pnbench.numerics.arrays import Vector
 from pnbench.problems import Problem
 from pnbench.solvers.base import Count, Fraction, Positive, Step, Traits, with_design
-from pnbench.solvers.needs import L1_PENALTY, WEIGHTED_MODEL
+from pnbench.solvers.needs import DATAFIT, SEPARABLE
 from pnbench.solvers.parts.line_search import armijo
 from pnbench.solvers.parts.newton_model import NewtonModel
 from pnbench.solvers.parts.ordering import Order, sweep_order
@@ -22,7 +22,7 @@ from pnbench.solvers.parts.published_sweeps import published_sweeps
 class Irpn:
     """Proximal Newton with the Hessian regularised by c·residual^rho."""
 
-    traits: ClassVar = Traits((WEIGHTED_MODEL, L1_PENALTY), "columns", convert=with_design)
+    traits: ClassVar = Traits((DATAFIT, SEPARABLE), "columns", convert=with_design)
 
     rho: Annotated[float, Field(ge=0, le=1)] = 0.5
     c: Positive = 1e-6

@@ -13,8 +13,9 @@ from pnbench.numerics.compiled import kernel
 from pnbench.problems import L1, Point, Problem
 from pnbench.problems.matrices.lines import add_line, dot
 from pnbench.problems.penalties.base import soft_threshold
+from pnbench.problems.penalties.bounds import Bounds, within
 from pnbench.solvers.base import Count, Fraction, Memory, Positive, Step, Traits
-from pnbench.solvers.needs import COVARIANCE, L1_PENALTY
+from pnbench.solvers.needs import COVARIANCE, SEPARABLE
 from pnbench.solvers.parts.line_search import Accepted, armijo, linear_change, shrinking, try_step
 from pnbench.solvers.parts.ordering import Order, sweep_order
 from pnbench.solvers.parts.quasi_newton import LimitedMemory, LowRank
@@ -27,7 +28,7 @@ _SETTLED_SHARE, _SWEEPS_PER_ROUND, _MOST_ROUNDS = 1e-3, 20, 500
 class Lhac:
     """Coordinate descent on an L-BFGS model; a rejected step raises the prox parameter."""
 
-    traits: ClassVar = Traits((L1_PENALTY,))
+    traits: ClassVar = Traits((SEPARABLE,))
 
     memory: Memory = 10
     order: Order = "random"
@@ -45,22 +46,27 @@ class Lhac:
     diagnostics: bool = False
 
     def iterate(self, problem: Problem, x: Vector, rng: Generator) -> Iterator[Step]:
-        l1 = cast(L1, problem.penalty).weights(len(x))
+        l1, bounds = cast(L1, problem.penalty.separable).weights(len(x)), problem.penalty.bounds
         pairs = LimitedMemory(len(x), self.memory)
         point = problem.loss.at(x)
         published = 6 if COVARIANCE.met(problem) else 4
         divisor = published if self.gamma_divisor == "published" else self.gamma_divisor
         for k in count():
-            working = np.flatnonzero((point.x != 0) | (np.abs(point.gradient) > l1))  # (6.3)
+            is_free = (point.x != 0) | (np.abs(point.gradient) > l1)  # (6.3)
+            if bounds:
+                # Like a zero, a variable at a bound is left out while it is optimal there.
+                moves = problem.penalty.prox(point.x - point.gradient, 1.0) != point.x
+                is_free &= moves | ~bounds.are_active(point.x)
+            working = np.flatnonzero(is_free)
             if not len(working):
                 return
             sweeps = min(max(1 + k // self.memory, self.min_sweeps), self.max_sweeps)  # (7.3)
             hessian = pairs.hessian(pairs.scale / divisor if len(pairs) else None)
-            model = _WorkingModel(point, hessian, l1, working)
+            model = _WorkingModel(point, hessian, l1, working, bounds)
             accepted = self._step(problem, point, model, sweeps, rng)
             previous, point, found = point, accepted.point if accepted else point, None
             if self.diagnostics:
-                whole = _WorkingModel(previous, hessian, l1, np.arange(len(x)))
+                whole = _WorkingModel(previous, hessian, l1, np.arange(len(x)), bounds)
                 found = {"subproblem_error": whole.error_at(model.inflation, point.x)}
             length = accepted.step if accepted and self.step_rule == "armijo" else None
             yield Step(point.x, model.steps, step_length=length, diagnostics=found)
@@ -97,12 +103,20 @@ class LhacL(Lhac):
 class _WorkingModel:
     """The model (6.1) on the working set: γI + QQ̂, with a row of Q and of Q̂ᵀ for each member."""
 
-    def __init__(self, point: Point, hessian: LowRank, l1: Vector, working: Indices) -> None:
+    def __init__(
+        self,
+        point: Point,
+        hessian: LowRank,
+        l1: Vector,
+        working: Indices,
+        bounds: Bounds | None = None,
+    ) -> None:
         self._x, self._working, self._gamma = point.x, working, hessian.scale
         self._q = _columns_as_rows(hessian.basis, working)
         self._q_hat = self._q @ hessian.core
         self._low_rank_diagonal = np.einsum("ij,ij->i", self._q, self._q_hat)
         self._linear = point.x[working], point.gradient[working], l1[working]
+        self._bounds = bounds and Bounds(bounds.lower[working], bounds.upper[working])
         self.steps = 0
         self.moved = False
         #: The factor on γI in the latest solve.
@@ -115,7 +129,7 @@ class _WorkingModel:
         self.inflation, model, start = inflation, self._inflated(inflation), self._linear[0]
         u, image = start.copy(), np.zeros(self._q.shape[1])
         for _ in range(sweeps):
-            _sweep(model, self._linear, sweep_order(order, len(u), rng), u, image)
+            _sweep(model, self._linear, self._bounds, sweep_order(order, len(u), rng), u, image)
         self.steps += sweeps * len(u)
         d = u - start
         self.moved = bool(d.any())
@@ -131,7 +145,7 @@ class _WorkingModel:
         for _ in range(_MOST_ROUNDS):
             before, image_before = u.copy(), image.copy()
             for _ in range(_SWEEPS_PER_ROUND):
-                _sweep(model, self._linear, order, u, image)
+                _sweep(model, self._linear, self._bounds, order, u, image)
             # A quadratic changes by its gradient at the midpoint times the move.
             slope = gradient + model[0] * ((before + u) / 2 - start)
             slope += self._q @ ((image_before + image) / 2)
@@ -160,6 +174,7 @@ def _columns_as_rows(matrix: Matrix, columns: Indices) -> Matrix:
 def _sweep(
     model: tuple[float, Matrix, Matrix, Vector],
     linear: tuple[Vector, Vector, Vector],
+    bounds: Bounds | None,
     order: Indices,
     u: Vector,
     image: Vector,
@@ -170,6 +185,7 @@ def _sweep(
     for j in order:
         derivative = gradient[j] + gamma * (u[j] - x[j]) + dot(q, j, image)
         moved = soft_threshold(u[j] - derivative / diagonal[j], l1[j] / diagonal[j])
+        moved = within(bounds, j, moved)
         if moved != u[j] and diagonal[j] > 0:
             add_line(q_hat, j, moved - u[j], image)
             u[j] = moved

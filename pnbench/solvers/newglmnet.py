@@ -9,7 +9,7 @@ from numpy.random import Generator
 from pnbench.numerics.arrays import Vector
 from pnbench.problems import Problem
 from pnbench.solvers.base import Count, Fraction, Positive, Step, Traits, with_design
-from pnbench.solvers.needs import L1_PENALTY, WEIGHTED_MODEL
+from pnbench.solvers.needs import DATAFIT, SEPARABLE
 from pnbench.solvers.parts.line_search import armijo
 from pnbench.solvers.parts.newton_model import NewtonModel
 from pnbench.solvers.parts.ordering import Order, sweep_order
@@ -20,7 +20,7 @@ from pnbench.solvers.parts.published_sweeps import published_sweeps
 class NewGlmnet:
     """Proximal Newton whose inner tolerance tightens whenever one sweep meets it."""
 
-    traits: ClassVar = Traits((WEIGHTED_MODEL, L1_PENALTY), "columns", convert=with_design)
+    traits: ClassVar = Traits((DATAFIT, SEPARABLE), "columns", convert=with_design)
 
     nu: Positive = 1e-12
     inner_tolerance: Positive = 0.1

@@ -9,14 +9,14 @@ import numpy as np
 from numpy.random import Generator
 
 from pnbench.numerics.arrays import Indices, Matrix, Vector
-from pnbench.numerics.compiled import kernel
+from pnbench.numerics.compiled import also_in_kernels, in_kernels_instead_of, kernel
 from pnbench.problems import Problem
+from pnbench.problems.datafits.compiled import curvature_at, derivative_at, for_datafit
 from pnbench.problems.losses.linear import LinearLoss
-from pnbench.problems.losses.sample_losses import curvature_at, derivative_at
 from pnbench.problems.matrices.lines import add_line, dot
 from pnbench.problems.penalties.base import weight_at
 from pnbench.solvers.base import Memory, NonNegative, Positive, Step, Traits
-from pnbench.solvers.needs import AFFINE_MODEL, ONE_L1, l1_weights
+from pnbench.solvers.needs import DATAFIT, NO_BOUNDS, ONE_L1, UNWEIGHTED, l1_weights
 from pnbench.solvers.parts.epochs import (
     LinearAnchor,
     LinearModel,
@@ -26,14 +26,15 @@ from pnbench.solvers.parts.epochs import (
     estimate_gradient,
     linear_model,
     rough_lipschitz,
+    rows_of,
     sample_at,
     sampled_smoothness,
 )
 from pnbench.solvers.parts.mini_batches import MiniBatches, for_sampling
 from pnbench.solvers.parts.orthant import Rule, orthant_step, pseudo_gradient, take_step
 
-# An epoch that ends this far above the best objective is undone. Less would undo mere noise.
-_TOLERATED_RISE = 1.1
+# An epoch that ends this share above the best objective is undone. Less would undo mere noise.
+_TOLERATED_RISE = 0.1
 # A move is wild if smoothness allows it to raise the objective by this factor.
 _WILD_RISE = 1e6
 # A direction with less than this share of its curvature left depends on the earlier ones.
@@ -96,7 +97,7 @@ class OpdaQn(MiniBatches):
 
     @property
     def traits(self) -> Traits:
-        return Traits((AFFINE_MODEL, ONE_L1), "rows", convert=for_sampling)
+        return Traits((DATAFIT, UNWEIGHTED, NO_BOUNDS, ONE_L1), "rows", convert=for_sampling)
 
     def iterate(self, problem: Problem, x: Vector, rng: Generator) -> Iterator[Step]:
         loss = cast(LinearLoss, problem.loss)
@@ -121,21 +122,22 @@ class OpdaQn(MiniBatches):
             epoch = self.epoch(loss, point.x, self.reference, rng)
             data = linear_model(loss), anchor_at(point), epoch.batches, epoch.shares
             options = self.step or 0.1, l1_weights(problem), damping * smoothness, self.printed
-            reference, updates = _epoch(data, curvature, options, schedule, x, rng)
+            reference, updates = for_datafit(_epoch, loss.datafit)(
+                data, curvature, options, schedule, x, rng
+            )
             per_sketch = 1 if self.counting == "visits" else width + 0.5
             loss.work.passes += (
                 (len(epoch.batches) + updates * per_sketch) * epoch.batches.shape[1] / loss.samples
             )
             # The next epoch evaluates this point anyway, so only a wild one is looked at first.
             move = reference - point.x
-            is_tame = not is_guarded or smoothness * (move @ move) < _WILD_RISE * lowest
+            is_tame = not is_guarded or smoothness * (move @ move) < _WILD_RISE * abs(lowest)
             if is_tame:
                 yield Step(reference, len(epoch.batches))
             point = loss.at(reference)
-            if (
-                is_guarded
-                and not (objective := problem.objective_at(point)) <= _TOLERATED_RISE * lowest
-            ):
+            if is_guarded and not (
+                objective := problem.objective_at(point)
+            ) <= lowest + _TOLERATED_RISE * abs(lowest):
                 # A batch has missed some curvature. Trust the sketches less, and go back.
                 point, x, damping = best, best.x.copy(), min(10 * damping, 1.0)
                 for array in curvature[:3]:
@@ -202,7 +204,7 @@ def _assign(target: Vector, source: Vector) -> None:
         target[j] = source[j]
 
 
-@kernel
+@also_in_kernels
 def _sketch_hessian(
     model: LinearModel,
     batch: Indices,
@@ -213,19 +215,47 @@ def _sketch_hessian(
     image: Matrix,
 ) -> float:
     """Fill `image` with the batch's Hessian times the sketch; return the scale of (20), or 0."""
-    kind, rows, targets, ridge = model
+    _begin_image(model[3], damping, is_free, sketch, image)
+    _add_products(model, batch, x, sketch, image)
+    return _end_image(is_free, sketch, image)
+
+
+@kernel
+def _begin_image(
+    ridge: float | Vector, damping: float, is_free: Vector, sketch: Matrix, image: Matrix
+) -> None:
     for row in range(len(sketch)):
-        for j in range(len(x)):
+        for j in range(len(is_free)):
             sketch[row, j] = sketch[row, j] if is_free[j] else 0.0
             image[row, j] = (2 * weight_at(ridge, j) + damping) * sketch[row, j]
+
+
+def _add_products(
+    model: LinearModel, batch: Indices, x: Vector, sketch: Matrix, image: Matrix
+) -> None:
+    rows = rows_of(model, batch, len(x))
+    weights = model[0].curvature(rows @ x, model[2][batch]) / len(batch)
+    image += (rows.T @ (weights[:, None] * (rows @ sketch.T))).T
+
+
+@in_kernels_instead_of(_add_products)
+def _add_products_loop(
+    model: LinearModel, batch: Indices, x: Vector, sketch: Matrix, image: Matrix
+) -> None:
+    datafit, rows, targets, _ = model
     for position in range(len(batch)):
         i = sample_at(model, targets, batch, position)
-        weight = curvature_at(kind, derivative_at(kind, dot(rows, i, x), targets[i])) / len(batch)
+        z, y = dot(rows, i, x), targets[i]
+        weight = curvature_at(datafit, z, y, derivative_at(datafit, z, y)) / len(batch)
         for row in range(len(sketch)):
             add_line(rows, i, weight * dot(rows, i, sketch[row]), image[row])
+
+
+@kernel
+def _end_image(is_free: Vector, sketch: Matrix, image: Matrix) -> float:
     along = squares = 0.0
     for row in range(len(sketch)):
-        for j in range(len(x)):
+        for j in range(len(is_free)):
             image[row, j] = image[row, j] if is_free[j] else 0.0
             along += sketch[row, j] * image[row, j]
             squares += image[row, j] * image[row, j]

@@ -10,7 +10,7 @@ from numpy.random import Generator
 from pnbench.numerics.arrays import Vector
 from pnbench.problems import Problem
 from pnbench.solvers.base import Fraction, Memory, Step, Traits
-from pnbench.solvers.needs import ONE_L1, l1_weights
+from pnbench.solvers.needs import NO_BOUNDS, ONE_L1, l1_weights
 from pnbench.solvers.parts.line_search import shrinking, try_step
 from pnbench.solvers.parts.orthant import orthant_step, pseudo_gradient
 from pnbench.solvers.parts.quasi_newton import LimitedMemory
@@ -20,7 +20,7 @@ from pnbench.solvers.parts.quasi_newton import LimitedMemory
 class OwlQn:
     """L-BFGS on the pseudo-gradient, each step kept within one orthant."""
 
-    traits: ClassVar = Traits((ONE_L1,))
+    traits: ClassVar = Traits((NO_BOUNDS, ONE_L1))
 
     memory: Memory = 10
     sigma: Fraction = 1e-4

@@ -13,7 +13,6 @@ from pnbench.problems.losses.base import SampledLoss
 from pnbench.solvers.base import NonNegative, Step
 from pnbench.solvers.needs import l1_weights
 from pnbench.solvers.parts.mini_batches import MiniBatches
-from pnbench.solvers.parts.orthant import Rule
 
 
 @dataclass(frozen=True)
@@ -23,14 +22,16 @@ class ProxSgd(MiniBatches):
     #: The step in epoch k is step/(1 + decay·k).
     decay: NonNegative = 0.0
 
-    @property
-    def rule(self) -> Rule:
-        return Rule.PROX
-
     def iterate(self, problem: Problem, x: Vector, rng: Generator) -> Iterator[Step]:
         loss = cast(SampledLoss, problem.loss)
         step, x = self.step_for(loss), x.copy()
         for k in count():
             epoch = self.epoch(loss, None, "last", rng)
-            epoch.run(self.rule, x, step / (1 + self.decay * k), l1_weights(problem))
+            epoch.run(
+                self.rule,
+                x,
+                step / (1 + self.decay * k),
+                l1_weights(problem),
+                problem.penalty.bounds,
+            )
             yield Step(x, len(epoch.batches))

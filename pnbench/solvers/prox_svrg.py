@@ -12,7 +12,6 @@ from pnbench.problems.losses.base import SampledLoss
 from pnbench.solvers.base import Step
 from pnbench.solvers.needs import l1_weights
 from pnbench.solvers.parts.mini_batches import MiniBatches
-from pnbench.solvers.parts.orthant import Rule
 
 
 @dataclass(frozen=True)
@@ -21,14 +20,12 @@ class ProxSvrg(MiniBatches):
 
     reference: Literal["average", "random", "last"] = "average"
 
-    @property
-    def rule(self) -> Rule:
-        return Rule.PROX
-
     def iterate(self, problem: Problem, x: Vector, rng: Generator) -> Iterator[Step]:
         loss = cast(SampledLoss, problem.loss)
         step, reference, x = self.step_for(loss), x, x.copy()
         while True:
             epoch = self.epoch(loss, reference, self.reference, rng)
-            reference = epoch.run(self.rule, x, step, l1_weights(problem))
+            reference = epoch.run(self.rule, x, step, l1_weights(problem), problem.penalty.bounds)
+            # Rounding may take an average past a bound.
+            reference = problem.penalty.project(reference)
             yield Step(reference, len(epoch.batches))

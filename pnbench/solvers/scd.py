@@ -10,7 +10,7 @@ from numpy.random import Generator
 from pnbench.numerics.arrays import Vector
 from pnbench.problems import Problem
 from pnbench.problems.penalties.acceleration import averaged, next_theta
-from pnbench.problems.penalties.norms import project_dual, total_norm
+from pnbench.problems.penalties.norms import infeasibility, project_dual, total_norm
 from pnbench.problems.penalties.structured import stack_of
 from pnbench.problems.penalties.terms import Stack
 from pnbench.solvers.base import Count, Fraction, Memory, Positive, Step, Traits
@@ -44,7 +44,7 @@ class Scd:
         while True:
             duals, steps = self._ascend(stack, inner, centre, mu, step, duals)
             previous, x = x, inner.point.x
-            yield Step(x, steps)
+            yield Step(problem.penalty.project(x), steps)
             stage = 0 if (centre - x) @ (x - previous) > 0 else stage + 1
             centre = x + stage / (stage + 3) * (x - previous)
 
@@ -65,6 +65,7 @@ class Scd:
             if is_downhill:
                 z, theta = v, 1.0
             gap = total_norm(stack.segments, image) - y @ image
+            gap += infeasibility(stack.segments, image, y, mu)
             if gap <= self.accuracy * mu * (move @ move) / 2:
                 break
         return v, steps

@@ -95,4 +95,6 @@ class SepQn:
             restart=self.restart,
             continuation=self.continuation,
         )
-        return solution, armijo(problem, point, point.x + solution.step, self.alpha, self.beta)
+        # The dual meets any bounds only in the limit.
+        target = problem.penalty.project(point.x + solution.step)
+        return solution, armijo(problem, point, target, self.alpha, self.beta)

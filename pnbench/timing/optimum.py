@@ -100,7 +100,7 @@ class _Search:
         self._checked_at = math.inf
         self._bounds = [-math.inf]
         self.needed = needed
-        self.x = problem.loss.start()
+        self.x = problem.start()
         self.watch = CompileWatch()
         self._began = time.monotonic()
         self._solver, self._until = "", 0.0

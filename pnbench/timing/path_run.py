@@ -21,7 +21,7 @@ from pnbench.solvers.base import Solver, handed_to, traits_of
 from pnbench.solvers.external import ExternalSolver
 from pnbench.solvers.needs import ONE_L1, l1_weight, with_l1
 from pnbench.solvers.peers.reruns import Reruns, ladder
-from pnbench.solvers.programs.r_packages import Glmnet
+from pnbench.solvers.programs.problem_files import as_iterate, numbers_in_file
 from pnbench.solvers.self_measuring import measures_itself
 from pnbench.timing.clock import Clock
 from pnbench.timing.driver import timed_result
@@ -83,7 +83,7 @@ def drive_path(
     with whole_calls(arranged, solver, l1_weights, rng, clock, counts) as call:
         tolerances = _ladder(arranged, solver, l1_weights, stop)
         calls = (_median_call(call, tolerance, stop.max_seconds, clock) for tolerance in tolerances)
-        iterates = _PathCalls(arranged.loss.start(), calls, scorers, clock, counts)
+        iterates = _PathCalls(arranged.start(), calls, scorers, clock, counts)
         ending = run_until_stopped(iterates, rule, observe)
     result = timed_result(ending, iterates.x, clock, any(s.is_far_from_optimum for s in scorers))
     return replace(result, counts_reruns=True)
@@ -141,7 +141,7 @@ def _ladder(problem: Problem, solver: Solver, l1_weights: Vector, stop: Stop) ->
         return tolerances_of(solver, l1_weights)
     # The l1 weight is then no measure of the residual, and may be zero.
     last = with_l1(problem.fresh(), l1_weights[-1])
-    return tolerances_of(solver, np.array([last.residual(last.loss.start()) or 1.0]))
+    return tolerances_of(solver, np.array([last.residual(last.start()) or 1.0]))
 
 
 def _worst(scorers: list[Scorer], solutions: Iterable[Vector]) -> tuple[Row, Vector]:
@@ -181,7 +181,7 @@ def whole_calls(
     A solver that counts its work also leaves its evaluations and passes in `counts`.
     """
     reruns_once = len(l1_weights) == 1 and traits_of(solver).sampled
-    if isinstance(solver, Glmnet) or (isinstance(solver, ExternalSolver) and reruns_once):
+    if isinstance(solver, ExternalSolver) and (reruns_once or _takes_path(solver)):
         with _program_calls(arranged, solver, l1_weights, rng, clock) as call_program:
             yield call_program
         return
@@ -210,23 +210,27 @@ def _program_calls(
     problem: Problem, solver: Any, l1_weights: Vector, rng: Generator, clock: Clock
 ) -> Iterator[Call]:
     asked: list[float] = []
-    weights = l1_weights if isinstance(solver, Glmnet) else None
+    weights = l1_weights if _takes_path(solver) else None
     of_path = {"weights": weights, "tolerances": iter(asked.pop, None)}
-    with solver.session(problem, problem.loss.start(), rng, **of_path) as session:
+    with solver.session(problem, problem.start(), rng, **of_path) as session:
         steps = ExternalStepper(session)
 
         def call(tolerance: float, seconds: float) -> Iterator[Vector]:
             asked.append(tolerance)
             step = steps.step(clock, seconds)
             if weights is None:
-                return iter([problem.loss.start() if step is None else step.x])
+                return iter([problem.start() if step is None else step.x])
             triples = (np.zeros(0) if step is None else step.x).reshape(-1, 3)
-            return (_to_dense(triples, k, problem.loss.size) for k in range(len(l1_weights)))
+            return (_to_dense(triples, k, problem) for k in range(len(l1_weights)))
 
         yield call
 
 
-def _to_dense(triples: Vector, weight: int, size: int) -> Vector:
-    x, own = np.zeros(size), triples[triples[:, 0] == weight]
+def _takes_path(solver: Solver) -> bool:
+    return getattr(solver, "takes_path", False) and traits_of(solver).sampled
+
+
+def _to_dense(triples: Vector, weight: int, problem: Problem) -> Vector:
+    x, own = np.zeros(numbers_in_file(problem)), triples[triples[:, 0] == weight]
     x[own[:, 1].astype(int)] = own[:, 2]
-    return x
+    return as_iterate(x, problem)

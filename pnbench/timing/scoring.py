@@ -42,13 +42,18 @@ class Scorer:
         self._relative = RelativeResidual(problem)
         self._has_limit = relative_limit < math.inf
         self._unmet = list(stop.tolerances) if stop.metric == "residual" else []
-        self.is_far_from_optimum = False
+        self._last, self.is_far_from_optimum = math.nan, False
 
     def score(self, x: Vector) -> Row:
         point = self.problem.loss.at(x)
         row = score(self.problem, x, self.reference, point)
         met = [tolerance for tolerance in self._unmet if row["residual"] <= tolerance]
-        if self._stop.metric == "relative_residual" or (met and self._has_limit):
+        # In large units the tolerance is out of reach, and the relative residual must end the run.
+        is_level, self._last = (
+            math.isclose(row["objective"], self._last, rel_tol=1e-14),
+            row["objective"],
+        )
+        if self._stop.metric == "relative_residual" or (self._has_limit and (met or is_level)):
             is_finite = math.isfinite(row["objective"])
             row["relative_residual"] = self._relative.at(point) if is_finite else math.nan
         elif met:

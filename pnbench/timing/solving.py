@@ -216,6 +216,7 @@ class _Call:
         start = None if x0 is None else np.array(x0, dtype=np.float64)
         if start is not None and (start.shape != (size,) or not np.isfinite(start).all()):
             raise InputError(f"x0 should be {size} finite numbers")
+        start = None if start is None else problems[0].penalty.project(start)
         if measures_itself(method) and not problems[0].scores:
             measured = SelfMeasured(method, self._stop, self._relative_limit, self._seed)
             # Arranging the data is off the clock, as in a study.
@@ -240,7 +241,7 @@ class _Call:
 
     def _driven(self, problems: list[Problem], start: Vector | None) -> Iterator[Result]:
         arranged = arrange(problems[0], self._method)
-        x = arranged.loss.start() if start is None else start
+        x = arranged.start() if start is None else start
         for k, problem in enumerate(problems):
             result = self._drive(
                 replace(arranged, penalty=problem.penalty) if k else arranged, x, not k

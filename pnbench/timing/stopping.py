@@ -91,11 +91,8 @@ class StoppingRule:
         if 0 < relative < 0.99 * self._best_relative:
             self._best_relative, self._improved_at = relative, iteration
         idle = iteration - self._improved_at
-        if (
-            residual <= 8 * EPSILON * norm
-            and relative <= 1e3 * EPSILON
-            and idle >= _PATIENCE_AT_ROUNDING
-        ):
+        is_tiny = residual <= 8 * EPSILON * norm or (relative > 0 and self._relative < math.inf)
+        if is_tiny and relative <= 1e3 * EPSILON and idle >= _PATIENCE_AT_ROUNDING:
             return "stalled", "the residual is down to rounding error"
         if idle >= max(_PATIENCE, iteration // 2):
             return "stalled", f"no progress in {idle} iterations"

@@ -16,9 +16,9 @@ from pnbench.plots.chart import chart_of
 from pnbench.plots.figures import draw_curves
 from pnbench.plots.previews import preview
 from pnbench.plots.render import render
-from pnbench.plots.table_data import Cell, Sheet, number, tolerance_sheet
+from pnbench.plots.table_data import Cell, Sheet, number, speed_sheet, tolerance_sheet
 from pnbench.plots.terminal_table import terminal_blocks
-from pnbench.results.outputs import Curves, ToleranceTable
+from pnbench.results.outputs import Curves, SpeedTable, ToleranceTable
 
 
 @pytest.mark.parametrize(
@@ -98,6 +98,17 @@ def test_the_best_of_a_row_is_no_miss_and_no_count_of_reruns():
     assert r"\textbf{2}" in Path("out/tables/summary.tex").read_text("utf-8")
     assert '<strong class="best">2</strong>' in Path("out/report.html").read_text("utf-8")
     assert "*" not in Path("out/tables/summary.csv").read_text("utf-8")
+
+
+def test_a_speed_table_gives_the_median_and_the_mean_of_its_ratios():
+    runs = [
+        run(label, dataset=f"set {ratio}", seconds=seconds)
+        for ratio in (1, 2, 32)
+        for label, seconds in (("A", 1), ("B", ratio), ("C", 99))
+    ]
+    rows = speed_sheet(results_of(runs), SpeedTable(name="t", kind="speed", of="A")).rows
+    assert [row[0].text for row in rows[3:]] == ["median", "geometric mean"]
+    assert [float(row[-1].text) for row in rows] == pytest.approx([1, 2, 32, 2, 4])
 
 
 def test_a_table_says_who_had_fewer_runs_and_where():

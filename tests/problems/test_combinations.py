@@ -1,18 +1,30 @@
 """Every option of a linear model beside every other, against CVXPY."""
 
+from functools import partial
+
 import cvxpy as cp
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import random_data
-from hypothesis import given, settings
+from helpers import PlainPoisson, random_data
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from scipy import sparse
+from scipy.special import xlogy
 
 import pnbench
 from pnbench.errors import InputError
 from pnbench.estimators import Lasso
-from pnbench.problems import Term, covariance, lambda_max, least_squares, logistic
+from pnbench.problems import (
+    Term,
+    covariance,
+    huber,
+    lambda_max,
+    least_squares,
+    linear_model,
+    logistic,
+    poisson,
+)
 from pnbench.timing.optimum import certify
 
 WINDOWS = [[0, 1, 2, 3], [2, 3, 4, 5, 6], [6, 7, 8], [8, 9, 10, 11]]
@@ -30,6 +42,7 @@ PENALTIES = {
     "ridge": lambda w: ({"l2": w}, lambda x: w * cp.sum_squares(x)),
     "fused": lambda w: ({"tv": w}, lambda x: w * cp.tv(x)),
     "groups": lambda w: groups(w, [[0, 1, 2], [3, 4, 5, 6], [8, 9, 10, 11]]),
+    "maxima": lambda w: groups(w, [[0, 1, 2], [3, 4, 5, 6], [8, 9, 10, 11]], "inf"),
     "overlapping groups": lambda w: groups(w, WINDOWS),
     "overlapping maxima": lambda w: groups(w, WINDOWS, "inf"),
     "fused groups": lambda w: (
@@ -43,38 +56,125 @@ PENALTIES = {
 }
 
 
-@settings(max_examples=200)
-@given(
-    seed=st.integers(0, 10**6),
-    squares=st.booleans(),
-    penalty=st.sampled_from(list(PENALTIES)),
-    l1=st.sampled_from([0, 1e-3, 0.05]),
-    weight=st.sampled_from([0.01, 0.1, 0.5]),
-    intercept=st.booleans(),
-    is_weighted=st.booleans(),
-    has_factors=st.booleans(),
-    store=st.sampled_from([np.array, np.asfortranarray, sparse.csr_matrix, sparse.csc_array]),
-)
-def test_any_combination_converges_to_cvxpys_optimum(
-    seed, squares, penalty, l1, weight, intercept, is_weighted, has_factors, store
+def _poisson(z, y):
+    return cp.exp(z) - cp.multiply(y, z) + xlogy(y, y) - y
+
+
+#: The builder, the targets that it makes of real ones, and each sample's loss in CVXPY.
+LOSSES = {
+    "logistic": (logistic, np.sign, lambda z, y: cp.logistic(-cp.multiply(y, z))),
+    "squares": (least_squares, np.array, lambda z, y: cp.square(z - y)),
+    "poisson": (poisson, lambda t: np.floor(np.exp(t / 3)), _poisson),
+    "huber": (partial(huber, delta=0.7), np.array, lambda z, y: cp.huber(z - y, 0.7) / 2),
+    "own": (
+        lambda X, y, l1, **options: linear_model(X, y, PlainPoisson(), l1, **options),
+        lambda t: np.floor(np.exp(t / 3)),
+        lambda z, y: cp.exp(z) - cp.multiply(y, z),
+    ),
+}
+BOUNDS = {
+    "none": lambda rng: (-np.inf, np.inf),
+    "nonnegative": lambda rng: (0, np.inf),
+    "a box": lambda rng: (-0.05, 0.2),
+    "away from zero": lambda rng: (0.1, np.inf),
+    "for each column": lambda rng: np.sort(
+        [rng.choice([-np.inf, -0.3, 0, 0.1], 12), rng.choice([np.inf, 0.2, 0, -0.1], 12)], axis=0
+    ),
+}
+OPTIONS = {
+    "seed": st.integers(0, 10**6),
+    "loss": st.sampled_from(list(LOSSES)),
+    "penalty": st.sampled_from(list(PENALTIES)),
+    "bounds": st.sampled_from(list(BOUNDS)),
+    "l1": st.sampled_from([0, 1e-3, 0.05]),
+    "weight": st.sampled_from([0.01, 0.1, 0.5]),
+    "intercept": st.booleans(),
+    "is_weighted": st.booleans(),
+    "has_factors": st.booleans(),
+    "store": st.sampled_from([np.array, np.asfortranarray, sparse.csr_matrix, sparse.csc_array]),
+}
+
+
+def combination(
+    seed, loss, penalty, bounds, l1, weight, intercept, is_weighted, has_factors, store
 ):
-    rng = np.random.default_rng(seed)
+    """The problem with these options, and CVXPY's optimum of it."""
+    rng, (build, as_targets, losses) = np.random.default_rng(seed), LOSSES[loss]
     X = rng.standard_normal((150, 12)) * (rng.random((150, 12)) < 0.7)
-    targets = X[:, :3].sum(axis=1) + 2 * rng.standard_normal(150) + 0.5
+    y = as_targets(X[:, :3].sum(axis=1) + 2 * rng.standard_normal(150) + 0.5)
     weights = rng.uniform(0, 3, 150) * (rng.random(150) < 0.9) if is_weighted else np.ones(150)
     factors = rng.uniform(0.5, 2, 12) * (rng.random(12) < 0.9) if has_factors else np.ones(12)
-    options, further = PENALTIES[penalty](weight)
-    x, y = cp.Variable(12), targets if squares else np.sign(targets)
-    z = X @ x + intercept * cp.Variable()
-    losses = cp.square(z - y) if squares else cp.logistic(-cp.multiply(y, z))
-    objective = weights @ losses / weights.sum() + l1 * factors @ cp.abs(x) + further(x)
-    least = cp.Problem(cp.Minimize(objective)).solve("CLARABEL")
+    (options, further), (lower, upper) = PENALTIES[penalty](weight), BOUNDS[bounds](rng)
+    x = cp.Variable(12)
+    mean = weights @ losses(X @ x + intercept * cp.Variable(), y) / weights.sum()
+    objective = cp.Minimize(mean + l1 * factors @ cp.abs(x) + further(x))
+    least = cp.Problem(objective, [x >= np.maximum(lower, -30), x <= np.minimum(upper, 30)])
     options |= {"intercept": intercept, "sample_weight": weights, "penalty_factors": factors}
-    problem = (least_squares if squares else logistic)(store(X), y, l1, **options)
+    return build(store(X), y, l1, lower=lower, upper=upper, **options), least.solve("CLARABEL")
+
+
+@settings(max_examples=300)
+@given(st.fixed_dictionaries(OPTIONS))
+def test_any_combination_converges_to_cvxpys_optimum(options):
+    problem, least = combination(**options)
     result = pnbench.solve(problem, "wspn")
     assert result.status == "converged", result.reason
-    assert result.objective == pytest.approx(least, rel=1e-6)
-    assert problem.lower_bound(result.x) <= least * (1 + 1e-6)
+    assert result.objective == pytest.approx(least, rel=1e-6, abs=1e-7)
+    assert problem.lower_bound(result.x) <= least + 1e-6 * max(abs(least), 1)
+
+
+@settings(max_examples=60)
+@given(st.fixed_dictionaries(OPTIONS))
+def test_any_combination_is_certified_and_no_point_gives_a_false_bound(options):
+    problem, least = combination(**options)
+    reference = certify(problem, 20, needed=1e-7)
+    assert reference.accuracy <= 1e-7
+    assert reference.value == pytest.approx(least, rel=1e-6, abs=1e-7)
+    for spread in 0.01, 0.3:
+        x = spread * np.random.default_rng(options["seed"]).standard_normal(problem.loss.size)
+        assert problem.lower_bound(problem.penalty.project(x)) <= reference.value + 1e-9
+
+
+@settings(max_examples=60)
+@given(st.fixed_dictionaries(OPTIONS | {"penalty": st.sampled_from(["l1 alone", "ridge"])}))
+def test_a_path_leaves_the_null_model_at_lambda_max(options):
+    problem, least = combination(**options | {"l1": 0.01})
+    assume((largest := lambda_max(problem)) > 0.02)
+    weights = [1.001 * largest, 0.99 * largest, *np.geomspace(largest / 2, 0.01, 4)]
+    fits = pnbench.solve_path(problem, "wspn", weights)
+    is_penalised = problem.penalty.separable.weights(problem.loss.size) > 0
+    has_moved = [bool((fit.x != problem.start())[is_penalised].any()) for fit in fits[:2]]
+    assert has_moved == [False, True]
+    assert fits[-1].objective == pytest.approx(least, rel=1e-6, abs=1e-7)
+
+
+PLAIN = {"l1": 0.05, "weight": 0.1, "is_weighted": False, "has_factors": False}
+#: Without variance reduction these reach only a neighbourhood of the optimum.
+ROUGH = {"prox-sgd": 0.05, "opda-sgd": 0.05}
+ORTHANT_WISE = ["opda-fm", "opda-qn", "opda-sgd", "owl-qn"]
+TAKING_BOUNDS = ["fista", "sparsa", "at", "cgd", "newglmnet", "irpn", "lhac", "lhac-l", "pnopt"]
+TAKING_BOUNDS += ["sep-qn", "admm", "scd", "prox-svrg", "prox-sgd"]
+
+
+@pytest.mark.parametrize("name", TAKING_BOUNDS + ORTHANT_WISE)
+@pytest.mark.parametrize("loss", ["poisson", "huber", "own"])
+def test_the_papers_solvers_take_every_datafit_and_bounds(name, loss):
+    bounds = "for each column" if name in TAKING_BOUNDS else "none"
+    store = sparse.csr_matrix if loss == "own" else np.array
+    choices = {"penalty": "ridge", "bounds": bounds, "intercept": True, "store": store}
+    problem, least = combination(1, loss, **choices, **PLAIN)
+    needs_step = loss != "huber" and name.startswith(("prox-", "opda-")) and name != "opda-qn"
+    options = {"step": 0.03} if needs_step else {}
+    options |= {"decay": 0.1, "max_iterations": 100} if name in ROUGH else {"tol": 1e-6}
+    result = pnbench.solve(problem, name, max_seconds=30, **options)
+    assert result.objective == pytest.approx(least, abs=ROUGH.get(name, 1e-6)), result.reason
+    assert np.isfinite(result.trace.objective).all()
+
+
+@pytest.mark.parametrize("name", ORTHANT_WISE)
+def test_orthant_wise_solvers_refuse_bounds(name):
+    with pytest.raises(InputError, match="needs a problem without bounds; these can: fista"):
+        pnbench.solve(least_squares(*SMALL, l1=0.1, lower=0), name)
 
 
 SMALL = [[1, 0, 0], [0, 1, 0], [0, 0, 1], [1, 1, 0], [0, 1, 1]], [1, 2, 3, 4, 6]

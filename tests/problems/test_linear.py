@@ -6,13 +6,13 @@ import pytest
 from helpers import numeric_gradient, random_data
 from hypothesis import given
 from hypothesis import strategies as st
+from pnbench.problems.losses.sample_losses import derivatives_at, total_loss
 from scipy import sparse
 from scipy.special import expit
 
 import pnbench
 from pnbench.errors import InputError
 from pnbench.problems import least_squares, logistic
-from pnbench.problems.losses.sample_losses import derivatives_at, total_loss
 
 seeds = st.integers(0, 10**6)
 

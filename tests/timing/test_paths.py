@@ -184,7 +184,7 @@ def test_a_config_times_whole_calls_under_any_penalty(problem):
     [
         ({"l1": "2*lambda_max"}, {}, "problem.path: .*between"),
         ({}, {}, "problem.path: .*between"),
-        ({"type": "covariance", "l1": 0.1}, {}, "problem.path: .*only `path: 1`"),
+        ({"type": "covariance", "l1": 0.1}, {}, "problem.path: .*between"),
         ({"l1": 0.01}, {"start": {"normal": 1}}, "start: a path starts from zero"),
     ],
 )

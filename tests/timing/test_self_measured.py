@@ -14,7 +14,6 @@ from numba.core.compiler_lock import global_compiler_lock
 
 import pnbench
 from pnbench.problems import least_squares, logistic
-from pnbench.problems.losses.linear import LinearLoss
 from pnbench.solvers import SelfMeasuringSolver, SolverState
 from pnbench.solvers.needs import with_l1
 from pnbench.solvers.wspn.solver import Wspn
@@ -93,11 +92,6 @@ def test_a_subclass_that_overrides_iterate_is_driven_by_that(problem):
             yield from ()
 
     assert pnbench.solve(problem, Idle()).status == "stalled"
-
-
-def test_a_third_kind_of_loss_is_not_taken_for_the_logistic_one(problem):
-    with pytest.raises(NotImplementedError, match="do not know the loss 2"):
-        LinearLoss(2, problem.loss.matrix, problem.loss.targets, 0.0)
 
 
 def test_the_first_compilation_of_a_solver_is_explained_once(monkeypatch, capfd):

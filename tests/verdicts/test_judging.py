@@ -319,7 +319,8 @@ def test_a_claim_about_a_particular_set_is_not_judged_on_others():
 
 def test_shipped_claims_name_their_papers_data_and_have_the_repetitions_they_need():
     configs = [config for name in shipped_configs() if (config := load_config(name).config).claims]
-    assert {config.paper for config in configs} == {"IRPN", "LHAC", "PNOPT", "SEP-QN", "OPDA"}
+    papers = {config.paper for config in configs if not all(claim.ours for claim in config.claims)}
+    assert papers == {"IRPN", "LHAC", "PNOPT", "SEP-QN", "OPDA"}
     for config in configs:
         assert all(
             set(claim.datasets) <= set(config.counted_data) > set() for claim in config.claims

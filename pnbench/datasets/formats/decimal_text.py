@@ -14,7 +14,7 @@ from numba.extending import intrinsic
 
 from pnbench.numerics.arrays import Bytes
 from pnbench.numerics.compiled import inlined
-from pnbench.problems.losses.elementary import float_from_bits
+from pnbench.problems.datafits.elementary import float_from_bits
 
 EXACT, HARD, INVALID = 0, 1, 2
 

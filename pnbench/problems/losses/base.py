@@ -136,9 +136,10 @@ class Loss:
 
     def lower_bound(self, x: Vector, penalty: Penalty) -> float:
         """Return a proven lower bound on min f + penalty, which is tight when x is optimal."""
-        if self.ridge <= 0:
-            return -np.inf
-        # Minimise the quadratic that strong convexity puts under f, plus a minorant of the penalty.
+        return self.strong_convexity_bound(x, penalty) if self.ridge > 0 else -np.inf
+
+    def strong_convexity_bound(self, x: Vector, penalty: Penalty) -> float:
+        """Minimise the quadratic that `ridge` puts under f at x, plus a minorant of the penalty."""
         point = self.at(x)
         slope, offset = penalty.minorant(2 * self.ridge * x - point.gradient, 2 * self.ridge)
         excess = point.gradient + slope

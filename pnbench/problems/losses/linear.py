@@ -1,120 +1,192 @@
-"""Losses of a linear model: a sample loss of Ax, averaged, plus a ridge term."""
+"""The loss of a linear model: a datafit of Ax, averaged, plus a ridge term."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Self
+from typing import Self, TypeGuard
 
 import numpy as np
-from scipy.sparse.linalg import LinearOperator, eigsh, lsmr
+from scipy import sparse
+from scipy.sparse.linalg import LinearOperator, eigsh
 
 from pnbench.numerics.arrays import Indices, Vector
-from pnbench.numerics.threads import parts_for
-from pnbench.problems.losses.along_line import directional_derivatives, move_along
-from pnbench.problems.losses.base import Point, SampledLoss
-from pnbench.problems.losses.sample_losses import (
-    SampleLoss,
-    curvatures_at,
-    derivatives_at,
-    logistic_curvature_drifts,
-    total_change,
-    total_loss,
-)
+from pnbench.problems.datafits.base import AlongLine, Datafit, Samples, SampleWeights
+from pnbench.problems.losses.base import Loss, Point, SampledLoss
+from pnbench.problems.losses.duality import dual_bound
 from pnbench.problems.matrices.data_matrix import DataMatrix, Layout
 from pnbench.problems.penalties.base import Penalty
 
 # Predictions that were updated this many times are recomputed, before rounding errors add up.
 _REFRESH_AFTER = 50
-_DATA_ROUNDING = 1e-13
+_TINY = 1e-300
 
 
 class LinearLoss(SampledLoss):
-    """The loss f(x) = (1/n)·Σ loss(aᵢ·x, yᵢ) + ridge·‖x‖²."""
+    """The loss f(w, b) = (1/n)·Σ sᵢ·ℓ(aᵢ·w + b, yᵢ) + ridge·‖w‖².
+
+    The sample weights s have the mean 1. Any intercept b is the last variable.
+    """
 
     has_hessian = True
-    #: Only a `WeightedLoss` has one for each sample.
-    sample_weights: Vector | float = 1.0
+    #: Whether the formula above is all there is to it, so that a solver may use its parts.
+    is_regression = True
+    #: Whether a copy whose matrix lacks some columns is the same loss without their variables.
+    can_drop_columns = True
+    #: The number of predictions for each row.
+    tasks = 1
 
-    def __init__(self, kind: SampleLoss, matrix: DataMatrix, targets: Vector, ridge: float) -> None:
-        if kind not in (SampleLoss.LOGISTIC, SampleLoss.SQUARED):
-            # The kernels branch on one of the two, and would take any further kind for the other.
-            raise NotImplementedError(
-                f"the kernels of a linear model do not know the loss {kind!r}"
-            )
-        super().__init__(matrix.shape[1])
-        self.kind, self.is_quadratic = kind, kind == SampleLoss.SQUARED
-        self.matrix = matrix
-        self.targets = targets
-        self.ridge = float(ridge)
-        self.samples = matrix.shape[0]
+    def __init_subclass__(cls) -> None:
+        # A subclass may compute anything, so it has these abilities only if it says so itself.
+        for ability in ("is_regression", "can_drop_columns"):
+            setattr(cls, ability, vars(cls).get(ability, False))
 
-    @property
-    def largest_curvature(self) -> float:
-        """Return the largest second derivative of a sample's loss in its prediction."""
-        return self.kind.largest_curvature
+    def __init__(
+        self,
+        datafit: Datafit,
+        matrix: DataMatrix,
+        targets: Vector,
+        ridge: float,
+        intercept: bool = False,
+        sample_weights: SampleWeights = 1.0,
+    ) -> None:
+        super().__init__(matrix.shape[1] + intercept)
+        self.datafit, self.is_quadratic = datafit, datafit.is_quadratic
+        self.matrix, self.targets, self.samples = matrix, targets, matrix.shape[0]
+        self.ridge, self.has_intercept = float(ridge), intercept
+        self.sample_weights = sample_weights
+        self.has_weights = isinstance(sample_weights, np.ndarray)
 
-    def curvature_drifts(self, now: Vector, *earlier: Vector) -> tuple[float, float]:
-        """Return by what share the samples' curvatures differ from those at two earlier points.
+    @cached_property
+    def best_constant(self) -> float:
+        """Return the one prediction for all samples that has the least loss."""
+        return self.datafit.best_constant(self.targets, self.sample_weights)
 
-        Each point is given by its `loss_derivatives`.
-        """
-        return logistic_curvature_drifts(now, *earlier) if not self.is_quadratic else (0.0, 0.0)
+    @cached_property
+    def curvature_scale(self) -> float:
+        """Return the bound on ℓ″ or, if there is none, its mean at the best constant prediction."""
+        if (bound := self.datafit.largest_curvature) < math.inf:
+            return bound
+        constant = np.full(self.samples, self.best_constant)
+        mean = self.mean_of(self.datafit.curvature(constant, self.targets))
+        return mean if 0 < mean < math.inf else 1.0
 
     @property
     def design(self) -> DataMatrix:
-        """Return the matrix that has a column for every variable."""
-        return self.matrix
+        """Return the matrix that has a column for every variable, an intercept's too."""
+        return self._with_ones if self.has_intercept else self.matrix
+
+    @cached_property
+    def _with_ones(self) -> DataMatrix:
+        matrix, ones = self.matrix, np.ones((self.samples, 1))
+        if matrix.is_sparse:
+            parts = [matrix.array, sparse.csr_matrix(ones).asformat(matrix.array.format)]
+            return DataMatrix(sparse.hstack(parts, matrix.array.format))
+        array = np.ones((self.samples, self.size), order="C" if matrix.by_rows else "F")
+        array[:, :-1] = matrix.array
+        return DataMatrix(array).arranged("rows" if matrix.by_rows else "columns")
 
     @property
     def ridges(self) -> float | Vector:
         """Return the ridge weight, as one for all variables or as one for each."""
-        return self.ridge
+        return self.penalised(np.full(self.size, self.ridge)) if self.has_intercept else self.ridge
 
     def penalised(self, vector: Vector) -> Vector:
         """Return the vector with a zero in place of any intercept."""
-        return vector
+        return np.append(vector[:-1], 0.0) if self.has_intercept else vector
+
+    def weighted(self, values: Vector) -> Vector:
+        """Return one value for each sample, times that sample's weight."""
+        return self.sample_weights * values if self.has_weights else values
 
     def mean_of(self, values: Vector) -> float:
         """Return the weighted mean of one value for each sample."""
-        return float(np.mean(self.sample_weights * values))
+        # NumPy's pairwise sum keeps the rounding error from growing with the number of samples.
+        return float(self.weighted(values).sum()) / self.samples
 
-    def with_data(self, matrix: DataMatrix, targets: Vector, ridge: float) -> Self:
+    def with_data(self, matrix: DataMatrix, targets: Vector, ridge: float) -> "LinearLoss":
         """Return a loss of the same kind on these samples in other units."""
-        return type(self)(self.kind, matrix, targets, ridge)
+        rest = self.has_intercept, self.sample_weights
+        return LinearLoss(self.datafit, matrix, targets, ridge, *rest)
 
     def variables_of(self, columns: Indices) -> Indices:
         """Return the variables of this loss that a loss on only these columns has."""
-        return np.append(columns, self.size - 1) if self.has_intercept else columns
+        return np.concatenate((columns, [self.size - 1])) if self.has_intercept else columns
+
+    def columns_of(self, variables: Indices) -> Indices:
+        """Return the columns that these distinct variables belong to, each once."""
+        return variables[variables < self.matrix.shape[1]]
 
     def predict(self, x: Vector) -> Vector:
         self.work.passes += 0.5
-        return self.matrix.times(x)
+        if not self.has_intercept:
+            return self.matrix.times(x)
+        predictions = self.matrix.times(x[:-1])
+        predictions += x[-1]
+        return predictions
 
     def rmatvec(self, residuals: Vector) -> Vector:
         self.work.passes += 0.5
-        return self.matrix.transposed_times(residuals)
+        products = self.matrix.transposed_times(residuals)
+        return np.concatenate((products, [residuals.sum()])) if self.has_intercept else products
+
+    def count_entries(self, entries: float) -> None:
+        """Count the work of reading so many entries. Reading all of them once is half a pass."""
+        self.work.passes += entries / max(2 * self.matrix.entries, 1)
 
     def at(self, x: Vector) -> "LinearPoint":
         return LinearPoint(self, x, self.predict(x))
+
+    def batch_gradient(self, x: Vector, batch: Indices) -> Vector:
+        self.work.passes += len(batch) / self.samples
+        rows = self.design.array[batch]
+        derivatives = self.datafit.derivative(rows @ x, self.targets[batch])
+        weights = np.broadcast_to(self.sample_weights, self.samples)[batch]
+        return rows.T @ (weights * derivatives / len(batch)) + 2 * self.ridge * self.penalised(x)
+
+    def null_model(self) -> Vector:
+        x = self.start()
+        if self.has_intercept:
+            x[-1] = self.best_constant
+        return x
 
     def fresh(self, layout: Layout | None = None) -> Self:
         duplicate = super().fresh()
         if layout is not None:
             duplicate.matrix = self.matrix.arranged(layout)
+        if duplicate.matrix is not self.matrix:
+            vars(duplicate).pop("_with_ones", None)
         return duplicate
 
+    @property
+    def has_lipschitz(self) -> bool:
+        return self.datafit.largest_curvature < math.inf
+
     def lipschitz(self) -> float:
-        bound = self.kind.largest_curvature * self._squared_norm() / self.samples + 2 * self.ridge
-        return bound or 1.0
+        if not self.has_lipschitz:
+            raise NotImplementedError("the datafit's curvature has no bound")
+        return self.curvature_scale * self._squared_norm() / self.samples + 2 * self.ridge or 1.0
 
     def typical_curvature(self) -> Vector:
-        return self.diagonal_bound(self.column_squares())
+        return self.typical_diagonal(self.column_squares())
 
-    def diagonal_bound(self, column_squares: Vector) -> Vector:
-        """Return an upper bound on the Hessian's diagonal, given each column's sum of squares."""
-        return self.kind.largest_curvature * column_squares / self.samples + 2 * self.ridges
+    def typical_diagonal(self, column_squares: Vector) -> Vector:
+        """Return the Hessian's diagonal if every ℓ″ were the `curvature_scale`."""
+        return self.curvature_scale * column_squares / self.samples + 2 * self.ridges
+
+    def typical_value(self, objective: float, at_start: float) -> float:
+        size = super().typical_value(objective, at_start)
+        # A loss that may be negative can be near zero by chance.
+        return size if self.datafit.is_nonnegative else max(size, 1e-3 * abs(at_start - objective))
 
     def column_squares(self) -> Vector:
-        return self.matrix.column_squares()
+        matrix, weights = self.matrix.array, self.sample_weights
+        if not self.has_weights:
+            squares = self.matrix.column_squares()
+        elif self.matrix.is_sparse:
+            squares = matrix.power(2).T @ weights
+        else:
+            squares = np.einsum("ij,ij,i->j", matrix, matrix, weights)
+        return np.append(squares, self.samples) if self.has_intercept else squares
 
     def _squared_norm(self) -> float:
         wide = len(self.targets) < self.size
@@ -123,7 +195,7 @@ class LinearLoss(SampledLoss):
         def gram(v: Vector) -> Vector:
             if wide:
                 return roots * self.predict(self.rmatvec(roots * v))
-            return self.rmatvec(self.sample_weights * self.predict(v))
+            return self.rmatvec(self.weighted(self.predict(v)))
 
         start = np.random.default_rng(0).standard_normal(side)
         image = gram(start)
@@ -132,57 +204,17 @@ class LinearLoss(SampledLoss):
         operator = LinearOperator((side, side), gram, dtype=np.float64)
         return float(eigsh(operator, k=1, v0=image, ncv=min(side, 8), tol=1e-8)[0][0])
 
+    @property
+    def has_lower_bound(self) -> bool:
+        return self.is_convex and (self.datafit.has_conjugate or self.ridge > 0)
+
     def lower_bound(self, x: Vector, penalty: Penalty) -> float:
-        """Evaluate the Fenchel dual at the loss's derivatives at x, made feasible."""
-        point = self._dual_point(x)
-        negative_data_gradient = self.penalised(2 * self.ridge * x - point.gradient)
-        # Any curvature gives a minorant. This one keeps x from swamping the gradient in rounding.
-        balanced = float(np.abs(point.gradient).max() / (np.abs(x).max() or 1.0))
-        curvature = 2 * self.ridge or balanced or 1.0
-        slope, offset = penalty.minorant(curvature * x - point.gradient, curvature)
-        excess = self.penalised(negative_data_gradient - slope)
-        scale = 1 / (1 + penalty.gauge(excess))
-        # With the dual point scaled to zero, the bound is only that neither part is negative.
-        is_valid = scale > 0 or penalty.is_nonnegative
-        bounds = [
-            self._dual_value(scale * point.loss_derivatives) + scale * offset
-            if is_valid
-            else -np.inf
-        ]
-        if self.ridge > 0:
-            charge = float(excess @ excess) / (4 * self.ridge)
-            bounds.append(self._dual_value(point.loss_derivatives) + offset - charge)
-        elif scale == 0:
-            bounds.append(self._corrected_dual_value(point, excess) + offset)
-        return max(bounds)
+        return dual_bound(self.at(x), penalty)
 
-    def _dual_point(self, x: Vector) -> "LinearPoint":
-        return self.at(x)
 
-    def _dual_value(self, loss_derivatives: Vector) -> float:
-        return (
-            -self.kind.total_conjugate(loss_derivatives, self.targets, self.sample_weights)
-            / self.samples
-        )
-
-    def _corrected_dual_value(self, point: "LinearPoint", excess: Vector) -> float:
-        """Evaluate the dual after moving the dual point to cancel its infeasibility."""
-        root = np.sqrt(point.hessian().curvatures)
-        operator = LinearOperator(
-            (self.size, len(root)),
-            lambda u: self.rmatvec(root * u),
-            lambda v: root * self.predict(v),
-            dtype=np.float64,
-        )
-        shift = root * lsmr(operator, excess, atol=0, btol=1e-12, conlim=0, maxiter=2000)[0]
-        loss_derivatives = point.loss_derivatives + self.samples * shift
-        # What is left must be no more than rounding the data would leave, in every variable.
-        column_sizes = np.sqrt(self.typical_curvature() / self.kind.largest_curvature)
-        rounding = (
-            _DATA_ROUNDING * column_sizes * np.linalg.norm(loss_derivatives) / np.sqrt(self.samples)
-        )
-        is_cancelled = (np.abs(excess - self.rmatvec(shift)) <= rounding).all()
-        return self._dual_value(loss_derivatives) if is_cancelled else -np.inf
+def is_regression(loss: Loss) -> TypeGuard[LinearLoss]:
+    """Tell whether a loss is a datafit of one prediction for each row, and nothing more."""
+    return getattr(loss, "is_regression", False)
 
 
 class LinearPoint(Point):
@@ -194,14 +226,25 @@ class LinearPoint(Point):
         self._age = age
 
     @cached_property
+    def samples(self) -> Samples:
+        loss, z = self.loss, self.predictions
+        derivatives = loss.datafit.derivative(z, loss.targets)
+        return Samples(z, derivatives, loss.targets, loss.sample_weights)
+
+    @property
     def loss_derivatives(self) -> Vector:
-        """Return the derivative of each sample's loss with respect to its prediction."""
-        return derivatives_at(int(self.loss.kind), self.predictions, self.loss.targets)
+        """Return the derivative of each sample's weighted loss with respect to its prediction."""
+        return self.loss.weighted(self.samples.derivatives)
+
+    @cached_property
+    def loss_curvatures(self) -> Vector:
+        """Return the second derivative of each sample's weighted loss. It must not be changed."""
+        return self.loss.weighted(self.loss.datafit.curvature(self.predictions, self.loss.targets))
 
     @cached_property
     def value(self) -> float:
         loss = self.loss
-        mean = self._total_loss() / loss.samples
+        mean = loss.mean_of(loss.datafit.value(self.predictions, loss.targets))
         return mean + loss.ridge * float(self.x @ loss.penalised(self.x)) if loss.ridge else mean
 
     @cached_property
@@ -211,37 +254,60 @@ class LinearPoint(Point):
             gradient += 2 * self.loss.ridge * self.loss.penalised(self.x)
         return gradient
 
+    @property
+    def is_feasible(self) -> bool:
+        # Only a datafit of unbounded curvature can overflow.
+        return self.loss.has_lipschitz or math.isfinite(self.value)
+
     def curvatures(self) -> Vector:
-        """Return each sample's second derivative in its prediction, over the number of samples."""
-        return curvatures_at(int(self.loss.kind), self.loss_derivatives, 1 / self.loss.samples)
+        """Return a new vector of the `loss_curvatures` over the number of samples."""
+        return self.loss_curvatures * (1 / self.loss.samples)
+
+    def model_curvatures(self, secant_share: float) -> Vector:
+        """Return the `loss_curvatures`, with some for each sample whose loss is linear here.
+
+        Such a sample gets `secant_share` of the curvature of the parabola that touches its loss
+        and falls to the loss's least value, much as in reweighted least squares.
+        """
+        loss, curvatures = self.loss, self.loss_curvatures
+        if not loss.datafit.has_linear_parts or curvatures.all():
+            return curvatures
+        values = loss.datafit.value(self.predictions, loss.targets)
+        squares = self.samples.derivatives**2
+        rises = np.maximum(2 * (values - min(values.min(), 0)), squares / loss.curvature_scale)
+        secants = loss.weighted(squares / (rises + _TINY))
+        return np.where(curvatures > 0, curvatures, secant_share * secants)
+
+    def largest_curvature(self) -> float:
+        """Return a bound on the `loss_curvatures`, which is global if the datafit has one."""
+        loss = self.loss
+        if not loss.has_lipschitz:
+            return float(self.loss_curvatures.max())
+        return loss.curvature_scale * (
+            float(np.max(loss.sample_weights)) if loss.has_weights else 1
+        )
 
     def hessian(self) -> "LinearHessian":
         return LinearHessian(self.loss, self.curvatures(), 2 * self.loss.ridges)
 
-    def derivatives_along(self, prediction_change: Vector) -> tuple[float, float]:
-        """Return the mean loss's first and second derivative along a change of the predictions."""
-        return directional_derivatives(
-            int(self.loss.kind), self.loss_derivatives, prediction_change
-        )
+    def derivatives_along(self, shifts: Vector) -> tuple[float, float]:
+        """Return the mean loss's first and second derivative along a shift of the predictions."""
+        slope, curvature = self.loss_derivatives @ shifts, (self.loss_curvatures * shifts) @ shifts
+        return float(slope) / len(shifts), float(curvature) / len(shifts)
 
-    def move(
-        self, x: Vector, prediction_change: Vector, length: float
-    ) -> tuple["LinearPoint", float, float, float, float]:
-        """Go to x, whose predictions are these plus `length` times the change, in one pass.
+    def move(self, x: Vector, shifts: Vector, length: float) -> tuple["LinearPoint", AlongLine]:
+        """Go to x, whose predictions are these plus `length` shifts, in one pass.
 
-        Returns the point, the mean loss there, and along the change: the slope here, its rise on
-        the way, and the curvature there. None of these four includes the ridge term.
+        What is returned beside the point does not include the ridge term.
         """
-        loss, count = self.loss, len(prediction_change)
-        # NumPy asks for huge pages, which spares long vectors most of their page faults.
-        predictions, derivatives = np.empty(count), np.empty(count)
-        rows = self.predictions, self.loss_derivatives, loss.targets, prediction_change
-        sums = move_along(
-            parts_for(4 * count), int(loss.kind), *rows, length, predictions, derivatives
-        )
-        reached = LinearPoint(loss, x, predictions)
-        reached.loss_derivatives = derivatives
-        return reached, *sums
+        samples, curvatures, line = self.loss.datafit.move(self.samples, shifts, length)
+        reached = LinearPoint(self.loss, x, samples.predictions)
+        reached.samples, reached.loss_curvatures = samples, self.loss.weighted(curvatures)
+        return reached, line
+
+    def widen(self, x: Vector, gradient: Vector) -> None:
+        """Take the variables of a loss that has gained columns, where the new ones are zero."""
+        self.x, self.gradient = x, gradient
 
     def step_to(
         self, x: Vector, prediction_change: Vector | None = None
@@ -251,7 +317,7 @@ class LinearPoint(Point):
         step = x - self.x
         if prediction_change is None:
             prediction_change = loss.predict(step)
-        change = self._total_change(prediction_change) / loss.samples
+        change = loss.datafit.total_change(self.samples, prediction_change) / loss.samples
         if loss.ridge:
             change += loss.ridge * float(step @ loss.penalised(x + self.x))
         if self._age >= _REFRESH_AFTER:
@@ -265,13 +331,6 @@ class LinearPoint(Point):
             return self.loss.at(x)
         predictions = self.predictions + weight * (other.predictions - self.predictions)
         return type(self)(self.loss, x, predictions, self._age)
-
-    def _total_loss(self) -> float:
-        return total_loss(int(self.loss.kind), self.predictions, self.loss.targets)
-
-    def _total_change(self, prediction_change: Vector) -> float:
-        rows = self.predictions, self.loss_derivatives, self.loss.targets, prediction_change
-        return total_change(int(self.loss.kind), *rows)
 
 
 @dataclass(frozen=True)

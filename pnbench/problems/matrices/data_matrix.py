@@ -9,8 +9,6 @@ from scipy import sparse
 from pnbench.numerics.arrays import DenseOrSparse, Vector
 from pnbench.numerics.threads import parts_for
 from pnbench.problems.matrices.lines import (
-    combine,
-    dots,
     sparse_lines,
     squares_by_index,
     weighted_squares,
@@ -92,17 +90,13 @@ class DataMatrix:
         return (self._combine if self.by_rows else self._dots)(residuals, self.shape[1])
 
     def _dots(self, vector: Vector, count: int) -> Vector:
-        if 1 < (parts := parts_for(self.entries)) <= count:
-            return threaded_dots(parts, self.lines, vector, count)
-        return dots(self.lines, vector, count) if self.is_sparse else self.lines @ vector
+        return threaded_dots(parts_for(self.entries), self.lines, vector, count)
 
     def _combine(self, factors: Vector, length: int) -> Vector:
         skips = self.is_sparse or int(np.count_nonzero(factors)) < _FEW_FACTORS * len(factors)
         # Each part has a total of its own to clear and to add.
         parts = min(parts_for(self.entries), self.entries // (2 * length))
-        if parts > 1:
-            return threaded_sum(parts, self.lines, factors, length, skips)
-        return combine(self.lines, factors, length) if skips else factors @ self.lines
+        return threaded_sum(parts, self.lines, factors, length, skips)
 
 
 def _with_short_indices(array: DenseOrSparse) -> DenseOrSparse:

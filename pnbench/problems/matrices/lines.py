@@ -70,14 +70,41 @@ def _prefetch_lines(lines: Any, near: Any, far: Any) -> Any:
     return dense if isinstance(lines, types.Array) else compressed
 
 
-@inlined_sum
 def dot(lines: Lines, line: int, vector: Vector) -> float:
+    """Return a line's inner product with a vector."""
+    raise NotImplementedError("for use inside kernels")
+
+
+@overload(dot, strict=False, jit_options={"forceinline": True})
+def _dot(lines: Any, line: Any, vector: Any) -> Any:
+    product = _dense_dot if isinstance(lines, types.Array) else _sparse_dot
+    return lambda lines, line, vector: product(lines, line, vector)
+
+
+@inlined_sum
+def _dense_dot(lines: Lines, line: int, vector: Vector) -> float:
     total = vector.dtype.type(0)
-    start, stop = span(lines, line)
-    for position in range(start, stop):
-        index, value = entry(lines, line, position)
-        total += value * vector[index]
+    for position in range(lines.shape[1]):
+        total += lines[np.uint64(line), position] * vector[position]
     return total
+
+
+@inlined
+def _sparse_dot(lines: Lines, line: int, vector: Vector) -> float:
+    """Add up four sums in turn. A vector unit would gather, which takes up to thrice as long."""
+    (_, indices, values), (at, stop) = lines, span(lines, line)
+    steps: Any = np.uint64(1), np.uint64(2), np.uint64(3), np.uint64(4)
+    one, two, three, four = steps
+    a = b = c = d = vector.dtype.type(0)
+    while at + three < stop:
+        a += values[at] * vector[indices[at]]
+        b += values[at + one] * vector[indices[at + one]]
+        c += values[at + two] * vector[indices[at + two]]
+        d += values[at + three] * vector[indices[at + three]]
+        at += four
+    while at < stop:
+        a, at = a + values[at] * vector[indices[at]], at + one
+    return (a + b) + (c + d)
 
 
 @inlined

@@ -9,8 +9,8 @@ import numpy as np
 from pnbench.errors import InputError
 from pnbench.numerics.arrays import DenseOrSparse, Indices, Matrix, Vector
 from pnbench.problems.checks import checked_labels, checked_matrix, checked_weight
+from pnbench.problems.datafits.logistic import Logistic
 from pnbench.problems.losses.linear import LinearLoss
-from pnbench.problems.losses.sample_losses import SampleLoss
 from pnbench.problems.matrices.data_matrix import DataMatrix
 from pnbench.problems.penalties.base import Penalty
 from pnbench.problems.penalties.structured import Group, structured_penalty
@@ -105,11 +105,11 @@ class MultitaskProblem(Problem):
 class MultitaskLoss(LinearLoss):
     """The multi-task loss. Its variable holds W, or S and then B, with a row for each feature."""
 
+    can_drop_columns = True
+
     def __init__(self, matrix: DataMatrix, membership: Any, ridge: float, dirty: bool) -> None:
-        super().__init__(
-            SampleLoss.LOGISTIC, matrix, np.where(membership, 1.0, -1.0).ravel(), ridge
-        )
-        self.tasks: int = membership.shape[1]
+        super().__init__(Logistic(), matrix, np.where(membership, 1.0, -1.0).ravel(), ridge)
+        self.tasks = membership.shape[1]
         self.parts = 2 if dirty else 1
         self.size = self.parts * matrix.shape[1] * self.tasks
 
@@ -121,6 +121,9 @@ class MultitaskLoss(LinearLoss):
     def variables_of(self, columns: Indices) -> Indices:
         rows = np.add.outer(np.arange(self.parts) * self.matrix.shape[1], columns)
         return np.add.outer(rows * self.tasks, np.arange(self.tasks)).ravel()
+
+    def columns_of(self, variables: Indices) -> Indices:
+        return np.unique(variables // self.tasks % max(self.matrix.shape[1], 1))
 
     def typical_curvature(self) -> Vector:
         return np.tile(np.repeat(super().typical_curvature(), self.tasks), self.parts)

@@ -2,19 +2,19 @@
 
 import math
 from functools import cached_property
+from typing import cast
 
 import numpy as np
 from scipy import sparse
 
 from pnbench.numerics.arrays import Vector
 from pnbench.problems.losses.base import Point
-from pnbench.problems.losses.linear import LinearLoss
-from pnbench.problems.losses.sample_losses import SampleLoss
-from pnbench.problems.losses.weighted import is_regression
+from pnbench.problems.losses.linear import LinearLoss, is_regression
 from pnbench.problems.models.inverse_covariance import CovarianceLoss, pack
-from pnbench.problems.penalties.base import L1, L1BesideIntercept, Penalty
+from pnbench.problems.penalties.base import L1, BoundedL1, L1BesideIntercept, Penalty
 from pnbench.problems.penalties.blocks import squared_step
-from pnbench.problems.penalties.structured import SumOfNorms
+from pnbench.problems.penalties.bounds import Bounds
+from pnbench.problems.penalties.sum_of_norms import SumOfNorms
 from pnbench.problems.problem import Problem
 
 # Within this factor of 1 the solvers' absolute constants do no harm, and a copy would be wasted.
@@ -22,6 +22,8 @@ _ORDINARY = 256
 # A mean of up to so many standard deviations hides at most four digits of the objective's gap.
 _HARMLESS_MEAN = 100
 _BLOCK_ENTRIES = 2**20
+# A user's subclass of these would lose its own methods to `rescaled`.
+_SCALABLE = L1, L1BesideIntercept, BoundedL1, SumOfNorms
 
 
 class UncentredColumns:
@@ -30,7 +32,7 @@ class UncentredColumns:
     Parameters
     ----------
     loss : LinearLoss
-        A logistic or least-squares loss.
+        The loss of a linear model.
     column_squares : numpy.ndarray
         The sum of each column's squares.
     """
@@ -50,9 +52,11 @@ class UncentredColumns:
             block = block - block[0]
             variances[start : start + block.shape[1]] = shares @ (block - shares @ block) ** 2
         ridges = np.broadcast_to(loss.ridges, loss.size)[self.columns]
-        self._curvatures = loss.kind.largest_curvature * variances + 2 * ridges
+        self._curvatures = loss.curvature_scale * variances + 2 * ridges
 
-    def paired_step_square(self, x: Vector, gradient: Vector, l1_weights: Vector) -> float:
+    def paired_step_square(
+        self, x: Vector, gradient: Vector, l1_weights: Vector, bounds: Bounds | None = None
+    ) -> float:
         """Return the squared length of a proximal step that keeps the mean prediction fixed.
 
         Each uncentred variable moves against one of them, the pivot, which cancels its mean. With
@@ -64,6 +68,8 @@ class UncentredColumns:
             The point, and the gradient of the loss there.
         l1_weights : numpy.ndarray
             Each variable's weight in the l1 penalty.
+        bounds : Bounds, optional
+            The bounds on the variables. A pivot that is at one cannot move.
 
         Returns
         -------
@@ -72,17 +78,33 @@ class UncentredColumns:
         """
         if len(self.columns) < 2:
             return 0.0
+        bounds = bounds and Bounds(bounds.lower[self.columns], bounds.upper[self.columns])
         x, gradient, weights = x[self.columns], gradient[self.columns], l1_weights[self.columns]
         # The pivot should be away from the kink of its penalty, and as constant as can be.
         is_at_kink = (x == 0) & (weights > 0)
-        pivot = np.lexsort((self._curvatures / self._means**2, is_at_kink))[0]
+        is_held = bounds.are_active(x) if bounds else np.zeros(len(x), np.bool_)
+        pivot = np.lexsort((self._curvatures / self._means**2, is_at_kink, is_held))[0]
+        if is_held[pivot]:
+            return 0.0
         ratios = self._means / self._means[pivot]
         gradient = gradient - ratios * (gradient[pivot] + weights[pivot] * np.sign(x[pivot]))
         weights = weights + is_at_kink[pivot] * np.abs(ratios) * weights[pivot]
         curvatures = self._curvatures + ratios**2 * self._curvatures[pivot]
-        step = np.clip(curvatures * x, gradient - weights, gradient + weights)
+        step = _scaled_step(x, gradient, weights, curvatures, bounds)
         moves = (curvatures > 0) & (np.arange(len(x)) != pivot)
         return float(np.sum(step[moves] ** 2 / curvatures[moves]))
+
+
+def _scaled_step(
+    x: Vector, gradient: Vector, weights: Vector, curvatures: Vector, bounds: Bounds | None
+) -> Vector:
+    """Return D·(x − prox(x − ∇f/D)) for the curvatures D, with no digits lost to a large x."""
+    step = np.clip(curvatures * x, gradient - weights, gradient + weights)
+    if not bounds:
+        return step
+    with np.errstate(invalid="ignore"):
+        most = np.fmin(step, curvatures * (x - bounds.lower))
+        return np.fmax(most, curvatures * (x - bounds.upper))
 
 
 class RelativeResidual:
@@ -107,7 +129,7 @@ class RelativeResidual:
         loss, uncentred = self._own.loss, None
         if is_regression(loss):
             squares = loss.column_squares()
-            found, uncentred = loss.diagonal_bound(squares), UncentredColumns(loss, squares)
+            found, uncentred = loss.typical_diagonal(squares), UncentredColumns(loss, squares)
         else:
             found = np.broadcast_to(loss.typical_curvature(), loss.size)
         return found, uncentred
@@ -121,10 +143,12 @@ class RelativeResidual:
     def _at_start(self) -> float:
         loss = self._own.loss
         at_start = loss.value(loss.start())
-        if is_regression(loss) and loss.kind == SampleLoss.SQUARED and self.uncentred_columns:
-            # Such a column fits the targets' mean at once, which leaves only its rounding errors.
-            return max(float(loss.targets.var()), 1e-8 * at_start)
-        return at_start
+        if not (is_regression(loss) and self.uncentred_columns):
+            return at_start
+        # Such a column fits a constant at once, which leaves only its rounding errors.
+        constant = np.full(loss.samples, loss.best_constant)
+        at_constant = loss.mean_of(loss.datafit.value(constant, loss.targets))
+        return max(at_constant, 1e-8 * at_start) if loss.datafit.is_nonnegative else at_constant
 
     @property
     def uncentred_columns(self) -> int:
@@ -135,23 +159,24 @@ class RelativeResidual:
         """Return the relative residual at a point, under the problem's penalty or another."""
         x, penalty, (curvatures, uncentred) = point.x, penalty or self._own.penalty, self._scales
         size = self._own.loss.typical_value(point.value + penalty.value(x), self._at_start)
-        if not isinstance(penalty, L1):
+        if not (norm := penalty.separable):
             return math.sqrt(self._squared_step(point, penalty, curvatures) / size)
-        # This form of x − prox(x − ∇f/D) loses no digits to a large x.
-        curvatures = self._positive_curvatures
-        weights, gradient = penalty.weights(len(x)), point.gradient
-        scaled_step = np.clip(curvatures * x, gradient - weights, gradient + weights)
+        curvatures, bounds = self._positive_curvatures, penalty.bounds
+        weights, gradient = norm.weights(len(x)), point.gradient
+        scaled_step = _scaled_step(x, gradient, weights, curvatures, bounds)
         squares = float(np.sum(scaled_step * scaled_step / curvatures))
-        squares += uncentred.paired_step_square(x, gradient, weights) if uncentred else 0
+        squares += uncentred.paired_step_square(x, gradient, weights, bounds) if uncentred else 0
         # Under a very large weight, a step to zero gains far more than its length shows.
-        gain = float(np.sum((gradient * x + weights * np.abs(x))[scaled_step == curvatures * x]))
+        rest = penalty.project(np.zeros(len(x)))
+        gains = gradient * (x - rest) + weights * (np.abs(x) - np.abs(rest))
+        gain = float(np.sum(gains[scaled_step == curvatures * (x - rest)]))
         return max(math.sqrt(squares / size), gain / size)
 
     def _squared_step(self, point: Point, penalty: Penalty, curvatures: Vector) -> float:
         """Return the squared length of the step, under a penalty that ties variables together."""
         x, gradient = point.x, point.gradient
-        if isinstance(penalty, SumOfNorms) and penalty.blocks:
-            return squared_step(penalty.blocks(), x, gradient, curvatures)
+        if isinstance(penalty, SumOfNorms) and penalty.has_prox:
+            return squared_step(penalty.blocks, x, gradient, curvatures)
         # An intercept's curvature says nothing of the columns'.
         count = len(x) - (point.loss.has_intercept and isinstance(penalty, SumOfNorms))
         step = 1 / (float(curvatures[:count].mean()) or 1.0)
@@ -174,11 +199,10 @@ def covariance_in_natural_units(problem: Problem) -> tuple[Problem, Vector] | No
 def regression_in_natural_units(problem: Problem) -> tuple[Problem, float | Vector] | None:
     """Return an equivalent problem with data and targets near 1, and the unit of x."""
     loss, penalty = problem.loss, problem.penalty
-    if not is_regression(loss) or type(penalty) not in (L1, L1BesideIntercept, SumOfNorms):
+    if not is_regression(loss) or type(penalty) not in _SCALABLE:
         return None
     of_data = _extreme_size(loss.matrix.column_squares().max() / loss.samples)
-    is_squared = loss.kind == SampleLoss.SQUARED
-    of_targets = _extreme_size(float(np.mean(loss.targets**2))) if is_squared else 1.0
+    of_targets = _extreme_size(float(np.mean(loss.targets**2))) if loss.is_quadratic else 1.0
     if of_data == of_targets == 1:
         return None
     matrix = loss.matrix if of_data == 1 else loss.matrix.scaled(1 / of_data)
@@ -186,12 +210,7 @@ def regression_in_natural_units(problem: Problem) -> tuple[Problem, float | Vect
     scaled.work = loss.work
     unit, factor = of_targets / of_data, 1 / (of_data * of_targets)
     units = np.append(np.full(loss.size - 1, unit), of_targets) if loss.has_intercept else unit
-    if isinstance(penalty, SumOfNorms):
-        return Problem(scaled, penalty.rescaled(factor, unit)), units
-    if isinstance(penalty, L1BesideIntercept):
-        return Problem(scaled, L1BesideIntercept(penalty.shared * factor, loss.size)), units
-    assert isinstance(penalty, L1)
-    return Problem(scaled, L1(penalty.weight * factor)), units
+    return Problem(scaled, cast(L1, penalty).rescaled(factor, unit)), units
 
 
 def _extreme_size(mean_square: float) -> float:

@@ -10,6 +10,7 @@ from numba.extending import overload
 
 from pnbench.numerics.arrays import Vector
 from pnbench.numerics.compiled import inlined, kernel
+from pnbench.problems.penalties.bounds import Bounds
 
 
 class Penalty:
@@ -44,6 +45,19 @@ class Penalty:
     at_l1: "Callable[[float], Penalty] | None" = None
     #: The l1 weight that `at_l1` replaces.
     current_l1 = 0.0
+    #: Each column's factor on that weight, unless all are 1.
+    l1_factors: Vector | None = None
+    #: The bounds outside which it is infinite, if it is one of pnbench's that has any.
+    bounds: Bounds | None = None
+
+    @property
+    def separable(self) -> "L1 | None":
+        """Return the weighted l1 norm, if the penalty is just that within any bounds."""
+        return None
+
+    def project(self, x: Vector) -> Vector:
+        """Return the nearest point that is within the `bounds`, which is x itself without any."""
+        return self.bounds.project(x) if self.bounds else x
 
     def value(self, x: Vector) -> float:
         """Return h(x)."""
@@ -102,6 +116,14 @@ class L1(Penalty):
     def is_uniform(self) -> bool:
         return isinstance(self.weight, float) or np.ndim(self.weight) == 0
 
+    @property
+    def separable(self) -> "L1":
+        return self
+
+    def rescaled(self, factor: float, unit: float) -> "L1":
+        """Return the penalty with its weights times `factor`, for variables in `unit`."""
+        return L1(self.weight * factor)
+
     def weights(self, size: int) -> Vector:
         """Return the weight of each of `size` variables."""
         return np.full(size, self.weight, dtype=np.float64)
@@ -141,10 +163,49 @@ class L1BesideIntercept(L1):
     def _weights(self) -> Vector:  # type: ignore[override]
         return self.weight
 
+    def rescaled(self, factor: float, unit: float) -> L1:
+        return L1BesideIntercept(self.shared * factor, self._size)
 
-def weight_at(weight: float | Vector, variable: int) -> float:
+
+class BoundedL1(Penalty):
+    """A weighted l1 norm within bounds. It is no `L1`, so that no solver overlooks them."""
+
+    is_nonnegative = True
+    bounds: Bounds
+
+    def __init__(self, norm: L1, bounds: Bounds) -> None:
+        self._norm, self.bounds = norm, bounds
+
+    @property
+    def separable(self) -> L1:
+        return self._norm
+
+    def rescaled(self, factor: float, unit: float) -> "BoundedL1":
+        return BoundedL1(self._norm.rescaled(factor, unit), self.bounds.in_unit(unit))
+
+    def value(self, x: Vector) -> float:
+        return np.inf if self.bounds.are_broken(x) else self._norm.value(x)
+
+    def prox(self, x: Vector, step: float) -> Vector:
+        return self.bounds.project(self._norm.prox(x, step))
+
+    def change(self, before: Vector, after: Vector) -> float:
+        return np.inf if self.bounds.are_broken(after) else self._norm.change(before, after)
+
+    def minorant(self, pull: Vector, curvature: float) -> tuple[Vector, float]:
+        # Away from the bounds the norm's own slope has no rounding error.
+        unbounded = self._norm.prox(pull / curvature, 1 / curvature)
+        touching, slope = self.bounds.project(unbounded), self._norm.minorant(pull, curvature)[0]
+        slope = np.where(touching == unbounded, slope, pull - curvature * touching)
+        return slope, self._norm.value(touching) - float(slope @ touching)
+
+    def gauge(self, slope: Vector) -> float:
+        return self._norm.gauge(slope)
+
+
+def weight_at(weight: float | Vector, variable: Any) -> float:
     """Return a variable's weight, from one weight for all or from a vector of them."""
-    raise NotImplementedError("for use inside kernels")
+    return float(weight[variable]) if isinstance(weight, np.ndarray) else weight
 
 
 @overload(weight_at, inline="always", strict=False)

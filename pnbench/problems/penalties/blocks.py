@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pnbench.numerics.arrays import Indices, Vector
+from pnbench.numerics.arrays import Indices, Matrix, Vector
 from pnbench.numerics.compiled import inlined, kernel
 from pnbench.problems.penalties.base import Penalty, growth, soft_threshold
+from pnbench.problems.penalties.bounded_groups import shrink_max_norm, shrink_two_norm
 from pnbench.problems.penalties.norms import (
     MAX_NORM,
     TWO_NORM,
@@ -16,7 +17,8 @@ from pnbench.problems.penalties.norms import (
     simplex_threshold,
 )
 
-#: A block's norm may also be the total variation of its members, which share one l1 weight.
+#: A block's norm may also be the total variation of its members, which share one l1 weight and
+#: the same bounds.
 TOTAL_VARIATION = 4
 #: These are added to it for a part of a chain whose neighbour is held at zero.
 FOLLOWS_ZERO, PRECEDES_ZERO = 1, 2
@@ -32,9 +34,13 @@ class Blocks(NamedTuple):
     weights: Vector
     #: One weight for each member.
     l1: Vector
+    #: A row for each member with its lower and upper bound, or with no entries if none has any.
+    box: Matrix
 
 
-def blocks_of(l1: Vector, members: Indices, lengths: Indices, norm: int, weight: float) -> Blocks:
+def blocks_of(
+    l1: Vector, box: Matrix, members: Indices, lengths: Indices, norm: int, weight: float
+) -> Blocks:
     """Return blocks for groups that do not overlap, and one for each variable outside them."""
     is_alone = np.ones(len(l1), np.bool_)
     is_alone[members] = False
@@ -42,13 +48,14 @@ def blocks_of(l1: Vector, members: Indices, lengths: Indices, norm: int, weight:
     members, counts = np.concatenate((members, alone)), [len(lengths), len(alone)]
     bounds = np.concatenate(([0], lengths, np.ones(len(alone), np.int64))).cumsum()
     kinds = np.repeat([norm, TWO_NORM], counts), np.repeat([float(weight), 0.0], counts)
-    return Blocks(members, bounds, *kinds, l1[members])
+    return Blocks(members, bounds, *kinds, l1[members], box[members])
 
 
 def with_free_variable(blocks: Blocks) -> Blocks:
     """Append a block for one further variable, which is not penalised."""
-    size = len(blocks.members)
-    return Blocks(*map(np.append, blocks, (size, size + 1, TWO_NORM, 0.0, 0.0)))
+    size, box = len(blocks.members), blocks.box
+    parts = map(np.append, blocks[:-1], (size, size + 1, TWO_NORM, 0.0, 0.0))
+    return Blocks._make((*parts, np.vstack((box, [-np.inf, np.inf][: box.shape[1]]))))
 
 
 def parts_of_chain(blocks: Blocks, is_kept: NDArray[np.bool_]) -> Blocks:
@@ -63,6 +70,7 @@ def parts_of_chain(blocks: Blocks, is_kept: NDArray[np.bool_]) -> Blocks:
         np.append(norms, blocks.norms[1:]),
         np.append(np.full(len(starts), blocks.weights[0]), blocks.weights[1:]),
         blocks.l1[places],
+        blocks.box[places],
     )
 
 
@@ -109,17 +117,20 @@ def subset(blocks: Blocks, chosen: Indices) -> Blocks:
         bounds[a + 1] = bounds[a] + blocks.bounds[k + 1] - blocks.bounds[k]
         norms[a], weights[a] = blocks.norms[k], blocks.weights[k]
     members, l1 = np.empty(bounds[-1], np.int64), np.empty(bounds[-1])
+    box = np.empty((bounds[-1], blocks.box.shape[1]))
     for a, k in enumerate(chosen):
         offset = blocks.bounds[k] - bounds[a]
         for i in range(bounds[a], bounds[a + 1]):
             members[i], l1[i] = blocks.members[offset + i], blocks.l1[offset + i]
-    return Blocks(members, bounds, norms, weights, l1)
+            for side in range(box.shape[1]):
+                box[i, side] = blocks.box[offset + i, side]
+    return Blocks(members, bounds, norms, weights, l1, box)
 
 
 @kernel
 def prox(blocks: Blocks, v: Vector, step: float) -> Vector:
-    """Return the proximal point: fuse, then threshold, then shrink each group."""
-    bounds, x, l1 = blocks.bounds, np.empty(len(v)), blocks.l1
+    """Return the proximal point: fuse, then threshold, then shrink each group, then clip."""
+    bounds, x, l1, box = blocks.bounds, np.empty(len(v)), blocks.l1, blocks.box
     for i in range(len(v)):
         x[i] = soft_threshold(v[i], step * l1[i])
     for k in range(len(blocks.norms)):
@@ -127,7 +138,11 @@ def prox(blocks: Blocks, v: Vector, step: float) -> Vector:
         radius, size = step * blocks.weights[k], 0.0
         if radius == 0:
             continue
-        if blocks.norms[k] == TWO_NORM:
+        if box.shape[1] and blocks.norms[k] == TWO_NORM:
+            shrink_two_norm(x[start:stop], box[start:stop], radius)
+        elif box.shape[1] and blocks.norms[k] == MAX_NORM:
+            shrink_max_norm(x[start:stop], box[start:stop], radius)
+        elif blocks.norms[k] == TWO_NORM:
             for i in range(start, stop):
                 size += x[i] * x[i]
             factor = 0.0 if size <= radius * radius else 1 - radius / math.sqrt(size)
@@ -144,6 +159,8 @@ def prox(blocks: Blocks, v: Vector, step: float) -> Vector:
             fused = chain_prox(v[start:stop], radius, *ends)
             for i in range(start, stop):
                 x[i] = soft_threshold(fused[i - start], step * l1[i])
+    for i in range(len(x) if box.shape[1] else 0):
+        x[i] = min(max(x[i], box[i, 0]), box[i, 1])
     return x
 
 

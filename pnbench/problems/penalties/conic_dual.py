@@ -16,7 +16,13 @@ from pnbench.numerics.arrays import EPSILON, Matrix, Vector
 from pnbench.numerics.compiled import kernel
 from pnbench.problems.matrices.lines import Lines, dots
 from pnbench.problems.penalties.acceleration import average_in_place, next_theta
-from pnbench.problems.penalties.norms import Segments, norm_change, project_dual, total_norm
+from pnbench.problems.penalties.norms import (
+    Segments,
+    infeasibility,
+    norm_change,
+    project_dual,
+    total_norm,
+)
 from pnbench.problems.penalties.terms import Stack
 
 #: scale·I + basisᵀ·core·basis, as (scale, basis, core).
@@ -78,7 +84,7 @@ def solve_dual_to_rounding(
         residual, size = norm(moved - duals), norm(duals) + norm(origin) / scale
         is_slow = total >= max(_PATIENCE, _CHEAP_ENTRIES / len(duals)) and not residual < last / 2
         if not residual > 4 * EPSILON * size or is_slow or total >= _MOST_ITERATIONS:
-            change = _assess(stack.segments, origin, float(gradient @ step), duals, shift)[1]
+            change = _assess(stack.segments, origin, float(gradient @ step), duals, shift, scale)[1]
             return DualSolution(step, duals, total, change)
         count, last = max(total, 12), float(residual)
         settings: dict[str, Any] = {"accuracy": 0, "max_iterations": count, "continuation": False}
@@ -135,7 +141,7 @@ def _ascend(
         if iteration % _CHECK_EVERY == 0 or iteration == max_iterations:
             least_gap = np.inf
             for duals, d, u in ((v, d_v, u_v), (z, d_z, u_z)):
-                gap, change = _assess(segments, origin, float(gradient @ d), duals, u)
+                gap, change = _assess(segments, origin, float(gradient @ d), duals, u, inverse[0])
                 least_gap = min(least_gap, gap)
                 if change < best[2]:
                     best = d.copy(), duals.copy(), change
@@ -170,13 +176,15 @@ def _ascend(
 
 @kernel
 def _assess(
-    segments: Segments, origin: Vector, tangent: float, duals: Vector, shift: Vector
+    segments: Segments, origin: Vector, tangent: float, duals: Vector, shift: Vector, scale: float
 ) -> tuple[float, float]:
     """Return the duality gap and the model's change, at duals that move the image by `shift`."""
     image = origin + shift
-    gap = total_norm(segments, image) - float(duals @ image)
+    repair = infeasibility(segments, image, duals, 1 / scale)
+    gap = total_norm(segments, image) - float(duals @ image) + repair
     # Since Bd = −g − Wᵀz, the quadratic term needs no product with B.
-    return gap, (tangent - float(duals @ shift)) / 2 + norm_change(segments, origin, image)
+    change = (tangent - float(duals @ shift)) / 2 + norm_change(segments, origin, image)
+    return gap, change + repair
 
 
 @kernel

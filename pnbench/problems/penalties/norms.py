@@ -10,6 +10,8 @@ from pnbench.numerics.compiled import inlined, inlined_sum, kernel
 from pnbench.problems.penalties.base import growth, soft_threshold
 
 ONE_NORM, TWO_NORM, MAX_NORM = 1, 2, 0
+#: A segment may also be a constraint u ≥ 0. Its weight is zero, and its duals are at most zero.
+NONNEGATIVE = 3
 
 
 class Segments(NamedTuple):
@@ -72,6 +74,17 @@ def norm_change(segments: Segments, before: Vector, after: Vector) -> float:
 
 
 @kernel
+def infeasibility(segments: Segments, u: Vector, duals: Vector, curvature: float) -> float:
+    """Return about what it would cost an objective of this curvature to meet the constraints."""
+    bounds, total = segments.bounds, 0.0
+    for k in range(len(segments.norms)):
+        if segments.norms[k] == NONNEGATIVE:
+            for i in range(bounds[k], bounds[k + 1]):
+                total += min(u[i], 0.0) * (2 * duals[i] + curvature * u[i])
+    return total
+
+
+@kernel
 def dual_gauge(segments: Segments, z: Vector) -> float:
     """Return the least factor by which the dual balls must be scaled to hold z."""
     bounds, norms, weights = segments
@@ -89,9 +102,10 @@ def project_dual(segments: Segments, z: Vector, scale: float) -> None:
     bounds, norms, weights = segments
     for k in range(len(norms)):
         part, radius = z[bounds[k] : bounds[k + 1]], scale * weights[k]
-        if norms[k] == ONE_NORM:
+        if norms[k] == ONE_NORM or norms[k] == NONNEGATIVE:
+            least = -radius if norms[k] == ONE_NORM else -np.inf
             for i in range(len(part)):
-                part[i] = min(max(part[i], -radius), radius)
+                part[i] = min(max(part[i], least), radius)
             continue
         size = _norm(part, _dual_of(norms[k]))
         if size <= radius:

@@ -1,11 +1,10 @@
-"""Sums of norms: l1, total variation, groups, and any further terms."""
+"""Putting a penalty together from l1, total variation, groups, further terms and bounds."""
 
-import copy
-from collections.abc import Callable, Collection, Mapping, Sequence, Set
+from collections.abc import Collection, Mapping, Sequence, Set
 from dataclasses import dataclass, fields
-from functools import cached_property, partial
+from functools import partial
 from numbers import Real
-from typing import Any, Literal
+from typing import Any, Literal, cast
 
 import numpy as np
 from scipy import sparse
@@ -14,22 +13,12 @@ from pnbench.errors import InputError
 from pnbench.inputs.validation import refuse_unknown_keys
 from pnbench.numerics.arrays import Indices, Vector
 from pnbench.problems.checks import checked_weight
-from pnbench.problems.penalties.base import L1, L1BesideIntercept, Penalty
-from pnbench.problems.penalties.blocks import TOTAL_VARIATION, Blocks, blocks_of, with_free_variable
-from pnbench.problems.penalties.conic_dual import DualSolution, solve_dual_to_rounding
-from pnbench.problems.penalties.norms import (
-    MAX_NORM,
-    ONE_NORM,
-    TWO_NORM,
-    Segments,
-    norm_change,
-    project_dual,
-    total_norm,
-    total_variation_prox,
-)
+from pnbench.problems.penalties.base import L1, BoundedL1, L1BesideIntercept, Penalty
+from pnbench.problems.penalties.blocks import TOTAL_VARIATION, Blocks, blocks_of
+from pnbench.problems.penalties.bounds import Bounds, as_box
+from pnbench.problems.penalties.norms import MAX_NORM, NONNEGATIVE, ONE_NORM, TWO_NORM, Segments
+from pnbench.problems.penalties.sum_of_norms import SumOfNorms
 from pnbench.problems.penalties.terms import Stack, Term, stack_terms
-
-Prox = Callable[[Vector, float], Vector]
 
 
 @dataclass(frozen=True)
@@ -111,37 +100,40 @@ def structured_penalty(
     tv: float = 0.0,
     group: Group | None = None,
     terms: Sequence[Term] = (),
+    bounds: Bounds | None = None,
 ) -> Penalty:
     """Return the sum of the parts, with an exact prox where composing theirs gives one."""
     sparsity = L1(l1 if isinstance(l1, np.ndarray) else checked_weight("l1", l1))
     has_tv = checked_weight("tv", tv) > 0 and size > 1
     group = group if group is not None and checked_weight("group", group.weight) > 0 else None
     if not (has_tv or group or terms):
-        return sparsity
+        return BoundedL1(sparsity, bounds) if bounds else sparsity
     members, lengths = group.members(size) if group else (np.arange(size), np.array([size]))
-    is_euclidean = not group or str(group.norm) == "2"
-    stack = partial(_stack, size, sparsity, tv * has_tv, group, terms)
+    stack = partial(_stack, size, sparsity, tv * has_tv, group, terms, bounds)
     # Thresholding after fusing, or before shrinking groups, is exact (Friedman et al. 2007).
-    is_uneven = has_tv and np.ptp(sparsity.weight) > 0
+    is_uneven = has_tv and any(np.min(v) < np.max(v) for v in (sparsity.weight, *(bounds or ())))
     if terms or (has_tv and group) or is_uneven or np.bincount(members, minlength=1).max() > 1:
-        return SumOfNorms(stack(), None)
+        return SumOfNorms(stack(), None, bounds)
+    kind, weight = TOTAL_VARIATION, tv
     if group:
-        kind, weight = TWO_NORM if is_euclidean else MAX_NORM, checked_weight("group", group.weight)
-        of_groups = np.full(len(lengths), kind), np.full(len(lengths), weight)
-        segments = Segments(np.append(0, lengths).cumsum(), *of_groups)
-        proxes: list[Prox] = [sparsity.prox, partial(_shrink_groups, members, segments)]
-    else:
-        kind, weight = TOTAL_VARIATION, tv
-        proxes = [partial(_fuse, tv), sparsity.prox]
-    blocks = partial(blocks_of, sparsity.weights(size), members, lengths, kind, weight)
-    penalty = SumOfNorms(stack, proxes, blocks)
-    penalty.bounds_all = bool(np.all(sparsity.weight) or (group and len(members) == size))
-    if sparsity.is_uniform and not (group and group.indices is not None):
+        kind = TWO_NORM if str(group.norm) == "2" else MAX_NORM
+        weight = checked_weight("group", group.weight)
+    layout = sparsity.weights(size), as_box(bounds, size), members, lengths
+    penalty = SumOfNorms(stack, partial(blocks_of, *layout, kind, weight), bounds)
+    penalty.is_coercive = bool(np.all(sparsity.weight) or (group and len(members) == size))
+    if sparsity.is_uniform and not bounds and not (group and group.indices is not None):
         penalty.beside_l1 = group or float(tv)
     return penalty
 
 
-def _stack(size: int, sparsity: L1, tv: float, group: Group | None, terms: Sequence[Term]) -> Stack:
+def _stack(
+    size: int,
+    sparsity: L1,
+    tv: float,
+    group: Group | None,
+    terms: Sequence[Term],
+    bounds: Bounds | None,
+) -> Stack:
     weights = sparsity.weights(size)
     # A segment for each weight. Inside the operator, the weights would spoil the dual's scaling.
     levels, counts = np.unique(weights[weights > 0], return_counts=True)
@@ -153,59 +145,19 @@ def _stack(size: int, sparsity: L1, tv: float, group: Group | None, terms: Seque
         members, lengths = group.members(size)
         norm: Literal["1,2", "1,inf"] = "1,2" if str(group.norm) == "2" else "1,inf"
         parts.append(Term(group.weight, norm, _selection(members, size), sizes=lengths))
-    stack = stack_terms([*parts, *terms], size)
+    stack = stack_terms([*parts, *terms, *([_slacks(bounds)] if bounds else [])], size)
     stack.segments.norms[: len(levels)], stack.segments.weights[: len(levels)] = ONE_NORM, levels
+    if bounds:
+        stack.segments.norms[-1] = NONNEGATIVE
     return stack
 
 
-def beside_intercept(penalty: Penalty, size: int) -> Penalty:
-    """Apply an l1 penalty or a sum of norms to all but the last of `size` variables."""
-    if isinstance(penalty, SumOfNorms):
-        # Unlike a closure, a partial function is copied along with the penalty.
-        wider = SumOfNorms(
-            partial(_wider_stack, penalty),
-            [partial(_wider_prox, penalty)] if penalty.has_prox else None,
-            partial(_wider_blocks, penalty.blocks) if penalty.blocks else None,
-        )
-        wider.beside_l1, wider.bounds_all = penalty.beside_l1, penalty.bounds_all
-        return wider
-    assert isinstance(penalty, L1)
-    if penalty.is_uniform:
-        return L1BesideIntercept(float(penalty.weight), size)
-    return L1(np.append(penalty.weights(size - 1), 0.0))
-
-
-def _wider_stack(penalty: "SumOfNorms") -> Stack:
-    return penalty.stack.widened()
-
-
-def _wider_prox(penalty: Penalty, x: Vector, step: float) -> Vector:
-    return np.append(penalty.prox(x[:-1], step), x[-1])
-
-
-def _wider_blocks(blocks: Callable[[], Blocks]) -> Blocks:
-    return with_free_variable(blocks())
-
-
-def blocks_in(penalty: Penalty, size: int) -> Blocks:
-    """Write an l1 penalty, or a sum of norms that has an exact prox, as blocks."""
-    if isinstance(penalty, SumOfNorms):
-        assert penalty.blocks
-        return penalty.blocks()
-    assert isinstance(penalty, L1)
-    nothing = np.zeros(0, np.int64)
-    return blocks_of(penalty.weights(size), nothing, nothing, TWO_NORM, 0.0)
-
-
-def stack_of(penalty: Penalty, size: int) -> Stack:
-    """Write an l1 penalty or a sum of norms as a stack of terms."""
-    if isinstance(penalty, SumOfNorms):
-        return penalty.stack
-    assert isinstance(penalty, L1)
-    weights = penalty.weights(size)
-    starts = np.flatnonzero(np.diff(weights, prepend=-1))
-    segments = Segments(np.append(starts, size), np.full(len(starts), ONE_NORM), weights[starts])
-    return Stack(sparse.identity(size, format="csr"), np.zeros(size), segments)
+def _slacks(bounds: Bounds) -> Term:
+    """Return the rows x − lower and upper − x of the finite bounds, as a term without weight."""
+    lower, upper = (np.flatnonzero(np.isfinite(side)) for side in bounds)
+    size = len(bounds.lower)
+    rows = sparse.vstack([_selection(lower, size), -_selection(upper, size)])
+    return Term(0.0, "1", rows, np.append(-bounds.lower[lower], bounds.upper[upper]))
 
 
 def _selection(members: Indices, size: int) -> sparse.csr_matrix:
@@ -213,87 +165,34 @@ def _selection(members: Indices, size: int) -> sparse.csr_matrix:
     return sparse.csr_matrix(parts, shape=(len(members), size))
 
 
-def _fuse(weight: float, x: Vector, step: float) -> Vector:
-    return total_variation_prox(x, step * weight)
+def beside_intercept(penalty: Penalty, size: int) -> Penalty:
+    """Apply an l1 penalty or a sum of norms to all but the last of `size` variables."""
+    if isinstance(penalty, SumOfNorms):
+        return penalty.widened()
+    norm = cast(L1, penalty.separable)
+    if norm.is_uniform:
+        norm = L1BesideIntercept(float(norm.weight), size)
+    else:
+        norm = L1(np.append(norm.weights(size - 1), 0.0))
+    return BoundedL1(norm, penalty.bounds.widened()) if penalty.bounds else norm
 
 
-def _shrink_groups(members: Indices, segments: Segments, x: Vector, step: float) -> Vector:
-    removed = x[members]
-    project_dual(segments, removed, float(step))
-    shrunk = x.copy()
-    shrunk[members] -= removed
-    return shrunk
+def blocks_in(penalty: Penalty, size: int) -> Blocks:
+    """Write an l1 penalty, or a sum of norms that has an exact prox, as blocks."""
+    if isinstance(penalty, SumOfNorms):
+        return penalty.blocks
+    weights, nothing = cast(L1, penalty.separable).weights(size), np.zeros(0, np.int64)
+    return blocks_of(weights, as_box(penalty.bounds, size), nothing, nothing, TWO_NORM, 0.0)
 
 
-class SumOfNorms(Penalty):
-    """The penalty Σψ(Wx + b). Without an exact prox, scoring uses one found through the dual."""
-
-    is_nonnegative = True
-    #: If it is one l1 weight and one further part: the consecutive groups, or the weight of `tv`.
-    beside_l1: Group | float | None = None
-    #: Whether it is known to grow along every direction but that of an intercept.
-    bounds_all = False
-
-    def __init__(
-        self,
-        stack: Stack | Callable[[], Stack],
-        proxes: list[Prox] | None,
-        blocks: Callable[[], Blocks] | None = None,
-    ) -> None:
-        """Keep the penalty's forms. The costly ones may be functions, called on first use."""
-        # Copies of the penalty share this list, so that the stack is built once.
-        self._stack = [stack]
-        self.has_prox, self.blocks = proxes is not None, blocks
-        self._proxes = proxes or []
-
-    @property
-    def stack(self) -> Stack:
-        if callable(stack := self._stack[0]):
-            stack = self._stack[0] = stack()
-        return stack
-
-    @cached_property
-    def _duals(self) -> Vector:
-        return np.zeros(len(self.stack.offset))
-
-    def value(self, x: Vector) -> float:
-        return total_norm(self.stack.segments, self.stack.image(x))
-
-    def change(self, before: Vector, after: Vector) -> float:
-        return norm_change(self.stack.segments, self.stack.image(before), self.stack.image(after))
-
-    def prox(self, x: Vector, step: float) -> Vector:
-        if not self.has_prox:
-            return x + self._solve_prox(x, step).step
-        for prox in self._proxes:
-            x = prox(x, step)
-        return x
-
-    def minorant(self, pull: Vector, curvature: float) -> tuple[Vector, float]:
-        if self.has_prox:
-            return super().minorant(pull, curvature)[0], 0.0
-        duals = self._solve_prox(pull / curvature, 1 / curvature).duals
-        return self.stack.transposed @ duals, float(duals @ self.stack.offset)
-
-    def fresh(self) -> "SumOfNorms":
-        duplicate = copy.copy(self)
-        vars(duplicate).pop("_duals", None)
-        return duplicate
-
-    def rescaled(self, factor: float, unit: float) -> "SumOfNorms":
-        """Return the penalty with its weights times `factor`, for variables in `unit`."""
-        stack = self.stack
-        segments = stack.segments._replace(weights=stack.segments.weights * factor)
-        proxes: list[Prox] = [lambda x, step: self.prox(x, step * factor)]
-        scaled = Stack(stack.operator, stack.offset / unit, segments)
-        return SumOfNorms(scaled, proxes if self.has_prox else None)
-
-    def gauge(self, slope: Vector) -> float:
-        return self.stack.gauge(slope)
-
-    def _solve_prox(self, x: Vector, step: float) -> DualSolution:
-        identity = float(step), np.zeros((0, len(x))), np.zeros((0, 0))
-        solution = solve_dual_to_rounding(self.stack, x, np.zeros(len(x)), identity, self._duals)
-        # Successive iterates are close, so the last duals are a good start.
-        self._duals = solution.duals if np.isfinite(solution.duals).all() else self._duals
-        return solution
+def stack_of(penalty: Penalty, size: int) -> Stack:
+    """Write an l1 penalty or a sum of norms as a stack of terms."""
+    if isinstance(penalty, SumOfNorms):
+        return penalty.stack
+    norm = cast(L1, penalty.separable)
+    if penalty.bounds:
+        return _stack(size, norm, 0.0, None, (), penalty.bounds)
+    weights = norm.weights(size)
+    starts = np.flatnonzero(np.diff(weights, prepend=-1))
+    segments = Segments(np.append(starts, size), np.full(len(starts), ONE_NORM), weights[starts])
+    return Stack(sparse.identity(size, format="csr"), np.zeros(size), segments)

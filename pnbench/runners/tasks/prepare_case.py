@@ -136,7 +136,7 @@ def choose_weights(spec: ProblemSpec, plan: CrossValidation, data: Dataset) -> t
         x: Vector | None = None
         for index, weights in enumerate(candidates):
             problem, _ = build_problem(spec.with_weights(*weights), training)
-            start = problem.loss.start() if x is None else x
+            start = problem.start() if x is None else x
             solver: Solver = Sparsa() if unmet_need(QuicDirty(), problem) else QuicDirty()
             result = drive(arrange(problem, solver), solver, start, _STOP, np.random.default_rng(0))
             x = result.x

@@ -28,7 +28,7 @@ from pnbench.solvers.adapters.stepping import (
 )
 from pnbench.solvers.base import Positive, Step, Traits
 from pnbench.solvers.external import DeclinedError
-from pnbench.solvers.needs import AFFINE_MODEL, NO_RIDGE, ONE_POSITIVE_L1
+from pnbench.solvers.needs import AFFINE_MODEL, NO_BOUNDS, NO_RIDGE, ONE_POSITIVE_L1
 from pnbench.solvers.peers.reruns import ladder, linear_parts, require_own_start
 from pnbench.solvers.untimed import off_the_clock, private_copy
 
@@ -49,7 +49,10 @@ class Benchopt(Adapter):
 
     @property
     def traits(self) -> Traits:
-        needs, is_rerun = (AFFINE_MODEL, ONE_POSITIVE_L1, NO_RIDGE), self._strategy != "callback"
+        needs, is_rerun = (
+            (AFFINE_MODEL, NO_BOUNDS, ONE_POSITIVE_L1, NO_RIDGE),
+            self._strategy != "callback",
+        )
         return Traits(needs, "columns", is_rerun, unit_free=True)
 
     def title(self) -> str:

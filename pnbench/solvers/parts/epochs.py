@@ -6,13 +6,13 @@ from typing import cast
 
 import numpy as np
 from numpy.random import Generator
+from scipy import sparse
 
-from pnbench.numerics.arrays import Indices, Vector
-from pnbench.numerics.compiled import inlined, kernel, prefetch
+from pnbench.numerics.arrays import DenseOrSparse, Indices, Vector
+from pnbench.numerics.compiled import in_kernels_instead_of, inlined, kernel, prefetch
+from pnbench.problems.datafits.compiled import derivative_at
 from pnbench.problems.losses.base import SampledLoss
-from pnbench.problems.losses.intercept import is_linear_model
-from pnbench.problems.losses.linear import LinearLoss, LinearPoint
-from pnbench.problems.losses.sample_losses import derivative_at
+from pnbench.problems.losses.linear import LinearLoss, LinearPoint, is_regression
 from pnbench.problems.matrices.lines import (
     LOOKAHEAD,
     add_line,
@@ -21,6 +21,7 @@ from pnbench.problems.matrices.lines import (
     weighted_squares,
 )
 from pnbench.problems.penalties.base import weight_at
+from pnbench.problems.penalties.bounds import Bounds, within
 from pnbench.solvers.parts.lazy_steps import LinearAnchor, LinearModel, lazy_steps, one_step
 from pnbench.solvers.parts.orthant import Rule, take_step
 
@@ -41,14 +42,14 @@ def batch_smoothness(loss: SampledLoss, size: int, whole: float) -> float:
         return whole
     loss.work.passes += 0.5
     longest = weighted_squares(loss.design.lines, np.ones(loss.size), loss.samples).max()
-    return whole + max(loss.kind.largest_curvature * longest + 2 * loss.ridge - whole, 0) / size
+    return whole + max(loss.curvature_scale * longest + 2 * loss.ridge - whole, 0) / size
 
 
 def rough_lipschitz(loss: LinearLoss, rng: Generator) -> float:
     """Estimate the Lipschitz constant by two power iterations, which is enough for a scale."""
     vector = loss.rmatvec(loss.predict(rng.random(loss.size)))
     image = loss.rmatvec(loss.predict(vector / (np.linalg.norm(vector) or 1)))
-    bound = loss.kind.largest_curvature * np.linalg.norm(image) / loss.samples + 2 * loss.ridge
+    bound = loss.curvature_scale * np.linalg.norm(image) / loss.samples + 2 * loss.ridge
     return float(bound) or 1.0
 
 
@@ -59,13 +60,11 @@ def sampled_smoothness(loss: LinearLoss, size: int, rng: Generator) -> float:
     for _ in range(5):
         vector = rows @ (rows.T @ (vector / (np.linalg.norm(vector) or 1)))
     loss.work.passes += size / loss.samples
-    return (
-        float(loss.kind.largest_curvature * np.linalg.norm(vector) / size + 2 * loss.ridge) or 1.0
-    )
+    return float(loss.curvature_scale * np.linalg.norm(vector) / size + 2 * loss.ridge) or 1.0
 
 
 def linear_model(loss: LinearLoss) -> LinearModel:
-    return int(loss.kind), loss.design.lines, loss.targets, loss.ridges
+    return loss.datafit, loss.design.lines, loss.targets, loss.ridges
 
 
 def linear_anchor(loss: LinearLoss, reference: Vector | None) -> LinearAnchor:
@@ -91,10 +90,12 @@ class Epoch:
     #: The next reference point is the iterates' sum with these weights.
     shares: Vector
 
-    def run(self, rule: Rule, x: Vector, step: float, l1: float | Vector) -> Vector:
-        """Advance x in place, and return the next reference point."""
+    def run(
+        self, rule: Rule, x: Vector, step: float, l1: float | Vector, bounds: Bounds | None = None
+    ) -> Vector:
+        """Advance x in place, and return the next reference point. Only `PROX` takes bounds."""
         loss = self.loss
-        if is_linear_model(loss):
+        if is_regression(loss) and loss.datafit.is_compiled:
             # The reference point's derivatives are stored, so a batch is read once.
             loss.work.passes += self.batches.size / loss.samples
             model, anchor = linear_model(loss), linear_anchor(loss, self.reference)
@@ -102,9 +103,9 @@ class Epoch:
             if rule in (Rule.PRINTED, Rule.PRINTED_SGD):
                 # These are not affine between two visits to a feature, so they cannot be lazy.
                 return _printed_epoch(*data, int(rule), x, step, l1)
-            if isinstance(l1, float) and self._is_better_lazy(loss, step):
+            if isinstance(l1, float) and not bounds and self._is_better_lazy(loss, step):
                 return self._lazily(model, anchor, is_passive, x, step, l1)
-            return _dense_epoch(*data, is_passive, x, step, l1)
+            return _dense_epoch(*data, is_passive, x, step, l1, bounds)
         full = None if self.reference is None else loss.gradient(self.reference)
         following = np.zeros(len(x))
         for batch, share in zip(self.batches, self.shares, strict=True):
@@ -112,6 +113,8 @@ class Epoch:
             if full is not None:
                 v = gradient - loss.batch_gradient(cast(Vector, self.reference), batch) + full
             take_step(int(rule), x, v, gradient, step, l1)
+            if bounds:
+                x[:] = bounds.project(x)
             following += share * x
         return following
 
@@ -145,12 +148,35 @@ def sample_at(model: LinearModel, anchor_derivatives: Vector, batch: Indices, po
     return batch[position]
 
 
-@kernel
+def rows_of(model: LinearModel, batch: Indices, width: int) -> DenseOrSparse:
+    """Return a batch's rows as a matrix."""
+    if isinstance(lines := model[1], np.ndarray):
+        return lines[batch]
+    starts, lengths = (
+        lines[0][batch].astype(int),
+        (lines[0][batch + 1] - lines[0][batch]).astype(int),
+    )
+    ends = np.append(0, lengths.cumsum())
+    places = np.arange(ends[-1]) + np.repeat(starts - ends[:-1], lengths)
+    return sparse.csr_matrix((lines[2][places], lines[1][places], ends), (len(batch), width))
+
+
 def estimate_gradient(
     model: LinearModel, anchor: LinearAnchor, batch: Indices, x: Vector, v: Vector, own: Vector
 ) -> None:
     """Fill v with equation (14), and `own`, unless it is empty, with the batch's gradient."""
-    kind, rows, targets, ridge = model
+    (datafit, _, targets, ridge), rows = model, rows_of(model, batch, len(x))
+    slopes = datafit.derivative(rows @ x, targets[batch])
+    v[:] = anchor[1] + 2 * ridge * x + rows.T @ (slopes - anchor[0][batch]) / len(batch)
+    if len(own):
+        own[:] = 2 * ridge * x + rows.T @ slopes / len(batch)
+
+
+@in_kernels_instead_of(estimate_gradient)
+def _estimate_gradient_loop(
+    model: LinearModel, anchor: LinearAnchor, batch: Indices, x: Vector, v: Vector, own: Vector
+) -> None:
+    datafit, rows, targets, ridge = model
     anchor_derivatives, anchor_gradient = anchor
     for j in range(len(x)):
         v[j] = anchor_gradient[j] + 2 * weight_at(ridge, j) * x[j]
@@ -158,7 +184,7 @@ def estimate_gradient(
         own[j] = 2 * weight_at(ridge, j) * x[j]
     for position in range(len(batch)):
         i = sample_at(model, anchor_derivatives, batch, position)
-        slope = derivative_at(kind, dot(rows, i, x), targets[i])
+        slope = derivative_at(datafit, dot(rows, i, x), targets[i])
         add_line(rows, i, (slope - anchor_derivatives[i]) / len(batch), v)
         if len(own):
             add_line(rows, i, slope / len(batch), own)
@@ -181,21 +207,23 @@ def _dense_epoch(
     x: Vector,
     step: float,
     l1: float | Vector,
+    bounds: Bounds | None,
 ) -> Vector:
     """Run an epoch that reads the variables once per step, which is most of a step's cost."""
-    kind, rows, targets, ridge = model
+    datafit, rows, targets, ridge = model
     anchor_derivatives, anchor_gradient = anchor
     following, push = np.zeros(len(x)), np.zeros(len(x))
     for k in range(len(batches)):
         batch = batches[k]
         for position in range(len(batch)):
             i = sample_at(model, anchor_derivatives, batch, position)
-            slope = derivative_at(kind, dot(rows, i, x), targets[i])
+            slope = derivative_at(datafit, dot(rows, i, x), targets[i])
             add_line(rows, i, (slope - anchor_derivatives[i]) / batches.shape[1], push)
         share = shares[k]
         for j in range(len(x)):
             decay, drift = 1 - 2 * weight_at(ridge, j) * step, step * (anchor_gradient[j] + push[j])
             moved = one_step(x[j], decay, drift, step * weight_at(l1, j), is_passive)
+            moved = within(bounds, j, moved)
             x[j], push[j] = moved, 0.0
             following[j] += share * moved
     return following

@@ -11,13 +11,14 @@ import numpy as np
 
 from pnbench.numerics.arrays import Indices, Matrix, Vector
 from pnbench.numerics.compiled import inlined, kernel
-from pnbench.problems.losses.sample_losses import derivative_at
+from pnbench.problems.datafits.base import Datafit
+from pnbench.problems.datafits.compiled import derivative_at
 from pnbench.problems.matrices.lines import Lines, entry, span
 from pnbench.problems.penalties.base import soft_threshold
 from pnbench.solvers.parts.orthant import passive
 
-#: The kind of sample loss, the rows, the targets and the ridge weight or weights.
-LinearModel = tuple[int, Lines, Vector, Any]
+#: The datafit, the rows, the targets and the ridge weight or weights.
+LinearModel = tuple[Datafit, Lines, Vector, Any]
 #: Each sample's derivative at the reference point, and the gradient there without its ridge part.
 LinearAnchor = tuple[Vector, Vector]
 
@@ -37,7 +38,7 @@ def lazy_steps(
     l1: float,
 ) -> Vector:
     """Advance x in place by a step for each batch, and return the sum of the iterates."""
-    kind, rows, targets, ridge = model
+    datafit, rows, targets, ridge = model
     anchor_derivatives, anchor_gradient = anchor
     threshold, decay = step * l1, 1 - 2 * ridge * step
     table = _geometric_sums(decay, len(batches))
@@ -54,7 +55,7 @@ def lazy_steps(
                 if state[j, _STEPS] < k:
                     _catch_up(state, total, j, k, table, threshold, is_passive)
                 prediction += value * state[j, _X]
-            push = scale * (derivative_at(kind, prediction, targets[i]) - anchor_derivatives[i])
+            push = scale * (derivative_at(datafit, prediction, targets[i]) - anchor_derivatives[i])
             for position in range(start, stop):
                 j, value = entry(rows, i, position)
                 state[j, _PUSH] += push * value

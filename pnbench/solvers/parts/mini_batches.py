@@ -12,8 +12,9 @@ from pnbench.problems import Problem
 from pnbench.problems.losses.base import SampledLoss
 from pnbench.problems.losses.linear import LinearLoss
 from pnbench.solvers.base import Count, Positive, Traits, with_design
-from pnbench.solvers.needs import BATCHES, ONE_L1, Need
+from pnbench.solvers.needs import BATCHES, NO_BOUNDS, ONE_L1_IN_BOUNDS, Need
 from pnbench.solvers.parts.epochs import Epoch, batch_smoothness, draw_batches
+from pnbench.solvers.parts.orthant import Rule
 
 _KNOWN_STEP = Need("a `step`, for want of a Lipschitz constant", lambda p: p.loss.has_lipschitz)
 
@@ -39,9 +40,14 @@ class MiniBatches:
     epoch_length: Count | None = None
 
     @property
+    def rule(self) -> Rule:
+        return Rule.PROX
+
+    @property
     def traits(self) -> Traits:
-        needs = BATCHES, ONE_L1, *([] if self.step else [_KNOWN_STEP])
-        return Traits(needs, "rows", convert=for_sampling)
+        # The orthant-wise rules know only the kink at zero.
+        limits = [NO_BOUNDS] * (self.rule != Rule.PROX) + [_KNOWN_STEP] * (not self.step)
+        return Traits((BATCHES, ONE_L1_IN_BOUNDS, *limits), "rows", convert=for_sampling)
 
     def size_for(self, loss: SampledLoss) -> int:
         return min(self.batch_size or round(math.sqrt(loss.samples)), loss.samples)

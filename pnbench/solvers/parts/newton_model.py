@@ -1,4 +1,4 @@
-"""Coordinate descent on the exact-Hessian model of a linear loss with an l1 penalty."""
+"""Coordinate descent on the exact-Hessian model of a linear loss with an l1 penalty and bounds."""
 
 from typing import cast
 
@@ -10,6 +10,7 @@ from pnbench.problems import L1, Point, Problem
 from pnbench.problems.losses.linear import LinearPoint
 from pnbench.problems.matrices.lines import Lines, add_weighted_line, dot, span, weighted_squares
 from pnbench.problems.penalties.base import soft_threshold, weight_at
+from pnbench.problems.penalties.bounds import Bounds, within
 from pnbench.solvers.parts.line_search import linear_change
 
 
@@ -23,7 +24,7 @@ class NewtonModel:
         self._loss = hessian.loss
         self._curvatures = hessian.curvatures
         self._shift = hessian.shift + mu
-        self._l1 = cast(L1, problem.penalty).weights(len(point.x))
+        self._l1 = cast(L1, problem.penalty.separable).weights(len(point.x))
         self._columns = self._loss.design.lines
         self._diagonal = (
             weighted_squares(self._columns, self._curvatures, len(point.x)) + self._shift
@@ -34,15 +35,18 @@ class NewtonModel:
         self.u = point.x.copy()
 
     def sweep(self, order: Indices) -> None:
-        touched = _sweep(self._state(), self._curvatures, self._diagonal, order)
+        touched = _sweep(
+            self._state(), self._problem.penalty.bounds, self._curvatures, self._diagonal, order
+        )
         self._count(touched)
 
     def is_within(self, tolerance: float) -> bool:
         """Tell whether the model's residual at u is at most `tolerance`, or mere rounding."""
         floor = 4 * EPSILON * float(np.linalg.norm(self.u))
-        within, touched = _is_within(self._state(), max(tolerance, floor))
+        bounds = self._problem.penalty.bounds
+        is_met, touched = _is_within(self._state(), bounds, max(tolerance, floor))
         self._count(touched)
-        return within
+        return is_met
 
     def changes(self) -> tuple[float, float]:
         """Return the changes from x to u of the quadratic model and of its linear part."""
@@ -66,7 +70,9 @@ State = tuple[Lines, Vector, Vector, Vector, float | Vector, Vector, Vector]
 
 
 @kernel
-def _sweep(state: State, curvatures: Vector, diagonal: Vector, order: Indices) -> float:
+def _sweep(
+    state: State, bounds: Bounds | None, curvatures: Vector, diagonal: Vector, order: Indices
+) -> float:
     columns, x, gradient, l1, shift, u, image = state
     touched = 0.0
     for j in order:
@@ -76,6 +82,9 @@ def _sweep(state: State, curvatures: Vector, diagonal: Vector, order: Indices) -
         if u[j] == 0 and abs(derivative) <= l1[j]:
             continue
         moved = soft_threshold(u[j] - derivative / diagonal[j], l1[j] / diagonal[j])
+        moved = within(bounds, j, moved)
+        if bounds is not None and moved == u[j]:
+            continue
         move = moved - u[j]
         u[j] = moved
         add_weighted_line(columns, j, move, curvatures, image)
@@ -84,7 +93,7 @@ def _sweep(state: State, curvatures: Vector, diagonal: Vector, order: Indices) -
 
 
 @kernel
-def _is_within(state: State, tolerance: float) -> tuple[bool, float]:
+def _is_within(state: State, bounds: Bounds | None, tolerance: float) -> tuple[bool, float]:
     columns, x, gradient, l1, shift, u, image = state
     squares = touched = 0.0
     # The nonzeros come first: they usually settle the answer without a pass over the data.
@@ -95,7 +104,7 @@ def _is_within(state: State, tolerance: float) -> tuple[bool, float]:
             start, stop = span(columns, j)
             touched += stop - start
             derivative = gradient[j] + dot(columns, j, image) + weight_at(shift, j) * (u[j] - x[j])
-            squares += (u[j] - soft_threshold(u[j] - derivative, l1[j])) ** 2
+            squares += (u[j] - within(bounds, j, soft_threshold(u[j] - derivative, l1[j]))) ** 2
             if squares > tolerance * tolerance:
                 return False, touched
     return True, touched

@@ -5,23 +5,25 @@ from typing import Any, ClassVar
 
 from pnbench.numerics.arrays import Vector
 from pnbench.problems import Problem
-from pnbench.problems.losses.sample_losses import SampleLoss
 from pnbench.solvers.base import Traits
 from pnbench.solvers.needs import (
     AFFINE_MODEL,
+    AT_MOST_NONNEGATIVE,
     LOGISTIC,
+    NO_BOUNDS,
     NO_INTERCEPT,
     NO_RIDGE,
-    ONE_POSITIVE_L1,
+    POSITIVE_L1_IN_BOUNDS,
     Need,
 )
 from pnbench.solvers.peers.centring import Centred
 from pnbench.solvers.peers.reruns import PathReruns, linear_parts
 
 _PLAIN_IF_LOGISTIC = Need(
-    "a logistic model to have no intercept", lambda p: NO_INTERCEPT.met(p) or not LOGISTIC.met(p)
+    "a logistic model to have no intercept and no bounds",
+    lambda p: (NO_INTERCEPT.met(p) and NO_BOUNDS.met(p)) or not LOGISTIC.met(p),
 )
-_NEEDS = AFFINE_MODEL, ONE_POSITIVE_L1, NO_RIDGE, _PLAIN_IF_LOGISTIC
+_NEEDS = AFFINE_MODEL, AT_MOST_NONNEGATIVE, POSITIVE_L1_IN_BOUNDS, NO_RIDGE, _PLAIN_IF_LOGISTIC
 
 
 @dataclass(frozen=True)
@@ -35,10 +37,11 @@ class Celer(PathReruns):
 
         loss, _ = linear_parts(problem)
         # Its logistic loss is a sum, and its squared loss is half of our mean.
-        is_logistic = loss.kind == SampleLoss.LOGISTIC
+        is_logistic = loss.datafit.name == "logistic"
         kind, scale = ("logreg", loss.samples) if is_logistic else ("lasso", 0.5)
         data = Centred(loss)
         options = {"tol": tolerance, "max_iter": 200, "prune": True, "use_PN": is_logistic}
+        options["positive"] = bool(problem.penalty.bounds)
         found = celer_path(
             data.X, data.y, kind, alphas=scale * l1_weights, **options, **data.keywords
         )

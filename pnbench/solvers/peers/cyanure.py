@@ -12,9 +12,8 @@ from threadpoolctl import threadpool_info
 from pnbench.numerics.arrays import Vector
 from pnbench.problems import Problem
 from pnbench.problems.losses.linear import LinearLoss
-from pnbench.problems.losses.sample_losses import SampleLoss
 from pnbench.solvers.base import Count, Traits
-from pnbench.solvers.needs import AFFINE_MODEL, ONE_POSITIVE_L1, Need
+from pnbench.solvers.needs import AFFINE_MODEL, NO_BOUNDS, ONE_POSITIVE_L1, Need
 from pnbench.solvers.peers.reruns import Converted, PathReruns, linear_parts, with_data
 
 # On one row it takes the interpreter down with it.
@@ -38,7 +37,7 @@ class Cyanure(PathReruns):
     """Accelerated variance-reduced methods, sampled by reruns."""
 
     traits: ClassVar = Traits(
-        (AFFINE_MODEL, ONE_POSITIVE_L1, TWO_ROWS), "rows", True, "cyanure", _with_threads
+        (AFFINE_MODEL, NO_BOUNDS, ONE_POSITIVE_L1, TWO_ROWS), "rows", True, "cyanure", _with_threads
     )
 
     method: str = "auto"
@@ -52,7 +51,7 @@ class Cyanure(PathReruns):
         logging.getLogger("cyanure").setLevel(logging.ERROR)
         loss, _ = linear_parts(problem)
         # Its squared loss is half of ours, and its ridge term is ½·‖x‖².
-        is_logistic = loss.kind == SampleLoss.LOGISTIC
+        is_logistic = loss.datafit.name == "logistic"
         kind, scale = (
             (partial(Classifier, loss="logistic"), 1) if is_logistic else (Regression, 0.5)
         )

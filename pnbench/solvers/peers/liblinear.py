@@ -9,10 +9,10 @@ from scipy import sparse
 
 from pnbench.problems import Problem
 from pnbench.solvers.base import Traits
-from pnbench.solvers.needs import LOGISTIC, NO_INTERCEPT, NO_RIDGE, ONE_POSITIVE_L1, Need
+from pnbench.solvers.needs import LOGISTIC, NO_BOUNDS, NO_INTERCEPT, NO_RIDGE, ONE_POSITIVE_L1, Need
 from pnbench.solvers.peers.reruns import Converted, Reruns, linear_parts, with_data
 
-_NEEDS = LOGISTIC, ONE_POSITIVE_L1, NO_RIDGE
+_NEEDS = LOGISTIC, NO_BOUNDS, ONE_POSITIVE_L1, NO_RIDGE
 # scikit-learn's copy can only penalise one.
 _PLAIN = Need("`package: official` for an intercept", NO_INTERCEPT.met)
 

@@ -54,7 +54,7 @@ def stored_as(problem: Problem, storage: Storage | None) -> Problem:
 
 
 def require_own_start(problem: Problem, x: Vector) -> None:
-    if not np.array_equal(x, problem.loss.start()):
+    if not np.array_equal(x, problem.start()):
         raise InputError("an outside library chooses its own start, so the config must set none")
 
 

@@ -10,7 +10,17 @@ from pnbench.numerics.arrays import Vector
 from pnbench.problems import Problem
 from pnbench.problems.losses.linear import LinearLoss
 from pnbench.solvers.base import Traits
-from pnbench.solvers.needs import AFFINE_MODEL, LOGISTIC, ONE_POSITIVE_L1
+from pnbench.solvers.needs import (
+    AT_MOST_NONNEGATIVE,
+    LOGISTIC,
+    NO_BOUNDS,
+    ONE_L1,
+    POSITIVE_L1_IN_BOUNDS,
+    Need,
+    datafit_name,
+    l1_weight,
+    unweighted,
+)
 from pnbench.solvers.peers.centring import Centred
 from pnbench.solvers.peers.reruns import LARGEST_DENSE_COPY, PathReruns, Storage, linear_parts
 
@@ -18,27 +28,43 @@ from pnbench.solvers.peers.reruns import LARGEST_DENSE_COPY, PathReruns, Storage
 _LEAST_DENSITY_FOR_GRAM = 0.05
 
 
+def _has_method(problem: Problem) -> bool:
+    if datafit_name(problem) == "poisson":
+        return ONE_L1.met(problem) and l1_weight(problem) == 0
+    bounds = NO_BOUNDS if LOGISTIC.met(problem) else AT_MOST_NONNEGATIVE
+    return POSITIVE_L1_IN_BOUNDS.met(problem) and bounds.met(problem)
+
+
+# Its HuberRegressor also fits a scale, and so solves another problem than `huber`.
+_NEEDS = (
+    unweighted("logistic", "least-squares", "poisson"),
+    Need(
+        "one positive l1 weight, with no bounds but `lower: 0` for least squares, "
+        "or for the Poisson loss no penalty but l2",
+        _has_method,
+    ),
+)
+
+
 def _arranged(problem: Problem) -> Problem:
     import_module("sklearn.linear_model")
-    return problem.fresh("rows" if LOGISTIC.met(problem) else "columns")
+    return problem.fresh("columns" if linear_parts(problem)[0].is_quadratic else "rows")
 
 
 @dataclass(frozen=True)
 class ScikitLearn(PathReruns):
-    """Coordinate descent for least squares, and SAGA for the logistic loss; sampled by reruns."""
+    """Coordinate descent for least squares, SAGA for logistic, and Newton or L-BFGS for Poisson."""
 
-    traits: ClassVar = Traits(
-        (AFFINE_MODEL, ONE_POSITIVE_L1), sampled=True, convert=_arranged, uninterruptible=True
-    )
+    traits: ClassVar = Traits(_NEEDS, sampled=True, convert=_arranged, uninterruptible=True)
 
-    #: On data with more rows than columns, descend on the Gram matrix.
+    #: On data with more rows than columns, descend on the Gram matrix, or for Poisson factorise it.
     gram: bool = True
 
     def storage_for(self, problem: Problem) -> Storage | None:
         """Fill in sparse data that suit a Gram matrix, since it takes one only with dense data."""
-        if self.storage or not self.gram or LOGISTIC.met(problem):
-            return self.storage
         loss, _ = linear_parts(problem)
+        if self.storage or not self.gram or not loss.is_quadratic:
+            return self.storage
         cells = loss.samples * loss.size
         fits = cells <= min(LARGEST_DENSE_COPY, loss.matrix.entries / _LEAST_DENSITY_FOR_GRAM)
         return "dense" if fits and loss.samples > loss.size else None
@@ -50,9 +76,22 @@ class ScikitLearn(PathReruns):
         with sklearn.config_context(assume_finite=True, skip_parameter_validation=True):
             if LOGISTIC.met(problem):
                 return _saga(loss, l1_weights, tolerance, seed)
-            return self._descend(loss, l1_weights, tolerance)
+            if datafit_name(problem) == "poisson":
+                return [self._poisson(loss, tolerance)] * len(l1_weights)
+            return self._descend(loss, l1_weights, tolerance, bool(problem.penalty.bounds))
 
-    def _descend(self, loss: LinearLoss, l1_weights: Vector, tolerance: float) -> Any:
+    def _poisson(self, loss: LinearLoss, tolerance: float) -> Vector:
+        from sklearn.linear_model import PoissonRegressor
+
+        method = "newton-cholesky" if self.gram and loss.samples > loss.size else "lbfgs"
+        options = {"fit_intercept": loss.has_intercept, "tol": tolerance, "max_iter": 10**5}
+        found = PoissonRegressor(alpha=2 * loss.ridge, solver=method, **options)
+        found.fit(loss.matrix.array, loss.targets)
+        return np.append(found.coef_, found.intercept_)[: loss.size]
+
+    def _descend(
+        self, loss: LinearLoss, l1_weights: Vector, tolerance: float, positive: bool
+    ) -> Any:
         from sklearn.linear_model import enet_path
 
         data = Centred(loss)
@@ -65,7 +104,9 @@ class ScikitLearn(PathReruns):
             # Its squared loss is half of ours, and its ridge term is ½·‖x‖².
             alphas, start = part / 2 + loss.ridge, found[-1][:, -1].copy() if found else None
             mix = {"alphas": alphas, "l1_ratio": part[0] / 2 / alphas[0], "coef_init": start}
-            found.append(enet_path(data.X, data.y, **mix, **options, **data.keywords)[1])
+            found.append(
+                enet_path(data.X, data.y, positive=positive, **mix, **options, **data.keywords)[1]
+            )
         return data.solutions(np.hstack(found) if loss.ridge else found[0])
 
 

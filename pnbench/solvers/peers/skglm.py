@@ -2,22 +2,25 @@
 
 from dataclasses import dataclass
 from functools import cache
-from typing import Any, Literal
+from typing import Any, Literal, cast
 
 import numpy as np
 
 from pnbench.numerics.arrays import Vector
 from pnbench.problems import Group, Problem
+from pnbench.problems.datafits.huber import Huber
 from pnbench.problems.losses.linear import LinearLoss
-from pnbench.problems.losses.sample_losses import SampleLoss
 from pnbench.solvers.base import Traits
 from pnbench.solvers.needs import (
     AFFINE_MODEL,
+    AT_MOST_NONNEGATIVE,
     EUCLIDEAN_GROUPS,
     LOGISTIC,
-    ONE_POSITIVE_L1,
+    POSITIVE_L1_IN_BOUNDS,
     Need,
+    datafit_name,
     equal_groups,
+    unweighted,
 )
 from pnbench.solvers.peers.centring import Centred
 from pnbench.solvers.peers.reruns import LARGEST_DENSE_COPY, PathReruns, Storage, linear_parts
@@ -33,21 +36,29 @@ def _takes_groups(problem: Problem) -> bool:
 
 
 def _suits_gram(problem: Problem) -> bool:
-    if not (AFFINE_MODEL.met(problem) and ONE_POSITIVE_L1.met(problem)) or LOGISTIC.met(problem):
+    if not (AFFINE_MODEL.met(problem) and POSITIVE_L1_IN_BOUNDS.met(problem)) or LOGISTIC.met(
+        problem
+    ):
         return False
     loss, _ = linear_parts(problem)
     return loss.size < loss.samples and loss.size**2 <= LARGEST_DENSE_COPY
 
 
+_DATAFITS = {
+    "logistic": "Logistic",
+    "least-squares": "Quadratic",
+    "poisson": "Poisson",
+    "huber": "Huber",
+}
 _GRAM = Need(
     "for `method: gram` a lasso or an elastic net with more rows than columns, "
     "whose Gram matrix fits in memory",
     _suits_gram,
 )
 _PENALTY = Need(
-    f"{ONE_POSITIVE_L1.wording}, or {EUCLIDEAN_GROUPS.wording} on data that fit in a dense "
+    f"{POSITIVE_L1_IN_BOUNDS.wording}, or {EUCLIDEAN_GROUPS.wording} on data that fit in a dense "
     "array, without l2 and without both l1 and an intercept",
-    lambda p: ONE_POSITIVE_L1.met(p) or _takes_groups(p),
+    lambda p: POSITIVE_L1_IN_BOUNDS.met(p) or _takes_groups(p),
 )
 
 
@@ -55,14 +66,18 @@ _PENALTY = Need(
 class Skglm(PathReruns):
     """Working sets with proximal Newton or Anderson-accelerated descent, sampled by reruns."""
 
-    #: By default as in its own estimators: Newton for the logistic loss, else descent. "gram" and
+    #: By default as in its own estimators: Newton for the logistic and Poisson losses, else
+    #: descent. "gram" and
     #: "greedy-gram" are its `GramCD`, with accelerated cyclic steps or with greedy ones.
     method: Literal["newton", "descent", "gram", "greedy-gram"] | None = None
 
     @property
     def traits(self) -> Traits:
-        needs = (_GRAM,) if self._uses_gram else (AFFINE_MODEL, _PENALTY)
-        return Traits(needs, "columns", True, "skglm")
+        # Its Huber loss has no Hessian, and its Poisson loss no Lipschitz constant.
+        lacking = {"newton": "huber", "descent": "poisson"}.get(self.method or "")
+        losses = unweighted(*(name for name in _DATAFITS if name != lacking))
+        needs = (_GRAM,) if self._uses_gram else (losses, _PENALTY)
+        return Traits((AT_MOST_NONNEGATIVE, *needs), "columns", True, "skglm")
 
     @property
     def _uses_gram(self) -> bool:
@@ -77,47 +92,49 @@ class Skglm(PathReruns):
         """Loop here, as skglm's `path` cannot keep l2 fixed and its Newton solver has none."""
         from skglm import datafits, solvers
 
-        loss, _ = linear_parts(problem)
+        (loss, _), name = linear_parts(problem), datafit_name(problem)
         if self._uses_gram:
-            return _fit_on_gram(loss, l1_weights, tolerance, self.method == "greedy-gram")
-        is_logistic = loss.kind == SampleLoss.LOGISTIC
+            return _fit_on_gram(problem, l1_weights, tolerance, self.method == "greedy-gram")
         # Its squared loss is half of ours, and its ridge term is ½·‖x‖².
-        scale = 1.0 if is_logistic else 0.5
-        uses_newton = self.method == "newton" if self.method else is_logistic
+        scale = 0.5 if loss.is_quadratic else 1.0
+        uses_newton = self.method == "newton" if self.method else name in ("logistic", "poisson")
         if group := equal_groups(problem):
             settings = uses_newton, scale, tolerance
             return [_fit_groups(loss, group, l1, *settings) for l1 in l1_weights.tolist()]
         method = solvers.ProxNewton if uses_newton else solvers.AndersonCD
-        datafit = datafits.Logistic() if is_logistic else datafits.Quadratic()
+        arguments = [cast(Huber, loss.datafit).parameter] if name == "huber" else []
+        datafit = getattr(datafits, _DATAFITS[name])(*arguments)
         solver = method(tol=tolerance, max_iter=1000, fit_intercept=loss.has_intercept)
         solutions, x, predictions = [], np.zeros(loss.size), np.zeros(loss.samples)
         for l1 in l1_weights.tolist():
-            penalty = _penalty(l1, loss.ridge, scale)
+            penalty = _penalty(problem, l1, scale)
             # It keeps `predictions` up to date in place.
             x = solver.solve(loss.matrix.array, loss.targets, datafit, penalty, x, predictions)[0]
             solutions.append(x.copy())
         return solutions
 
 
-def _penalty(l1: float, ridge: float, scale: float) -> Any:
+def _penalty(problem: Problem, l1: float, scale: float) -> Any:
     from skglm import penalties
 
-    total = l1 + 2 * ridge
-    return penalties.L1_plus_L2(scale * total, l1 / total) if ridge else penalties.L1(scale * l1)
+    total, positive = l1 + 2 * problem.loss.ridge, bool(problem.penalty.bounds)
+    if problem.loss.ridge:
+        return penalties.L1_plus_L2(scale * total, l1 / total, positive)
+    return penalties.L1(scale * l1, positive)
 
 
-def _fit_on_gram(loss: LinearLoss, l1_weights: Vector, tolerance: float, is_greedy: bool) -> Any:
+def _fit_on_gram(problem: Problem, l1_weights: Vector, tolerance: float, is_greedy: bool) -> Any:
     """Solve by `GramCD`, which fits no intercept, and divides by zero on an empty column."""
     from skglm.solvers import GramCD
 
-    data = Centred(loss)
+    data = Centred(linear_parts(problem)[0])
     X, used = data.X, data.nonempty_columns()
     X = X if used.all() else X[:, used]
     # An iteration is one sweep.
     solver = GramCD(10**6, not is_greedy, is_greedy, tolerance, fit_intercept=False)
     found, x = np.zeros((len(used), len(l1_weights))), np.zeros(X.shape[1])
     for k, l1 in enumerate(l1_weights.tolist() if used.any() else []):
-        found[used, k] = x = solver.solve(X, data.y, None, _penalty(l1, loss.ridge, 0.5), x)[0]
+        found[used, k] = x = solver.solve(X, data.y, None, _penalty(problem, l1, 0.5), x)[0]
     return data.solutions(found)
 
 
@@ -144,7 +161,7 @@ def _fit_groups(
 
     members, lengths = group.members(loss.matrix.shape[1])
     layout = np.append(0, lengths).cumsum().astype(np.int32), members.astype(np.int32)
-    is_logistic, weights = loss.kind == SampleLoss.LOGISTIC, np.full(len(lengths), group.weight)
+    is_logistic, weights = loss.datafit.name == "logistic", np.full(len(lengths), group.weight)
     datafit = (_logistic_group() if is_logistic else datafits.QuadraticGroup)(*layout)
     options = {"tol": tolerance, "max_iter": 1000, "fit_intercept": loss.has_intercept}
     if l1:

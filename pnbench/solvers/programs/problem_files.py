@@ -9,7 +9,6 @@ from scipy import sparse
 from pnbench.numerics.arrays import Vector
 from pnbench.problems import L1, Problem
 from pnbench.problems.losses.linear import LinearLoss
-from pnbench.problems.losses.sample_losses import SampleLoss
 from pnbench.problems.models.inverse_covariance import CovarianceLoss, pack
 from pnbench.problems.models.multitask import MultitaskLoss
 from pnbench.solvers.needs import equal_groups, l1_weight, tv_weight
@@ -35,12 +34,13 @@ def write_problem(
         arrays = {"values": loss.matrix(loss.covariance), "start": loss.matrix(x)}
     else:
         assert isinstance(loss, LinearLoss)
-        kind = "logistic" if loss.kind == SampleLoss.LOGISTIC else "least-squares"
-        kind = "multitask" if isinstance(loss, MultitaskLoss) else kind
+        kind = "multitask" if isinstance(loss, MultitaskLoss) else loss.datafit.name
         matrix, shape = loss.matrix.array, loss.matrix.shape
         if layout == "either":
             layout = "columns" if sparse.issparse(matrix) else "dense"
         arrays = {**_matrix_arrays(matrix, layout), "targets": loss.targets, "start": x}
+    if bounds := problem.penalty.bounds:
+        arrays |= {"lower": bounds.lower, "upper": bounds.upper}
     if weights is not None:
         arrays["weights"] = weights
     for name, array in arrays.items():
@@ -69,9 +69,7 @@ class IterateFile:
 
     def __init__(self, path: Path, problem: Problem, is_path: bool = False) -> None:
         self._path, self._offset, self._is_path = path, 0, is_path
-        loss = problem.loss
-        self._side = loss.side if isinstance(loss, CovarianceLoss) else 0
-        self._size = self._side**2 or loss.size
+        self._problem, self._size = problem, numbers_in_file(problem)
 
     def read(self, is_last: bool) -> Vector:
         """Read the next iterate, and delete the file after the last. A fault is a ValueError."""
@@ -87,10 +85,19 @@ class IterateFile:
         self._offset = 0 if is_last else self._offset + x.nbytes
         if is_last:
             self._path.unlink()
-        if self._side:
-            square = x.reshape(self._side, self._side)
-            return pack((square + square.T) / 2)
-        return x
+        return x if self._is_path else as_iterate(x, self._problem)
+
+
+def numbers_in_file(problem: Problem) -> int:
+    """Return the length of a program's iterate, which for a covariance is the whole matrix."""
+    return loss.side**2 if isinstance(loss := problem.loss, CovarianceLoss) else loss.size
+
+
+def as_iterate(numbers: Vector, problem: Problem) -> Vector:
+    if not isinstance(loss := problem.loss, CovarianceLoss):
+        return numbers
+    square = numbers.reshape(loss.side, loss.side)
+    return pack((square + square.T) / 2)
 
 
 def _l1(problem: Problem) -> float:

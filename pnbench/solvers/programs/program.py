@@ -26,6 +26,7 @@ from pnbench.solvers.needs import (
     COVARIANCE,
     EUCLIDEAN_GROUPS,
     L1_PENALTY,
+    NO_BOUNDS,
     NO_INTERCEPT,
     ONE_L1,
     PENALISED_DIAGONAL,
@@ -39,7 +40,7 @@ from pnbench.solvers.programs.process import Process
 from pnbench.system.storage import digest, file_digest, temporary_folder
 
 _IN_FILES = Need(
-    "a linear model or a covariance problem, with one l1 weight",
+    "a logistic, least-squares or covariance problem, with one l1 weight",
     lambda p: (
         (AFFINE_MODEL.met(p) and (ONE_L1.met(p) or not _UNSTRUCTURED.met(p)))
         or (isinstance(p.loss, MultitaskLoss) and EUCLIDEAN_GROUPS.met(p))
@@ -95,12 +96,14 @@ class Program(ExternalSolver, Adapter):
     files: Annotated[tuple[str, ...], BeforeValidator(listed)] = ()
     #: It reads the groups, total variation or tasks of a problem that has them.
     takes_structure: bool = False
+    #: With `reruns`, it solves all weights of a path in one call.
+    takes_path: bool = False
 
     @property
     def traits(self) -> Traits:
         unless = {_PLAIN: self.takes_intercept, _UNSTRUCTURED: self.takes_structure}
         limits = (need for need, is_lifted in unless.items() if not is_lifted)
-        return Traits((_IN_FILES, PENALISED_DIAGONAL, *limits), sampled=self.reruns)
+        return Traits((NO_BOUNDS, _IN_FILES, PENALISED_DIAGONAL, *limits), sampled=self.reruns)
 
     def absence(self) -> str | None:
         if self._executable():

@@ -17,11 +17,12 @@ from pnbench.problems import Problem
 from pnbench.solvers.base import Count, Positive, Traits
 from pnbench.solvers.external import ExternalSolver, Session
 from pnbench.solvers.needs import (
-    AFFINE_MODEL,
     COVARIANCE,
     L1_PENALTY,
-    ONE_POSITIVE_L1,
     PENALISED_DIAGONAL,
+    POSITIVE_L1_IN_BOUNDS,
+    Need,
+    unweighted,
 )
 from pnbench.solvers.peers.reruns import Storage, require_own_start
 from pnbench.solvers.programs.problem_files import FileLayout
@@ -32,6 +33,9 @@ _SCRIPTS = Path(__file__).parent / "r"
 _MARK = "pnbench:"
 _STARTUP_SECONDS = 600
 _LAYOUTS: dict[Storage | None, FileLayout] = {None: "either", "dense": "dense", "sparse": "columns"}
+
+_GLMNET_LOSSES = unweighted("logistic", "least-squares", "poisson")
+_ALLOWS_ZERO = Need("bounds that allow zero", lambda p: not p.start().any())
 
 
 @cache
@@ -98,7 +102,8 @@ class Glmnet(_RPackage):
     """R's glmnet, sampled by reruns."""
 
     package: ClassVar = "glmnet"
-    traits: ClassVar = Traits((AFFINE_MODEL, ONE_POSITIVE_L1), sampled=True)
+    takes_path: ClassVar = True
+    traits: ClassVar = Traits((_GLMNET_LOSSES, POSITIVE_L1_IN_BOUNDS, _ALLOWS_ZERO), sampled=True)
 
     #: For a single weight: how many it solves for, from λmax down, each warming the next.
     path: Count = 5

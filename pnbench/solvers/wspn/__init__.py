@@ -1,8 +1,8 @@
 """The working-set proximal Newton method, which docs/wspn.md describes.
 
-`solver` chooses a method for the problem. For a linear model with an l1 penalty, the steps are
-`outer_iteration`, `screening`, `hessian`, `subproblem` and `line_search`. `cost_model` decides
-between their alternatives, `normal_equations` is a shortcut for least squares on few columns, and
-`penalty` holds all that they know of the penalty. `structured` has the method for groups and total
-variation, `covariance` that for covariance selection, and `stages` the use of a given start.
+`solver` chooses the parts for a problem, and `loop` runs them: a penalty on the strong set from
+`screening`, and a step. `step` is the one for separable penalties, built from `hessian`,
+`subproblem` and `line_search`, and `structured` has the one for groups and total variation.
+`cost_model` decides between alternatives. `normal_equations` is a shortcut for least squares on few
+columns, `covariance` solves covariance selection, and `stages` decides the use of a given start.
 """

@@ -2,6 +2,7 @@
 
 import math
 
+from pnbench.problems.losses.linear import LinearLoss
 from pnbench.problems.matrices.data_matrix import DataMatrix
 
 #: The cost of an iteration's bookkeeping in Python.
@@ -17,6 +18,11 @@ def of_pass(matrix: DataMatrix, entries: float | None = None) -> float:
     return (matrix.entries if entries is None else entries) * (
         SPARSE_ENTRY if matrix.is_sparse else 1.0
     )
+
+
+def of_product(loss: LinearLoss) -> float:
+    """Return the cost of a loss's predictions. Several tasks share each entry that is read."""
+    return of_pass(loss.matrix) * (1 + (loss.tasks - 1) / 4)
 
 
 def of_gram(matrix: DataMatrix, size: int, entries: int, width: int | None = None) -> float:
@@ -44,7 +50,7 @@ def _of_pairs(matrix: DataMatrix, size: int, entries: int) -> float:
     if not matrix.is_sparse:
         return math.inf
     read = (2 if matrix.by_rows else 12) * matrix.entries
-    return SPARSE_ENTRY * (read + entries * entries / (2 * matrix.shape[0]) + size * size)
+    return SPARSE_ENTRY * (read + size * size) + entries * entries / (2 * matrix.shape[0])
 
 
 def of_iteration(matrix: DataMatrix) -> float:

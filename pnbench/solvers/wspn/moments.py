@@ -3,14 +3,14 @@
 from typing import NamedTuple
 
 import numpy as np
-from numba import prange
 
 from pnbench.numerics.arrays import Matrix, Vector
-from pnbench.numerics.compiled import inlined_sum, kernel, threaded
-from pnbench.numerics.threads import add_to, parts_for, share
+from pnbench.numerics.compiled import inlined_sum, kernel
+from pnbench.numerics.threads import added, in_parts, parts_for
 from pnbench.problems.losses.linear import LinearLoss
 from pnbench.solvers.wspn import cost_model
-from pnbench.solvers.wspn.hessian.columns import dense_gram, sparse_gram
+from pnbench.solvers.wspn.hessian.columns import dense_gram
+from pnbench.solvers.wspn.hessian.gram_products import sparse_gram
 
 # Up to so many columns stored by rows, our own product takes about half as long as BLAS's.
 _FEW_COLUMNS = 48
@@ -34,7 +34,10 @@ def moments(loss: LinearLoss) -> Moments:
     samples, features = matrix.shape
     loss.work.passes += 1
     if not matrix.is_sparse and matrix.by_rows and features <= _FEW_COLUMNS:
-        sums = _of_short_rows(parts_for(matrix.entries), matrix.lines, targets)
+        rows, parts = matrix.lines, parts_for(matrix.entries)
+        sums = added(
+            in_parts(lambda part: _of_short_rows(rows[part], targets[part]), samples, parts)
+        )
         return Moments(*_averaged(sums, features, loss.has_intercept))
     columns, ones = np.arange(features), np.ones(samples)
     sums = np.zeros((features + 2, features + 2))
@@ -67,22 +70,11 @@ def _averaged(
     return products, means, with_targets, target_mean, targets[features] / count, squares
 
 
-@threaded
-def _of_short_rows(parts: int, rows: Matrix, targets: Vector) -> Matrix:
-    """Return the lower triangle of the Gram matrix of [A, y, 1], padded to a multiple of four."""
-    side = (rows.shape[1] + 5) // 4 * 4
-    sums = np.zeros((parts, side, side))
-    for part in prange(parts):
-        start, stop = share(len(rows), part, parts)
-        _add_short_rows(rows[start:stop], targets[start:stop], sums[part])
-    for other in range(1, parts):
-        add_to(sums[other].reshape(-1), sums[0].reshape(-1))
-    return sums[0]
-
-
 @kernel
-def _add_short_rows(rows: Matrix, targets: Vector, sums: Matrix) -> None:
-    features, block = rows.shape[1], np.zeros((len(sums), _BLOCK_ROWS))
+def _of_short_rows(rows: Matrix, targets: Vector) -> Matrix:
+    """Return the lower triangle of the Gram matrix of [A, y, 1], padded to a multiple of four."""
+    features, side = rows.shape[1], (rows.shape[1] + 5) // 4 * 4
+    sums, block = np.zeros((side, side)), np.zeros((side, _BLOCK_ROWS))
     for start in range(0, len(rows), _BLOCK_ROWS):
         height = min(_BLOCK_ROWS, len(rows) - start)
         for r in range(height):
@@ -93,6 +85,7 @@ def _add_short_rows(rows: Matrix, targets: Vector, sums: Matrix) -> None:
         for a in range(0, features + 2, 2):
             for b in range(0, a + 2, 4):
                 _add_tile(block, height, a, b, sums)
+    return sums
 
 
 @inlined_sum

@@ -1,7 +1,6 @@
 """Least squares on few columns: the data are read once, and all the rest needs only AᵀA and Aᵀy.
 
-The gradient then carries the rounding errors of AᵀA. Where they matter, `WorkingSetState` takes
-over.
+The gradient then carries the rounding errors of AᵀA. Where they matter, the loop takes over.
 """
 
 import math
@@ -11,31 +10,34 @@ import numpy as np
 
 from pnbench.numerics.arrays import EPSILON, Matrix, Vector
 from pnbench.numerics.compiled import kernel
-from pnbench.problems import Penalty, Point, Problem
-from pnbench.problems.losses.intercept import is_linear_model
+from pnbench.problems import Point, Problem
 from pnbench.problems.losses.linear import LinearLoss
-from pnbench.problems.optimality.units import RelativeResidual
+from pnbench.solvers.self_measuring import SolverState, SparseVector
 from pnbench.solvers.wspn import cost_model, penalty
-from pnbench.solvers.wspn.hessian.gram import minimise_on_gram
+from pnbench.solvers.wspn.hessian.gram import GramModel, Limits, minimise_on_gram
+from pnbench.solvers.wspn.hessian.intercept import Centring
+from pnbench.solvers.wspn.loop import MARGIN, Options
 from pnbench.solvers.wspn.moments import moments
-from pnbench.solvers.wspn.screening.working_set import select_working_set
-from pnbench.solvers.wspn.state import MARGIN, Options, State
+from pnbench.solvers.wspn.screening.strong_set import StrongSet
+from pnbench.solvers.wspn.screening.variables import ScreenedVariables
+from pnbench.solvers.wspn.screening.working_set import nonzeros
+from pnbench.solvers.wspn.subproblem.cholesky import Factor
 
 # A value below this share of the terms that it is the difference of is computed from the data.
 _CANCELLATION = 1e-3
 
 
 def are_worth_forming(loss: LinearLoss, path_length: int) -> bool:
-    """Say whether they cost less than the iterations would: one for each weight, and four more."""
+    """Say whether they cost less than the iterations would: one for each weight, and seven more."""
     matrix = loss.matrix
     samples, features = matrix.shape
-    if not loss.is_quadratic or samples <= features or not is_linear_model(loss):
+    if not loss.is_quadratic or samples <= features or loss.has_weights:
         return False
     if features * features > cost_model.of_pass(matrix) / 10 + cost_model.INTERPRETER:
         return False
     # A product takes twice as long in double precision.
     cost = cost_model.of_gram(matrix, features, matrix.entries, 2 * features)
-    return cost <= (path_length + 4) * cost_model.of_iteration(matrix)
+    return cost <= (path_length + 7) * cost_model.of_iteration(matrix)
 
 
 class _GivenPoint(Point):
@@ -52,46 +54,61 @@ class _GivenPoint(Point):
         return self._gradient
 
 
-class NormalEquations(State):
+class NormalEquations(SolverState):
     """An iterate of a least-squares problem that is known by its moments alone."""
 
     def __init__(self, problem: Problem, x: Vector | None, options: Options) -> None:
         self._loss = loss = cast(LinearLoss, problem.loss)
-        self.l1, self._options = penalty.weights_of(problem), options
-        self._size, features = loss.size, loss.matrix.shape[1]
-        self._features, self._relative = np.arange(features), RelativeResidual(problem)
+        self._options, features = options, loss.matrix.shape[1]
+        self._columns = StrongSet(loss, largest_share=0)
+        self._penalty = ScreenedVariables(
+            problem, self._columns, options._replace(newcomers=features)
+        )
+        self._penalty.hold()
         self._sums = sums = moments(loss)
         self._errors = EPSILON * math.sqrt(loss.samples)
         self._gram, self._dampings = _hessian(sums.products, sums.means, self._errors)
-        self._factor = np.empty_like(self._gram), self._features.copy(), np.zeros(1, np.int64)
+        self._factor = Factor(np.empty_like(self._gram), np.arange(features), np.zeros(1, np.int64))
         #: Whether the data's squares are within the range of double precision.
         self.is_finite = math.isfinite(sums.squares + sums.target_square)
         if x is None or not x.any():
-            x = np.zeros(loss.size)
-            x[features:] = sums.target_mean
+            x = problem.start()
+            x[features:] = sums.target_mean - sums.means @ x[:features]
         self._move_to(x)
 
-    def set_l1_weight(self, l1: penalty.Weights) -> bool:
-        self.l1 = l1
-        self._select_working_set()
+    def set_problem(self, problem: Problem) -> bool:
+        self._penalty.set_problem(problem)
+        self._working = self._penalty.select(self._point)
         return True
 
     def measure(self, tolerance: float) -> tuple[float, float]:
-        return self._point.value + self._penalty_value, self._residual
+        return self._point.value + self._working.penalty_value, self._working.residual
 
     def advance(self, goal: float = 0.0) -> int | None:
-        loss, point, l1, norm = self._loss, self._point, self.l1, self._subgradient_norm
-        enough = max(MARGIN * min(goal, norm), EPSILON * penalty.least(l1) * math.sqrt(loss.size))
-        gram = self._gram, self._features, self._dampings, self._sums.means
-        model = point.x, point.gradient, self._features, l1, loss.ridge, 2.0 * loss.has_intercept
-        limits = enough, self._options.max_sweeps, float(cost_model.INTERPRETER)
-        x, sweeps, _ = minimise_on_gram(*(gram + self._factor + model + limits))
+        loss, point, terms, error = (
+            self._loss,
+            self._point,
+            self._penalty.terms,
+            self._working.error,
+        )
+        rounding_level = EPSILON * penalty.least_weight(terms) * math.sqrt(loss.size)
+        tolerance = max(MARGIN * min(goal, error), rounding_level)
+        limits = Limits(tolerance, self._options.max_sweeps, float(cost_model.INTERPRETER))
+        every, centring = (
+            self._columns.features,
+            Centring(self._sums.means, 2.0 * loss.has_intercept),
+        )
+        model = GramModel(self._gram, every, self._dampings, centring, terms, loss.ridge)
+        x, sweeps, _ = minimise_on_gram(model, self._factor, point.x, point.gradient, every, limits)
         self._move_to(x)
-        wanted = max(self._options.eta * norm, goal)
-        if self._subgradient_norm + self.residual_error(self._norm) < wanted:
+        wanted = max(self._options.eta * error, goal)
+        if self._working.error + self.residual_error(self._norm) < wanted:
             return sweeps
         self._move_to(point.x)
         return None
+
+    def current(self) -> SparseVector:
+        return SparseVector(self._loss.size, *nonzeros(self._point.x, self._columns.variables))
 
     def residual_error(self, norm: float) -> float:
         squares, target_square = self._sums.squares, self._sums.target_square
@@ -101,26 +118,20 @@ class NormalEquations(State):
         """Return the relative residual, with what rounding may hide of it."""
         size = max(self.measure(0.0)[0], EPSILON * self._sums.target_square) or 1.0
         hidden = self._errors * math.sqrt(self._loss.size * self._terms / size)
-        return super().relative_residual(enough) + hidden
-
-    def _measured_relative_residual(self, of_columns: Penalty) -> float:
+        found = self._penalty.relative_residual(self._point, self._working, enough)
         # AᵀA has lost the digits that tell two uncentred columns apart.
-        needs_data = self._relative.uncentred_columns > 1
-        return self._relative.at(
-            self._loss.at(self._point.x) if needs_data else self._point, of_columns
-        )
+        if not enough and self._columns.relative_residual.uncentred_columns > 1:
+            found = self._penalty.relative_residual(
+                self._loss.at(self._point.x), self._working, 0.0
+            )
+        return found + hidden
 
     def _move_to(self, x: Vector) -> None:
         loss = self._loss
         value, gradient, self._terms, self._norm = _evaluate(*self._sums[:-1], loss.ridge, x)
         value = loss.value(x) if value < _CANCELLATION * self._terms else value
         self._point = _GivenPoint(loss, x, value, gradient)
-        self._select_working_set()
-
-    def _select_working_set(self) -> None:
-        point, features = self._point, len(self._features)
-        found = select_working_set(point.x, point.gradient, features, self.l1, features, 1.0)
-        _, self._subgradient_norm, self._penalty_value, self._residual = found
+        self._working = self._penalty.select(self._point)
 
 
 @kernel

@@ -1,77 +1,114 @@
-"""All that the kernels of wspn know of the penalty, one variable at a time.
+"""All that the kernels of wspn know of a separable penalty, one variable at a time.
 
-The method suits any separable convex penalty that is smooth except at zero. Kernels receive its
-weights as `l1`, one for all variables or one for each, and pick a variable's by `weight_at`.
+Each variable has the penalty h(x) = l1·|x| within its bounds. It is *free* where h is smooth, and
+otherwise at a kink, which is zero or a bound.
 """
 
 import math
 from typing import cast
 
-from pnbench.numerics.arrays import Indices, Vector
+import numpy as np
+
+from pnbench.numerics.arrays import Indices, Matrix
 from pnbench.numerics.compiled import inlined
-from pnbench.problems import L1, Problem
+from pnbench.problems import L1, Penalty, Problem
 from pnbench.problems.losses.linear import LinearLoss
-from pnbench.problems.penalties.base import growth, soft_threshold
-from pnbench.problems.penalties.base import weight_at as weight_at
-from pnbench.solvers.needs import ONE_L1, l1_weight
+from pnbench.problems.penalties.base import BoundedL1, growth, soft_threshold
+from pnbench.problems.penalties.bounds import Bounds
+from pnbench.solvers.needs import ONE_L1_IN_BOUNDS, l1_weight
 
-Weights = float | Vector
-
-
-def weights_of(problem: Problem) -> Weights:
-    """Return the l1 weights of a linear model's columns, as one number if the penalty has one."""
-    if ONE_L1.met(problem):
-        return l1_weight(problem)
-    loss = cast(LinearLoss, problem.loss)
-    return cast(L1, problem.penalty).weights(loss.size)[: loss.matrix.shape[1]]
+#: A variable's l1 weight, lower bound and upper bound.
+Term = tuple[float, float, float]
+#: A row with the term of each variable, or one row for all. Kernels compile once for both.
+Terms = Matrix
 
 
-def on(l1: Weights, variables: Indices) -> Weights:
-    """Return the weights of some variables."""
-    return l1 if isinstance(l1, float) else l1[variables]
+def terms_of(problem: Problem) -> Terms:
+    """Return the terms of a linear model's columns."""
+    penalty, width = problem.penalty, cast(LinearLoss, problem.loss).matrix.shape[1]
+    if ONE_L1_IN_BOUNDS.met(problem) and not penalty.bounds:
+        return np.array([[l1_weight(problem), -np.inf, np.inf]])
+    weights = cast(L1, penalty.separable).weights(problem.loss.size)
+    terms = np.column_stack(np.broadcast_arrays(weights, *(penalty.bounds or (-np.inf, np.inf))))
+    return terms[:1].copy() if (terms[1:width] == terms[: width - 1]).all() else terms[:width]
 
 
-def least(l1: Weights) -> float:
-    return l1 if isinstance(l1, float) else float(l1.min(initial=math.inf))
+def as_penalty(terms: Terms, width: int, has_intercept: bool) -> Penalty:
+    """Return the penalty that so many columns have by these terms."""
+    rows = np.vstack([np.broadcast_to(terms, (width, 3)), *[[0, -np.inf, np.inf]] * has_intercept])
+    weights, lower, upper = rows.T.copy()
+    return BoundedL1(L1(weights), Bounds(lower, upper))
+
+
+def on(terms: Terms, variables: Indices) -> Terms:
+    """Return the terms of some variables."""
+    return terms if len(terms) == 1 else terms[variables]
+
+
+def least_weight(terms: Terms) -> float:
+    return float(terms[0, 0] if len(terms) == 1 else terms[:, 0].min(initial=math.inf))
+
+
+def largest_weight(terms: Terms) -> float:
+    return float(terms[0, 0] if len(terms) == 1 else terms[:, 0].max(initial=0))
 
 
 @inlined
-def value(l1: float, x: float) -> float:
+def term_at(terms: Terms, j: int) -> Term:
+    row = np.uint64(j if len(terms) > 1 else 0)
+    return terms[row, 0], terms[row, 1], terms[row, 2]
+
+
+@inlined
+def value(term: Term, x: float) -> float:
     """Return h(x)."""
-    return l1 * abs(x)
+    return term[0] * abs(x)
 
 
 @inlined
-def change(l1: float, before: float, after: float) -> float:
+def change(term: Term, before: float, after: float) -> float:
     """Return h(after) − h(before), without cancellation."""
-    return l1 * growth(before, after)
+    return term[0] * growth(before, after)
 
 
 @inlined
-def slope(l1: float, x: float) -> float:
-    """Return h′(x), for a nonzero x."""
-    return math.copysign(l1, x)
+def is_free(term: Term, x: float) -> bool:
+    return (x != 0) & (term[1] < x) & (x < term[2])
 
 
 @inlined
-def threshold(l1: float) -> float:
-    """Return the size of gradient up to which a variable is optimal at zero."""
-    return l1
+def slope(term: Term, x: float) -> float:
+    """Return h′(x), for a free x."""
+    return math.copysign(term[0], x)
 
 
 @inlined
-def prox(l1: float, x: float, curvature: float) -> float:
+def stopped(term: Term, x: float, target: float) -> float:
+    """Return the point nearest to the target that x can reach without passing or leaving a kink."""
+    _, lower, upper = term
+    reached = min(
+        max(target, lower if x < 0 else max(lower, 0.0)), upper if x > 0 else min(upper, 0.0)
+    )
+    return reached if is_free(term, x) else x
+
+
+@inlined
+def prox(term: Term, x: float, curvature: float) -> float:
     """Return the minimiser over u of h(u) + ½·curvature·(u − x)²."""
-    return soft_threshold(x, l1 / curvature)
+    return min(max(soft_threshold(x, term[0] / curvature), term[1]), term[2])
 
 
 @inlined
-def residual(l1: float, x: float, gradient: float) -> float:
+def residual(term: Term, x: float, gradient: float) -> float:
     """Return x − prox(x − gradient), without cancellation."""
-    return min(max(x, gradient - l1), gradient + l1)
+    l1, lower, upper = term
+    return min(max(min(max(x, gradient - l1), gradient + l1), x - upper), x - lower)
 
 
 @inlined
-def least_subgradient(l1: float, x: float, gradient: float) -> float:
-    """Return the element of gradient + ∂h(x) that is nearest to zero."""
-    return gradient + slope(l1, x) if x != 0 else soft_threshold(gradient, l1)
+def distance(term: Term, x: float, gradient: float) -> float:
+    """Return the distance from −gradient to ∂h(x), which is zero where x is optimal."""
+    l1, lower, upper = term
+    gain_above = -gradient - (l1 if x >= 0 else -l1) if x < upper else 0.0
+    gain_below = gradient + (l1 if x > 0 else -l1) if x > lower else 0.0
+    return max(gain_above, gain_below, 0.0)

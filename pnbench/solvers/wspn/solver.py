@@ -10,19 +10,21 @@ from pnbench.numerics.arrays import Vector
 from pnbench.numerics.threads import Team
 from pnbench.problems import L1, Problem
 from pnbench.problems.losses.linear import LinearLoss
-from pnbench.problems.losses.weighted import is_regression
 from pnbench.problems.models.inverse_covariance import CovarianceL1
 from pnbench.solvers.base import Count, Fraction, Positive, Solver, Traits
-from pnbench.solvers.needs import COVARIANCE, L1_PENALTY, NORMS, ONE_L1, Need
+from pnbench.solvers.needs import COVARIANCE, DATAFIT, L1_PENALTY, NORMS, ONE_L1, SEPARABLE, Need
 from pnbench.solvers.quic import Quic
 from pnbench.solvers.self_measuring import SelfMeasuringSolver, SolverState
 from pnbench.solvers.wspn.covariance.state import CovarianceState
+from pnbench.solvers.wspn.loop import Loop, Options
 from pnbench.solvers.wspn.normal_equations import NormalEquations, are_worth_forming
-from pnbench.solvers.wspn.outer_iteration import WorkingSetState
+from pnbench.solvers.wspn.screening.blocks import ScreenedBlocks
+from pnbench.solvers.wspn.screening.strong_set import StrongSet
+from pnbench.solvers.wspn.screening.variables import ScreenedVariables
 from pnbench.solvers.wspn.stages import ScoredState, Staged, is_useful_start
-from pnbench.solvers.wspn.state import Options
+from pnbench.solvers.wspn.step import CoordinateStep
 from pnbench.solvers.wspn.structured.overlapping import SepQnToRounding
-from pnbench.solvers.wspn.structured.state import BlockState
+from pnbench.solvers.wspn.structured.step import BlockStep
 
 
 def _leaves_intercept_free(problem: Problem) -> bool:
@@ -56,27 +58,29 @@ class Wspn(SelfMeasuringSolver):
         self, problem: Problem, x: Vector | None, seed: Generator | int, path_length: int
     ) -> SolverState:
         options = Options(self.eta, self.growth, self.newcomers, self.max_sweeps)
-        loss, is_l1 = problem.loss, is_regression(problem.loss) and L1_PENALTY.met(problem)
+        loss = problem.loss
 
         def begin(problem: Problem, x: Vector | None) -> SolverState:
             if isinstance(problem.penalty, CovarianceL1):
                 return CovarianceState(problem)
-            if is_l1:
-                return WorkingSetState(problem, x, options, np.random.default_rng(seed))
-            return BlockState(problem, x, options)
+            return _loop(problem, x, options, seed)
 
         if other := _other_solver(problem):
-            x, arranged = loss.start() if x is None else x, Problem(loss, problem.penalty.fresh())
-            return ScoredState(
-                problem.fresh(), x, other.iterate(arranged, x, np.random.default_rng(seed))
+            x, arranged = (
+                problem.start() if x is None else x,
+                Problem(loss, problem.penalty.fresh()),
             )
-        if is_l1 and are_worth_forming(cast(LinearLoss, loss), path_length):
+            steps = other.iterate(arranged, x, np.random.default_rng(seed))
+            return ScoredState(problem.fresh(), x, steps)
+        if _is_separable_regression(problem) and are_worth_forming(
+            cast(LinearLoss, loss), path_length
+        ):
             equations = NormalEquations(problem, x, options)
             if equations.is_finite:
                 return Staged(
                     problem, equations, lambda now: begin(now, equations.current().to_dense())
                 )
-        if x is None or np.array_equal(x, loss.start()):
+        if x is None or np.array_equal(x, problem.start()):
             return begin(problem, None)
         given = ScoredState(problem, x)
         # A loss that is not convex may have another minimiser near the start.
@@ -92,9 +96,25 @@ class Wspn(SelfMeasuringSolver):
         return Team(self.max_threads)
 
 
+def _is_separable_regression(problem: Problem) -> bool:
+    return DATAFIT.met(problem) and SEPARABLE.met(problem)
+
+
+def _loop(problem: Problem, x: Vector | None, options: Options, seed: Generator | int) -> Loop:
+    """Return the loop, with the penalty's form and the step that suit the problem."""
+    if _is_separable_regression(problem):
+        strong_set = StrongSet(problem.loss)
+        variables = ScreenedVariables(problem, strong_set, options)
+        step = CoordinateStep(strong_set, variables, options, np.random.default_rng(seed))
+        return Loop(problem, x, strong_set, variables, step, options.eta)
+    # Its steps read the columns where they are, so a copy of most of them would gain little.
+    strong_set = StrongSet(problem.loss, largest_share=0.5)
+    blocks = ScreenedBlocks(problem, strong_set, options)
+    return Loop(problem, x, strong_set, blocks, BlockStep(problem, strong_set, blocks), options.eta)
+
+
 def _other_solver(problem: Problem) -> Solver | None:
     """Return the solver for a problem that none of wspn's own methods takes."""
     if COVARIANCE.met(problem) and L1_PENALTY.met(problem):
         return None if isinstance(problem.penalty, CovarianceL1) else Quic()
-    has_blocks = L1_PENALTY.met(problem) or getattr(problem.penalty, "blocks", None)
-    return None if has_blocks and problem.penalty.has_prox else SepQnToRounding()
+    return None if problem.penalty.has_prox else SepQnToRounding()

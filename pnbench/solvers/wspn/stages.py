@@ -7,6 +7,7 @@ import numpy as np
 
 from pnbench.numerics.arrays import Vector
 from pnbench.problems import Point, Problem
+from pnbench.problems.optimality.null_model import null_model
 from pnbench.problems.optimality.units import RelativeResidual
 from pnbench.solvers.base import Step
 from pnbench.solvers.self_measuring import SolverState, SparseVector
@@ -100,9 +101,15 @@ def is_useful_start(problem: Problem, point: Point) -> bool:
     A nonzero looks right if the gradient there is within a factor of two of balancing the penalty.
     Each wrong one would enlarge the working set, until some iteration had removed it.
     """
-    if not problem.objective_at(point) <= problem.objective(problem.loss.null_model()):
+    if not problem.objective_at(point) <= problem.objective(null_model(problem)):
         return False
-    x, descent, prox = point.x, -point.gradient, problem.penalty.prox
+    x, descent, penalty = point.x, -point.gradient, problem.penalty
+    if penalty.bounds:
+        if not penalty.separable:
+            return True
+        # A variable at a bound enlarges the working set only if it is not optimal there.
+        x = np.where(penalty.bounds.are_active(x), 0.0, x)
+    prox = (penalty.separable or penalty).prox
     if np.count_nonzero(x) <= _WRONG_NONZEROS:
         return True
     doubled, halved = prox(2 * descent, 1.0), prox(descent / 2, 1.0)

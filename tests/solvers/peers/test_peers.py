@@ -8,7 +8,7 @@ from helpers import random_data, skip_if_absent
 
 import pnbench
 from pnbench.errors import InputError, MissingDataError
-from pnbench.problems import covariance, least_squares, logistic, sample_covariance
+from pnbench.problems import covariance, huber, least_squares, logistic, poisson, sample_covariance
 from pnbench.solvers import Traits, registry
 from pnbench.solvers.peers.reruns import Reruns
 from pnbench.timing.driver import arrange
@@ -152,3 +152,18 @@ def test_cyanure_where_no_thread_pool_shows(monkeypatch):
     monkeypatch.setattr("pnbench.solvers.peers.cyanure.threadpool_info", list)
     X, _, y = random_data(samples=80)
     assert_solves(logistic(X, y, l1=0.01), "cyanure")
+
+
+@pytest.mark.parametrize(
+    ("name", "build", "options"),
+    [
+        ("skglm", poisson, {"l1": 0.05}),
+        ("skglm", huber, {"l1": 0.05, "l2": 0.01, "delta": 0.5, "lower": 0}),
+        ("scikit-learn", poisson, {"l2": 0.05}),
+        ("scikit-learn", least_squares, {"l1": 0.05, "lower": 0}),
+        ("celer", least_squares, {"l1": 0.05, "lower": 0}),
+    ],
+)
+def test_other_losses_and_signs(name, build, options):
+    X, y, _ = random_data(samples=80, density=0.5 if build is least_squares else 1.0)
+    assert_solves(build(X, np.floor(np.exp(y / 2)), intercept=True, **options), name)

@@ -9,7 +9,7 @@ from scipy import sparse
 
 import pnbench
 from pnbench.errors import MissingDataError
-from pnbench.problems import covariance, least_squares, logistic, sample_covariance
+from pnbench.problems import covariance, least_squares, logistic, poisson, sample_covariance
 from pnbench.solvers.programs import r_packages
 
 pytestmark = pytest.mark.slow
@@ -75,3 +75,12 @@ def test_without_r_the_message_says_what_to_install(monkeypatch):
     monkeypatch.setattr(r_packages, "_version", lambda package: None)
     with pytest.raises(MissingDataError, match="apt install r-cran-glasso"):
         pnbench.solve(covariance(np.eye(2), 0.1), "glasso")
+
+
+@pytest.mark.parametrize(("density", "intercept"), [(1.0, True), (0.4, False)])
+def test_glmnet_with_counts_and_with_bounds(density, intercept):
+    X, targets, _ = random_data(samples=80, density=density)
+    counts, options = np.floor(np.exp(targets / 2)), {"l1": 0.02, "intercept": intercept}
+    assert_solves(poisson(X, counts, **options), "glmnet")
+    upper = np.linspace(0.1, 2, 12)
+    assert_solves(least_squares(X, 3 * targets, lower=0, upper=upper, **options), "glmnet")

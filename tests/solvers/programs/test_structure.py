@@ -9,7 +9,7 @@ from helpers import random_data
 
 import pnbench
 from pnbench.errors import InputError
-from pnbench.problems import Group, logistic, multitask
+from pnbench.problems import Group, covariance, logistic, multitask
 from pnbench.solvers.registry import create_solver
 from pnbench.timing.path_run import drive_path, path_weights
 from pnbench.timing.stopping import Stop
@@ -67,3 +67,26 @@ def test_the_files_state_the_whole_problem(problem):
 def test_what_the_files_cannot_state_is_refused(more):
     with pytest.raises(InputError, match="cannot solve this problem"):
         pnbench.solve(logistic(X, Y, **more), "program", takes_structure=True, **OPTIONS)
+
+
+# It knows the precision matrices of a diagonal covariance, for all weights at once.
+PATH_SCRIPT = """
+import os, sys
+import numpy as np
+os.chdir(os.environ["PNBENCH_EXCHANGE"])
+weights, variances = np.fromfile("weights"), np.fromfile("values")[::4]
+print("ready", flush=True)
+for line in sys.stdin:
+    rows = [(k, 4 * j, 1 / (variances[j] + l1)) for k, l1 in enumerate(weights) for j in range(3)]
+    np.array(rows).tofile("x")
+    print("done", "ready", sep="\\n", flush=True)
+"""
+
+
+def test_a_program_may_solve_a_whole_covariance_path():
+    Path("mine.py").write_text(PATH_SCRIPT)
+    problem = covariance(np.diag([1.0, 2.0, 3.0]), 0.1)
+    solver = create_solver("program", OPTIONS | {"takes_path": True, "startup_seconds": 99})
+    weights, rng = np.array([0.9, 0.3, 0.1]), np.random.default_rng(0)
+    result = drive_path(problem, solver, weights, Stop(tolerances=1e-8), rng)
+    assert (result.status, len(result.rows)) == ("converged", 2)

@@ -76,6 +76,15 @@ def test_a_study_gets_an_optimum_that_needs_no_iteration():
     assert problem.loss.matrix(step.x) == pytest.approx(np.diag([1 / 0.6, 1 / 2.1]))
 
 
+@given(seed=st.integers(0, 1000), samples=st.sampled_from([8, 200]), diagonal=st.booleans())
+def test_every_weight_of_a_path_closes_its_own_gap(seed, samples, diagonal):
+    units = np.random.default_rng(seed).uniform(0.5, 2, 25)
+    S, weights = correlations(seed, samples, 25) * np.outer(units, units), np.geomspace(2, 0.05, 6)
+    fits = pnbench.solve_path(covariance(S, 1.0, penalize_diagonal=diagonal), "wspn", weights)
+    for l1, fit in zip(weights, fits, strict=True):
+        assert_optimal(covariance(S, l1, penalize_diagonal=diagonal), fit)
+
+
 def test_a_path_a_start_and_weights_of_ones_own():
     problem, weights = covariance(correlations(1, 20, 30), 0.5), [0.9, 0.4, 0.1]
     fits = pnbench.solve_path(problem, "wspn", weights)

@@ -15,8 +15,10 @@ from pnbench.problems import Group, least_squares, logistic, mrf, multitask
 from pnbench.problems.optimality.units import RelativeResidual
 from pnbench.problems.penalties.blocks import BlockPenalty, parts_of_chain
 from pnbench.problems.penalties.structured import blocks_in, structured_penalty
+from pnbench.solvers.wspn.screening import blocks as screened_blocks
 from pnbench.solvers.wspn.screening import strong_set
-from pnbench.solvers.wspn.structured import state
+from pnbench.solvers.wspn.structured import step
+from pnbench.solvers.wspn.structured.newton import NewtonModel
 
 PENALTIES = {
     "groups": {"group": Group(0.05, 4)},
@@ -39,7 +41,7 @@ def assert_certified(problem, result=None):
 def screening(monkeypatch):
     """Even small problems get a strong set."""
     monkeypatch.setattr(strong_set, "INTERPRETER", 0)
-    monkeypatch.setattr(state, "_NEWCOMERS", 1)
+    monkeypatch.setattr(screened_blocks, "_NEWCOMERS", 1)
 
 
 @given(st.integers(0, 1000), st.sampled_from(list(PENALTIES)))
@@ -87,7 +89,7 @@ def test_the_duality_gap_closes(seed, name, shape, density, l2, squares, interce
 @pytest.mark.parametrize("shape", [(40, 200), (600, 200)])
 @pytest.mark.parametrize("density", [1.0, 0.2])
 def test_each_model_along_a_path_with_screening(monkeypatch, screening, worth, shape, density):
-    monkeypatch.setattr(state, "_NEWTON_WORTH", worth)
+    monkeypatch.setattr(step, "_NEWTON_WORTH", worth)
     X, _, y = random_data(0, *shape, density)
     weights, options = [0.05, 0.01, 0.002], {"group": Group(0.02, 4), "intercept": True}
     fits = pnbench.solve_path(logistic(X, y, **options), "wspn", weights, 1e-9)
@@ -139,15 +141,15 @@ def test_units_do_not_matter_beside_an_intercept_and_an_empty_column(unit, penal
 @pytest.mark.parametrize("dirty", [False, True])
 @pytest.mark.parametrize("density", [1.0, 0.3])
 def test_the_model_of_tasks_converges_like_newtons_method(monkeypatch, dirty, density):
-    monkeypatch.setattr(state.NewtonModel, "for_loss", lambda loss: None)
-    monkeypatch.setattr(state, "_TASKS_WORTH", math.inf)
+    monkeypatch.setattr(NewtonModel, "for_loss", lambda loss: None)
+    monkeypatch.setattr(step, "_TASKS_WORTH", math.inf)
     X, targets, _ = random_data(0, 900, 30, density)
     problem = multitask(X, np.digitize(targets, [-0.5, 0.5]), 1e-3, 2e-3, dirty=dirty)
     assert_certified(problem, pnbench.solve(problem, "wspn", 1e-9, max_iterations=40))
 
 
 def test_features_that_a_sample_of_rows_misses(monkeypatch):
-    monkeypatch.setattr(state.NewtonModel, "for_loss", lambda loss: None)
+    monkeypatch.setattr(NewtonModel, "for_loss", lambda loss: None)
     X, targets, _ = random_data(0, 4000, 6)
     rare = np.eye(4000, 30).reshape(4000, 10, 3).sum(axis=2) * 40
     problem = multitask(np.hstack([X, rare]), np.digitize(targets, [-0.5, 0.5]), group=1e-3)

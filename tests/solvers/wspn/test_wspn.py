@@ -9,12 +9,13 @@ from hypothesis import strategies as st
 
 import pnbench
 from pnbench.compatibility import retired
-from pnbench.problems import least_squares, logistic
+from pnbench.problems import huber, least_squares, logistic, poisson
 from pnbench.problems.matrices.data_matrix import DataMatrix
 from pnbench.solvers.wspn import blas
 from pnbench.solvers.wspn.hessian import columns as hessian_columns
-from pnbench.solvers.wspn.hessian import gram, gram_products, model
+from pnbench.solvers.wspn.hessian import gram, gram_products
 from pnbench.solvers.wspn.screening import strong_set
+from pnbench.solvers.wspn.step import CoordinateStep
 
 
 def assert_certified(problem, **options):
@@ -35,11 +36,25 @@ def test_the_duality_gap_closes(seed, shape, density, l2, squares):
     assert_certified(least_squares(X, targets, 0.01, l2) if squares else logistic(X, y, 0.003, l2))
 
 
+@given(
+    seed=st.integers(0, 1000),
+    shape=st.sampled_from([(40, 3000), (3000, 20), (300, 1000)]),
+    density=st.sampled_from([1.0, 0.1]),
+    build=st.sampled_from([poisson, huber, least_squares]),
+    bounds=st.sampled_from([{"lower": 0}, {"lower": -0.02, "upper": 0.05}]),
+    intercept=st.booleans(),
+)
+def test_bounds_and_datafits_on_screened_data(seed, shape, density, build, bounds, intercept):
+    X, targets, _ = random_data(seed, *shape, density)
+    counts = np.floor(np.exp(targets / targets.std()))
+    assert_certified(build(X, counts, l1=0.01, intercept=intercept, **bounds))
+
+
 @pytest.mark.parametrize("by_gram", [False, True])
 @pytest.mark.parametrize("density", [1.0, 0.2])
 def test_each_way_of_holding_the_hessian_on_data_left_by_rows(monkeypatch, by_gram, density):
     monkeypatch.setattr(strong_set, "_COPIED_ENTRIES", 0)
-    monkeypatch.setattr(model.HessianModel, "_prefers_gram", lambda *arguments: by_gram)
+    monkeypatch.setattr(CoordinateStep, "_prefers_gram", lambda *arguments: by_gram)
     X, _, y = random_data(0, 2000, 40, density)
     assert_certified(logistic(X, y, 1e-3), newcomers=5)
 
@@ -70,7 +85,7 @@ def test_small_steps_advance_x_in_place():
 
 @pytest.mark.parametrize("layout", ["rows", "columns"])
 def test_gram_matrices_equal_the_product(layout, monkeypatch):
-    monkeypatch.setattr(gram_products, "_BLOCK_ENTRIES", 1)
+    monkeypatch.setattr(gram_products, "_ROWS_PER_SUM", 256)
     X, roots, _ = random_data(0, 1300, 9, 0.5)
     roots[600::3], working = 0, np.array([0, 3, 4, 8])
     B = roots[:, None] * X.toarray()[:, working]
@@ -79,7 +94,7 @@ def test_gram_matrices_equal_the_product(layout, monkeypatch):
     )
     np.testing.assert_allclose(dense, B.T @ B, atol=1e-10)
     np.testing.assert_allclose(
-        hessian_columns.sparse_gram(DataMatrix(X).lines, 9, working, roots), B.T @ B
+        gram_products.sparse_gram(DataMatrix(X).lines, 9, working, roots), B.T @ B
     )
 
 
@@ -97,7 +112,7 @@ def test_new_rows_of_a_gram_matrix_from_some_rows(seed, layout, density, first, 
     columns, weights = (X if density == 1 else X.toarray())[rows][:, working], roots[rows] ** 2
     means = weights @ columns / weights.sum()
     expected = (columns - means).T * weights @ (columns - means)
-    with patch.object(gram_products, "_BLOCK_ENTRIES", 1):
+    with patch.object(gram_products, "_ROWS_PER_SUM", 256):
         found = gram_products.centred_gram(matrix, working, roots, dtype, rows, first)
     share = 1e3 * np.finfo(dtype).eps
     np.testing.assert_allclose(found[0], expected[first:], atol=share * expected.max())

@@ -16,25 +16,26 @@ if (problem$layout == "dense") {
   )
 }
 
-logistic <- problem$type == "logistic"
+family <- c(logistic = "binomial", "least-squares" = "gaussian", poisson = "poisson")[[problem$type]]
+logistic <- family == "binomial"
+squares <- family == "gaussian"
 if (logistic && min(sum(y > 0), sum(y < 0)) < 2) decline("glmnet needs two samples in each class")
 intercept <- problem$intercept == 1
-centred <- y - intercept * mean(y)
-if (all(centred == 0)) decline("glmnet needs targets that are not all zero, or with an intercept, equal")
+centred <- y - if (intercept) mean(y) else (family == "poisson")
+if (all(centred == 0) || all(y == 0)) decline("glmnet needs targets that are not all zero, or with an intercept, equal")
 is_path <- file.exists(exchange("weights"))
 given <- if (is_path) doubles("weights") else problem$l1
 if (length(given) > 1 && problem$l2 > 0) decline("glmnet cannot keep l2 fixed along a path")
 
 # Its squared loss is half of ours, and its ridge term is half the squared norm. It divides the
 # targets by their size without adjusting the ridge, so they are given that size beforehand.
-size <- if (logistic) 1 else sqrt(mean(centred^2))
-half <- if (logistic) 1 else 0.5
+size <- if (squares) sqrt(mean(centred^2)) else 1
+half <- if (squares) 0.5 else 1
 l1 <- half * given / size
 lambda <- l1 + half * 2 * problem$l2
 alpha <- l1[1] / lambda[1]
 y <- y / size
 centred <- centred / size
-family <- if (logistic) "binomial" else "gaussian"
 response <- if (logistic) cbind(y < 0, y > 0) + 0 else y
 
 # It needs two columns, and leaves out a constant one even where there is no intercept to take its
@@ -49,6 +50,13 @@ if (all(is_constant) || (!intercept && any(is_constant & X[1, ] != 0))) {
   row_weights <- c(rep(1, shape[1]), 1e-30)
 }
 if (shape[2] < 2) X <- cbind(X, 0)
+
+limit <- function(name, none) {
+  if (!file.exists(exchange(name))) return(none)
+  c(doubles(name)[seq_len(shape[2])] / size, none)[seq_len(ncol(X))]
+}
+lower <- limit("lower", -Inf)
+upper <- limit("upper", Inf)
 
 # By default it sets aside room for every column at every weight.
 room <- if (problem$l2 > 0) ncol(X) else min(ncol(X), 1000 + 10 * shape[1])
@@ -75,7 +83,8 @@ fit <- function(tolerance) {
     glmnet(
       X, response, family,
       weights = row_weights, alpha = alpha, lambda = weights, standardize = FALSE,
-      intercept = intercept, type.gaussian = gaussian_method, type.logistic = logistic_method, ...
+      intercept = intercept, type.gaussian = gaussian_method, type.logistic = logistic_method,
+      lower.limits = lower, upper.limits = upper, ...
     )
   }
   if (takes_control) {

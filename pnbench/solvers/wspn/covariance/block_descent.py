@@ -18,7 +18,7 @@ from pnbench.solvers.wspn.subproblem.cholesky import cholesky_solve
 # and larger lassos.
 _NEWCOMERS = 24
 # These bound each loop. Only rounding errors would reach them.
-_MOST_ROUNDS, _MOST_FACTORS = 100, 20
+_MOST_ROUNDS, _MOST_FACTORS = 100, 60
 
 
 class Lassos(NamedTuple):
@@ -161,8 +161,9 @@ def _solve_lasso(
         for b in range(width):
             gradient[b] += value * row[b]
         gradient[a] -= targets[variables[a]]
-    # Newton's method takes over whenever the sweeps have cost about as much as its factor.
-    period = 30 + count
+    # Newton's method takes over whenever the sweeps have cost about as much as its factors, or
+    # sooner if the lasso is to be solved exactly.
+    period = 30 + count if tolerance > 1e-12 else 10 + count // 6
     for sweeps in range(1, _MOST_FACTORS * period):
         largest = W.dtype.type(0)
         for a in range(count):

@@ -1,6 +1,7 @@
 """A diagonal block of a covariance selection problem, which can be solved by itself."""
 
 import math
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -22,6 +23,10 @@ _LEAST_CHANGE, _LEAST_SCHUR_COMPLEMENT = 3e-7, 1e-3
 # A change below this that does not fall is put down to rounding.
 _NEAR_ROUNDING = 1e-13
 _MOST_SWEEPS = 50
+# The lassos are solved exactly from the time when so many sweeps have not cut the change tenfold.
+_TRIAL_SWEEPS = 15
+# From an earlier solution, the first change is guessed to be this share of a fresh start's.
+_WARM_CHANGE = 0.3
 
 
 class Certificate(NamedTuple):
@@ -46,7 +51,9 @@ class Component:
         variances: Vector,
         l1: float,
         diagonal_l1: float,
+        earlier: Sequence["Component"] = (),
     ) -> None:
+        """Begin afresh, or on a path from the components that were solved at a larger weight."""
         self._loss, self.members, self._weights = loss, members, (l1, diagonal_l1)
         self._units = 1 / np.sqrt(variances)
         self.certificate: Certificate | None = None
@@ -54,7 +61,10 @@ class Component:
         self._residual_per_change = len(members) * float(variances.mean())
         #: Whether W has lost its definiteness once, or nearly, and whether it can gain no more.
         self._is_cautious = self.is_exhausted = False
+        self._change_at_trial = math.inf
         self._begin(np.float32)
+        if earlier and l1 > 0 and not any(other._is_cautious for other in earlier):
+            self._begin_from(earlier)
 
     def improve(self, goal: float) -> int | None:
         """Sweep until the residual is likely to be below `goal` and tenfold lower, and certify.
@@ -65,8 +75,8 @@ class Component:
         while sweeps < 10 * _MOST_SWEEPS and not self.is_exhausted:
             for _ in range(_MOST_SWEEPS):
                 sweeps, previous = sweeps + 1, self._change
-                if not self._sweep():
-                    if self._is_cautious:
+                if not (is_sound := self._sweep()) or self._is_slow():
+                    if self._is_cautious and not is_sound:
                         return None
                     self._is_cautious = True
                     self._begin(np.float64)
@@ -84,6 +94,13 @@ class Component:
             target = self._change / 10
         return None
 
+    def _is_slow(self) -> bool:
+        """Tell whether inexact lassos seem to hold the sweeps back, as on collinear variables."""
+        if self._is_cautious or self._sweeps % _TRIAL_SWEEPS:
+            return False
+        earlier, self._change_at_trial = self._change_at_trial, self._change
+        return self._change > max(earlier / 10, _NEAR_ROUNDING)
+
     def _begin(self, dtype: Any) -> None:
         """Start from a W that is feasible and positive definite: S, with less off its diagonal."""
         side, (l1, diagonal_l1) = len(self.members), self._weights
@@ -95,6 +112,25 @@ class Component:
         self._change = min(max(self._change, 1e-3), 0.3)
         lists = np.zeros((side, room), np.uint32), np.zeros((side, room), dtype)
         self._lassos = Lassos(*lists, np.zeros(side, np.int64), np.ones(side))
+
+    def _begin_from(self, earlier: Sequence["Component"]) -> None:
+        """Start from the earlier lassos, and from their W moved towards S as far as l1 has fallen.
+
+        That W is feasible and positive definite, and its active bounds stay active.
+        """
+        ratio, side = self._weights[0] / earlier[0]._weights[0], len(self.members)
+        places = np.full(self._loss.side, -1)
+        places[self.members] = np.arange(side)
+        self._W = self._S * np.float32(1 - ratio)
+        room = min(side, max(96, *(2 * int(other._lassos.counts.max()) for other in earlier)))
+        lists = np.zeros((side, room), np.uint32), np.zeros((side, room), self._W.dtype)
+        self._lassos = Lassos(*lists, np.zeros(side, np.int64), np.ones(side))
+        for other in earlier:
+            if (own := places[other.members]).max() >= 0:
+                factors = self._units[own] / other._units
+                _inherit(other._W, other._lassos, own, factors, ratio, self._W, self._lassos)
+        np.fill_diagonal(self._W, 1)
+        self._change *= max(1 - ratio, 1e-3) * _WARM_CHANGE
 
     def _scaled_covariance(self, dtype: Any) -> tuple[Matrix, float]:
         S = np.empty((len(self.members), len(self.members)), dtype)
@@ -148,6 +184,36 @@ class Component:
 def row_start(side: int, i: int) -> int:
     """Return the number from which entry (i, j) of the packed upper triangle is j further."""
     return i * side - i * (i + 1) // 2
+
+
+@kernel
+def _inherit(
+    old_W: Matrix,
+    old: Lassos,
+    places: Indices,
+    factors: Vector,
+    share: float,
+    W: Matrix,
+    new: Lassos,
+) -> None:
+    """Add a share of an earlier W, and copy its lassos, for the variables with a place here."""
+    for a in range(len(places)):
+        if places[a] < 0:
+            continue
+        j, count = places[a], 0
+        source, target, factor = old_W[a], W[j], share * factors[a]
+        for b in range(len(places)):
+            if places[b] >= 0:
+                target[np.uint64(places[b])] += factor * factors[b] * source[b]
+        for k in range(old.counts[a]):
+            other = old.variables[a, k]
+            if places[other] >= 0:
+                new.variables[j, count] = places[other]
+                new.values[j, count], count = (
+                    old.values[a, k] * factors[a] / factors[other],
+                    count + 1,
+                )
+        new.counts[j] = count
 
 
 @kernel
@@ -225,8 +291,9 @@ def _measure(
         x, gradient = root * unit * entries[k], packed[at] - root * inverse[a, b] / unit
         variables[k], values[k] = at, x
         objective += packed[at] * x + weight * abs(x)
-        squares += penalty.residual(weight, x, gradient) ** 2
-        scaled_squares += penalty.residual(weight * unit, x / unit, gradient * unit) ** 2
+        squares += penalty.residual((weight, -np.inf, np.inf), x, gradient) ** 2
+        term = weight * unit, -np.inf, np.inf
+        scaled_squares += penalty.residual(term, x / unit, gradient * unit) ** 2
         # The loop over all entries below then finds a gradient of zero here.
         inverse[a, b] = packed[at] * unit / root
     roots = 1 / units

@@ -24,6 +24,7 @@ class CovarianceState(SolverState):
 
     def __init__(self, problem: Problem) -> None:
         self._loss = cast(CovarianceLoss, problem.loss)
+        self._components: list[Component] = []
         self.set_problem(problem)
 
     def set_problem(self, problem: Problem) -> bool:
@@ -34,7 +35,10 @@ class CovarianceState(SolverState):
         labels, self._residual = _components(loss.covariance, loss.side, math.sqrt(2) * weights[0])
         is_alone = np.bincount(labels)[labels] == 1
         groups = _pooled(labels, np.flatnonzero(~is_alone))
-        self._components = [Component(loss, group, variances[group], *weights) for group in groups]
+        solved = [component for component in self._components if component.certificate]
+        self._components = [
+            Component(loss, own, variances[own], *weights, solved) for own in groups
+        ]
         self._alone = diagonal[is_alone], 1 / variances[is_alone]
         terms = np.log(variances) + 1
         self._objective, self._objective_alone = float(terms.sum()), float(terms[is_alone].sum())

@@ -1,21 +1,40 @@
 """A Gram matrix that is kept: it grows with the working set, and holds its Cholesky factor."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from pnbench.numerics.arrays import Indices, Matrix, Vector
 from pnbench.numerics.compiled import kernel
-from pnbench.problems.losses.linear import LinearPoint
+from pnbench.problems.losses.linear import LinearLoss, LinearPoint
 from pnbench.problems.matrices.lines import Lines
 from pnbench.solvers.wspn import penalty
-from pnbench.solvers.wspn.hessian.columns import floored, sparse_gram
-from pnbench.solvers.wspn.hessian.gram_products import centred_gram
+from pnbench.solvers.wspn.hessian.gram_products import centred_gram, sparse_gram
+from pnbench.solvers.wspn.hessian.intercept import Centring, completed, reduced_gradient
 from pnbench.solvers.wspn.subproblem.active_set import minimise_factored
 from pnbench.solvers.wspn.subproblem.cholesky import Factor
 from pnbench.solvers.wspn.subproblem.coordinate_descent import Model, damped, rounding
 
 _NO_INDICES, _NO_NUMBERS, _NO_MATRIX = np.zeros(0, np.int64), np.zeros(0), np.zeros((0, 0))
+
+
+class GramModel(NamedTuple):
+    """A Hessian on some variables, from which any intercept is eliminated."""
+
+    matrix: Matrix
+    members: Indices
+    #: How far rounding may have moved each diagonal entry.
+    errors: Vector
+    centring: Centring
+    terms: penalty.Terms
+    ridge: float
+
+
+class Limits(NamedTuple):
+    tolerance: float
+    max_sweeps: int
+    #: The work that is credited towards a factorisation.
+    credit: float
 
 
 class Gram:
@@ -24,18 +43,19 @@ class Gram:
     If there is an intercept, the columns are centred about their weighted means.
     """
 
-    def __init__(self, point: LinearPoint, rows: float, offset: float, dtype: Any) -> None:
+    def __init__(
+        self, loss: LinearLoss, curvatures: Vector, rows: float, offset: float, dtype: Any
+    ) -> None:
         """Draw about `rows` rows, or all if there are fewer. `offset`, in [0, 1), picks them."""
-        self._loss, self._dtype, self.loss_derivatives = point.loss, dtype, point.loss_derivatives
-        drawn = draw_rows(point.curvatures(), float(rows), offset)
-        self._rows, self._roots, self._total = drawn
+        self._loss, self._dtype = loss, dtype
+        self._rows, self._roots, self._total = draw_rows(curvatures, float(rows), offset)
         #: How many rows stand for those that were left out; infinite if none was.
         self.sample = rows if len(self._rows) < len(self._roots) else np.inf
         self.share = len(self._rows) / len(self._roots)
         self.members, self._matrix, self.can_grow = _NO_INDICES, _NO_MATRIX, True
         #: The members' weighted means, and how far rounding may have moved each diagonal entry.
         self._means = self._errors = _NO_NUMBERS
-        self._factor = _NO_MATRIX, _NO_INDICES, np.zeros(1, np.int64)
+        self._factor = Factor(_NO_MATRIX, _NO_INDICES, np.zeros(1, np.int64))
 
     def lacking(self, working: Indices) -> Indices:
         """Return the variables of the working set that the matrix does not have yet."""
@@ -50,20 +70,21 @@ class Gram:
         old = self._matrix, self._means, self._errors
         self._matrix, self._errors = _with_new_rows(*old, rows, means, scale, rounding(self._dtype))
         self.members, self._means = members, means
-        self._factor = _enlarged(*self._factor, len(means))
+        self._factor = self._factor.with_room(len(means))
 
     def fill(self, rows: Lines, members: Indices) -> None:
         """Compute the whole matrix from sparse rows. It cannot be extended afterwards."""
         matrix, self.can_grow = self._loss.matrix, False
-        self.members, self._factor = members, _enlarged(*self._factor, len(members))
+        self.members, self._factor = members, self._factor.with_room(len(members))
         self._matrix = sparse_gram(rows, matrix.shape[1], members, self._roots)
         self._errors = rounding(np.float64) * self._matrix.diagonal()
+        self._means = np.zeros(len(members))
         if self._loss.has_intercept:
             self._means = matrix.transposed_times(self._roots**2)[members] / self._total
             self._matrix -= self._total * np.outer(self._means, self._means)
 
-    def on(self, variables: Indices) -> tuple[Matrix, Vector, float]:
-        """Return the damped matrix on some members, their means, and the sum of the curvatures."""
+    def on(self, variables: Indices) -> tuple[Matrix, Centring]:
+        """Return the damped matrix on some members, and their centring."""
         places = np.empty(self._loss.size, np.int64)
         places[self.members] = np.arange(len(self.members))
         places = places[variables]
@@ -72,34 +93,26 @@ class Gram:
         # An empty column may move with others, so its damping must be small beside their curvature.
         floor = 1e-14 * diagonal.max() or 1e-12
         np.fill_diagonal(matrix, np.maximum(diagonal, floor) + self._errors[places])
-        return matrix, self._means[places] if len(self._means) else _NO_NUMBERS, self._total
+        return matrix, self._centring(self._means[places])
 
     def minimise(
-        self,
-        point: LinearPoint,
-        working: Indices,
-        l1: penalty.Weights,
-        limits: tuple[float, int, float],
+        self, point: LinearPoint, working: Indices, terms: penalty.Terms, limits: Limits
     ) -> tuple[Vector, int, float]:
-        """Minimise the quadratic model.
+        """Do what `minimise_on_gram` does, with this matrix and its factor."""
+        hessian = self._matrix, self.members, self._errors, self._centring(self._means)
+        model = GramModel(*hessian, penalty.on(terms, self.members), self._loss.ridge)
+        return minimise_on_gram(model, self._factor, point.x, point.gradient, working, limits)
 
-        `limits` are the tolerance, the most sweeps, and the work credited towards a factorisation.
-        Returns the minimiser, the sweeps, and the damping's share of the curvature along the step.
-        """
-        loss = self._loss
-        gram = self._matrix, self.members, self._errors, self._means
-        total = self._total if loss.has_intercept else 0.0
-        model = point.x, point.gradient, working, penalty.on(l1, self.members), loss.ridge, total
-        return minimise_on_gram(*(gram + self._factor + model + limits))
+    def _centring(self, means: Vector) -> Centring:
+        return Centring(means, self._total if self._loss.has_intercept else 0.0)
 
 
 @kernel
 def draw_rows(curvatures: Vector, rows: float, offset: float) -> tuple[Indices, Vector, float]:
-    """Draw rows in proportion to their curvature.
+    """Draw rows in proportion to their positive curvatures, which are overwritten.
 
     Returns the rows, the root of every row's reweighted curvature, and the sum of those curvatures.
     """
-    curvatures = floored(curvatures)
     least, total = curvatures.sum() / rows, 0.0
     for i in range(len(curvatures)):
         # Multiples of the golden ratio spread evenly, and fall in with no period of the rows.
@@ -159,61 +172,29 @@ def _with_new_rows(
 
 
 @kernel
-def _enlarged(
-    upper: Matrix, variables: Indices, size: Indices, room: int
-) -> tuple[Matrix, Indices, Indices]:
-    """Return a Cholesky factor with room for at least so many variables."""
-    if room <= len(upper):
-        return upper, variables, size
-    room = max(room, len(upper) * 3 // 2)
-    wider, longer = np.empty((room, room)), np.empty(room, np.int64)
-    for a in range(size[0]):
-        longer[a] = variables[a]
-        for b in range(a, size[0]):
-            wider[a, b] = upper[a, b]
-    return wider, longer, size
-
-
-@kernel
 def minimise_on_gram(
-    matrix: Matrix,
-    members: Indices,
-    errors: Vector,
-    means: Vector,
-    upper: Matrix,
-    variables: Indices,
-    size: Indices,
-    x: Vector,
-    gradient: Vector,
-    working: Indices,
-    l1: penalty.Weights,
-    ridge: float,
-    total: float,
-    tolerance: float,
-    max_sweeps: int,
-    credit: float,
+    gram: GramModel, factor: Factor, x: Vector, gradient: Vector, working: Indices, limits: Limits
 ) -> tuple[Vector, int, float]:
-    """Do the work of `Gram.minimise`. `total` is the intercept's curvature, or zero without one."""
-    count, places = len(members), np.empty(len(x), np.int64)
-    diagonal, start, slope = np.empty(count), np.empty(count), np.empty(count)
-    for a, j in enumerate(members):
-        places[j], diagonal[a], start[a] = a, matrix[a, a], x[j]
-        slope[a] = gradient[j] - (gradient[-1] * means[a] if total else 0.0)
+    """Minimise the quadratic model at x over the working set, which is a part of the members.
+
+    Returns the minimiser, the sweeps, and the damping's share of the curvature along the step.
+    """
+    count, places = len(gram.members), np.empty(len(x), np.int64)
+    diagonal, start = np.empty(count), np.empty(count)
+    for a, j in enumerate(gram.members):
+        places[j], diagonal[a], start[a] = a, gram.matrix[a, a], x[j]
     order = np.empty(len(working), np.int64)
     for k, j in enumerate(working):
         order[k] = places[j]
-    damping_diagonal, is_safe = damped(diagonal, errors, ridge, order)
-    model = Model(matrix, count > 0, diagonal, damping_diagonal, start, slope, l1, slope[:0])
-    u, image, factor = start.copy(), np.zeros(count), Factor(upper, variables, size)
+    shift, is_safe = damped(diagonal, gram.errors, gram.ridge, order)
+    slope = reduced_gradient(gram.centring, gradient, gram.members)
+    model = Model(gram.matrix, count > 0, diagonal, shift, start, slope, gram.terms, slope[:0])
+    u, image = start.copy(), np.zeros(count)
+    tolerance, max_sweeps, credit = limits
     sweeps = minimise_factored(model, order, u, image, tolerance, max_sweeps, factor, credit)
-
-    minimiser = np.empty(len(order) + (total > 0))
-    damping = curvature = drift = 0.0
-    for k in range(len(order)):
-        a = order[k]
-        minimiser[k], step = u[a], u[a] - start[a]
-        damping, curvature = damping + errors[a] * step * step, curvature + step * image[a]
-        drift += means[a] * step if total else 0.0
-    if total:
-        minimiser[-1] = x[-1] - gradient[-1] / total - drift
-    return minimiser, sweeps, (damping / abs(curvature) if damping else 0.0) if is_safe else np.inf
+    damping = curvature = 0.0
+    for a in range(count):
+        step = u[a] - start[a]
+        damping, curvature = damping + gram.errors[a] * step * step, curvature + step * image[a]
+    share = (damping / abs(curvature) if damping else 0.0) if is_safe else np.inf
+    return completed(gram.centring, x, gradient, gram.members, u), sweeps, share

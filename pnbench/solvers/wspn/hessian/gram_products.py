@@ -3,18 +3,15 @@
 from typing import Any
 
 import numpy as np
-from numba import prange
 
 from pnbench.numerics.arrays import Indices, Matrix, Vector
-from pnbench.numerics.compiled import kernel, threaded
-from pnbench.numerics.threads import add_to, parts_for, share
+from pnbench.numerics.compiled import kernel
+from pnbench.numerics.threads import added, in_parts, parts_for
 from pnbench.problems.matrices.data_matrix import DataMatrix
 from pnbench.problems.matrices.lines import Lines, entry, span
-from pnbench.solvers.wspn.blas import add_products
-from pnbench.solvers.wspn.hessian.gathering import fill_block
+from pnbench.problems.models.inverse_covariance import mirror
+from pnbench.solvers.wspn.hessian.gathering import gathered
 
-# Rows are gathered and multiplied in blocks that stay in the cache.
-_BLOCK_ENTRIES = 2**17
 # A longer sum in single precision would lose more digits than the damping allows for.
 _ROWS_PER_SUM = 2048
 
@@ -24,122 +21,72 @@ def centred_gram(
 ) -> tuple[Matrix, Vector]:
     """Return the rows from `first` on of the centred columns' Gram matrix, and the columns' means.
 
-    Centring keeps the digits that uncentred columns would lose in single precision.
+    Centring about rough means keeps the digits that large ones would cost in single precision.
     """
-    size = len(working)
-    height = min(max(_BLOCK_ENTRIES // size, 256), len(rows))
+    size, few, scales = len(working), rows[:: 1 + len(rows) // 16].copy(), roots[rows]
+    shares = np.full(len(few), 1 / len(few))
+    centres = gathered(matrix, few, working, shares, np.zeros(size), dtype).sum(1, np.float64)
+
+    def of_part(part: slice) -> Matrix:
+        """Return the rows of the Gram matrix, and below them the columns' weighted sums."""
+        sums = np.zeros((size - first + 1, size))
+        for start in range(part.start, part.stop, _ROWS_PER_SUM):
+            some = slice(start, min(start + _ROWS_PER_SUM, part.stop))
+            block = gathered(matrix, rows[some], working, scales[some], centres, dtype)
+            # NumPy sees where this product is symmetric, and then does half the work.
+            _add(block[first:] @ block.T, block @ scales[some].astype(dtype), sums)
+        return sums
+
     # Each part has a product of its own to clear and to add.
-    parts = min(parts_for(len(rows) * size), max(2 * len(rows) // (size - first), 1))
-    blocks = np.empty((parts, size * height), dtype)
-    return _centred_gram(parts, matrix.lines, matrix.by_rows, rows, working, roots, first, blocks)
-
-
-@threaded
-def _centred_gram(
-    parts: int,
-    lines: Lines,
-    by_rows: bool,
-    rows: Indices,
-    working: Indices,
-    roots: Vector,
-    first: int,
-    blocks: Any,
-) -> tuple[Matrix, Vector]:
-    size, centres = len(working), _rough_means(lines, by_rows, rows, working)
-    products, sums = np.zeros((parts, size - first, size)), np.zeros((parts, size + 1))
-    for part in prange(parts):
-        start, stop = share(len(rows), part, parts)
-        source = lines, by_rows, rows[start:stop], working, roots, centres
-        _add_products(*source, blocks[part], products[part], sums[part])
-    return _about_means(products, sums, centres)
+    parts = min(parts_for(len(rows) * size), 2 * len(rows) // (size - first))
+    sums = added(in_parts(of_part, len(rows), parts))
+    _about_means(sums, float(scales @ scales), centres)
+    return sums[:-1], centres
 
 
 @kernel
-def _rough_means(lines: Lines, by_rows: bool, rows: Indices, working: Indices) -> Vector:
-    few, means = rows[:: 1 + len(rows) // 16].copy(), np.zeros(len(working))
-    block = np.empty((len(working), len(few)))
-    fill_block(lines, by_rows, few, working, np.ones(len(few)), means, block, 0)
-    for k in range(len(working)):
-        for r in range(len(few)):
-            means[k] += block[k, r] / len(few)
-    return means
+def _add(products: Any, column_sums: Any, sums: Matrix) -> None:
+    for a in range(len(sums)):
+        source, target = products[a] if a < len(products) else column_sums, sums[a]
+        for b in range(len(target)):
+            target[b] += source[b]
 
 
 @kernel
-def _add_products(
-    lines: Lines,
-    by_rows: bool,
-    rows: Indices,
-    working: Indices,
-    roots: Vector,
-    centres: Vector,
-    buffer: Any,
-    products: Matrix,
-    sums: Vector,
-) -> None:
-    """Add to the lower triangle, and to `sums` the columns' weighted sums and the total weight."""
-    size = len(working)
-    height, recent = len(buffer) // size, np.zeros(products.shape, buffer.dtype)
-    for start in range(0, len(rows), height):
-        some = rows[start : start + height]
-        scales, short = np.empty(len(some)), np.empty(len(some), buffer.dtype)
-        for r, i in enumerate(some):
-            scales[r] = short[r] = roots[i]
-            sums[size] += roots[i] * roots[i]
-        block = buffer[: size * len(some)].reshape(size, len(some))
-        fill_block(lines, by_rows, some, working, scales, centres, block, 0)
-        for k, total in enumerate(np.dot(block, short)):
-            sums[k] += total
-        add_products(block, recent)
-        end = start + len(some)
-        if end == len(rows) or end // _ROWS_PER_SUM > start // _ROWS_PER_SUM:
-            _move_triangle(recent, products)
+def _about_means(sums: Matrix, total: float, centres: Vector) -> None:
+    """Move the centres to the weighted means, and correct the products for that."""
+    column_sums, first = sums[-1], len(centres) + 1 - len(sums)
+    for a in range(len(sums) - 1):
+        row, offset = sums[a], column_sums[first + a] / total
+        for b in range(len(row)):
+            row[b] -= offset * column_sums[b]
+    for k in range(len(centres)):
+        centres[k] += column_sums[k] / total
+
+
+def sparse_gram(rows: Lines, features: int, working: Indices, roots: Vector) -> Matrix:
+    """Return BᵀB from sparse rows. `working` must ascend, as the indices in a row do."""
+    size, places = len(working), np.full(features, -1, np.int32)
+    places[working] = np.arange(size)
+    parts = min(parts_for(len(rows[1])), len(rows[1]) // size**2)
+    of_parts = in_parts(
+        lambda part: _upper_triangle(rows, part.start, part.stop, places, roots, size),
+        len(roots),
+        parts,
+    )
+    return mirror(added(of_parts))
 
 
 @kernel
-def _move_triangle(recent: Any, products: Matrix) -> None:
-    for a in range(len(products)):
-        source, target = recent[a], products[a]
-        for b in range(len(source) - len(products) + a + 1):
-            target[b], source[b] = target[b] + source[b], 0
-
-
-@kernel
-def _about_means(products: Any, sums: Matrix, centres: Vector) -> tuple[Matrix, Vector]:
-    gram, total, size = products[0], sums[0], len(centres)
-    for part in range(1, len(products)):
-        add_to(products[part].reshape(-1), gram.reshape(-1))
-        add_to(sums[part], total)
-    first = size - len(gram)
-    for a in range(len(gram)):
-        row, offset = gram[a], total[first + a] / total[size]
-        for b in range(first + a + 1):
-            row[b] -= offset * total[b]
-    _symmetrise(gram)
-    for k in range(size):
-        centres[k] += total[k] / total[size]
-    return gram, centres
-
-
-@threaded
-def gram_of_rows(parts: int, rows: Lines, features: int, working: Indices, roots: Vector) -> Matrix:
-    places = np.full(features, -1, np.int32)
-    for k in range(len(working)):
-        places[working[k]] = k
-    grams = np.zeros((parts, len(working), len(working)))
-    for part in prange(parts):
-        _add_rows(rows, share(len(roots), part, parts), places, roots, grams[part])
-    for other in range(1, parts):
-        add_to(grams[other].reshape(-1), grams[0].reshape(-1))
-    return _symmetrise(grams[0])
-
-
-@kernel
-def _add_rows(
-    rows: Lines, bounds: tuple[int, int], places: Any, roots: Vector, gram: Matrix
-) -> None:
-    indices, values = np.empty(len(gram) + 1, np.uint32), np.empty(len(gram) + 1)
-    for i in range(*bounds):
+def _upper_triangle(
+    rows: Lines, first: int, end: int, places: Any, roots: Vector, size: int
+) -> Matrix:
+    indices, values, gram = (
+        np.empty(size + 1, np.uint32),
+        np.empty(size + 1),
+        np.zeros((size, size)),
+    )
+    for i in range(first, end):
         if roots[i] == 0:
             continue
         count = np.uint64(0)
@@ -150,16 +97,6 @@ def _add_rows(
             count += np.uint64(places[j] >= 0)
         for a in range(count):
             row, factor = indices[a], values[a]
-            for b in range(a + np.uint64(1)):
+            for b in range(a, count):
                 gram[row, indices[b]] += factor * values[b]
-
-
-@kernel
-def _symmetrise(lower: Matrix) -> Matrix:
-    """Complete the last rows of a symmetric matrix from what they hold of its lower triangle."""
-    first = lower.shape[1] - len(lower)
-    for tile in range(0, len(lower), 8):
-        for b in range(min(tile + 8, len(lower))):
-            for a in range(max(tile, b + 1), min(tile + 8, len(lower))):
-                lower[b, first + a] = lower[a, first + b]
-    return lower
+    return gram

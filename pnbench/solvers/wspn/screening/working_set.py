@@ -1,82 +1,41 @@
-"""Choosing the working set, which is the variables that one Newton step may move."""
+"""Choosing the working set, which is the variables that one step may move."""
 
 import math
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from pnbench.numerics.arrays import Indices, Vector
-from pnbench.numerics.compiled import inlined, kernel
-from pnbench.problems.losses.linear import LinearLoss
+from pnbench.numerics.compiled import kernel
 from pnbench.solvers.wspn import penalty
-from pnbench.solvers.wspn.penalty import Weights, weight_at
+from pnbench.solvers.wspn.penalty import Terms, term_at
 
 
-def least_newcomers(loss: LinearLoss) -> int:
-    """Return the number of variables whose Hessian costs about as much as one gradient."""
-    if loss.matrix.is_sparse:
-        return max(128, loss.size // 100)
-    return max(32, min(int(5 * loss.size**0.5), loss.samples // 2))
+class WorkingSet(NamedTuple):
+    """The variables or the blocks that a step may move, and the measures of the point."""
 
-
-@kernel
-def select_working_set(
-    x: Vector, gradient: Vector, features: int, l1: Weights, least: int, growth: float
-) -> tuple[Indices, float, float, float]:
-    """Return the working set, the norm of the minimal subgradient on it, h(x), and the residual.
-
-    The first `features` entries of x are penalised, and any further entry is the intercept.
-    """
-    working, norm = choose_working_set(x[:features], gradient[:features], l1, least, growth)
-    squares = value = 0.0
-    for j in range(features):
-        squares += penalty.residual(weight_at(l1, j), x[j], gradient[j]) ** 2
-        value += penalty.value(weight_at(l1, j), x[j])
-    free = gradient[-1] if len(x) > features else 0.0
-    return working, math.hypot(norm, free), value, math.hypot(math.sqrt(squares), free)
+    members: Any
+    #: How far they are from optimal, in the measure that their subproblem is solved by.
+    error: float
+    penalty_value: float
+    #: The residual on the whole strong set.
+    residual: float
 
 
 @kernel
-def choose_working_set(
-    x: Vector, gradient: Vector, l1: Weights, least: int, growth: float
-) -> tuple[Indices, float]:
-    """Return the working set, and the norm of the minimal subgradient on it.
-
-    It holds the nonzeros, and of the zeros with |gradient| > l1 the largest: `growth` for each
-    nonzero, and at least `least`.
-    """
-    candidates, size = np.empty(len(x) + 1, np.int64), 0
-    for j in range(len(x)):
-        candidates[size] = j
-        size += (x[j] != 0) | (abs(gradient[j]) > penalty.threshold(weight_at(l1, j)))
-    magnitudes, zeros = np.empty(size + 1), 0
-    for j in candidates[:size]:
-        magnitudes[zeros] = excess(l1, j, gradient[j])
-        zeros += x[j] == 0
-    room = max(least, int(growth * (size - zeros)))
-    threshold = nth_largest(magnitudes[:zeros], room) if zeros > room else 0.0
-    kept, squares = 0, 0.0
-    for j in candidates[:size]:
-        if x[j] != 0 or excess(l1, j, gradient[j]) >= threshold:
-            candidates[kept] = j
-            kept += 1
-            squares += penalty.least_subgradient(weight_at(l1, j), x[j], gradient[j]) ** 2
-    return candidates[:kept], np.sqrt(squares)
-
-
-@kernel
-def nonzero_places(x: Vector) -> Indices:
-    """Do what `np.flatnonzero` does, which takes numba a second to compile."""
-    places, count = np.empty(len(x) + 1, np.int64), 0
-    for j in range(len(x)):
-        places[count] = j
-        count += x[j] != 0
-    return places[:count].copy()
-
-
-@inlined
-def excess(l1: Weights, j: int, gradient: float) -> float:
-    """Return by how much a gradient exceeds that up to which variable j is optimal at zero."""
-    return abs(gradient) - penalty.threshold(weight_at(l1, j))
+def largest(sizes: Vector, room: int) -> Indices:
+    """Return the places of about `room` of the largest positive sizes, with all ties, in order."""
+    places, positive, count = np.empty(len(sizes) + 1, np.int64), np.empty(len(sizes) + 1), 0
+    for j in range(len(sizes)):
+        places[count], positive[count] = j, sizes[j]
+        count += sizes[j] > 0
+    if count <= room:
+        return places[:count]
+    least, kept = nth_largest(positive[:count], room), 0
+    for k in range(count):
+        places[kept] = places[k]
+        kept += positive[k] >= least
+    return places[:kept]
 
 
 @kernel
@@ -94,25 +53,67 @@ def nth_largest(values: Vector, rank: int) -> float:
 
 
 @kernel
-def violators(
-    gradient: Vector, threshold: Weights, near: Weights, room: int
-) -> tuple[Indices, float]:
-    """Return the columns to admit, and the norm of the amounts by which any exceed `threshold`.
+def select_working_set(
+    x: Vector, gradient: Vector, features: int, terms: Terms, least: int, growth: float
+) -> tuple[Indices, float, float, float]:
+    """Return the parts of a `WorkingSet`, whose error is the norm of the minimal subgradient.
 
-    If none does, none is admitted. Otherwise about `room` of the largest above `near` are.
+    It holds the free variables, and the worst of those that are not optimal at their kinks:
+    `growth` for each free one, and at least `least`. An entry after `features` is the intercept.
     """
-    squares, count = 0.0, 0
+    # Most variables are zeros that are optimal, which this first loop passes over quickly.
+    others, count = np.empty(features + 1, np.int64), 0
+    for j in range(features):
+        others[count] = j
+        count += (x[j] != 0) | (abs(gradient[j]) > term_at(terms, j)[0])
+    sizes, free, value = np.empty(count), 0, 0.0
+    errors = squares = gradient[-1] ** 2 if len(x) > features else 0.0
+    for k in range(count):
+        j = others[k]
+        term = term_at(terms, j)
+        is_free, distance = penalty.is_free(term, x[j]), penalty.distance(term, x[j], gradient[j])
+        sizes[k], errors = -1.0 if is_free else distance, errors + is_free * distance**2
+        squares += penalty.residual(term, x[j], gradient[j]) ** 2
+        free, value = free + is_free, value + penalty.value(term, x[j])
+    for k in largest(sizes, max(least, int(growth * free))):
+        sizes[k], errors = -1.0, errors + sizes[k] ** 2
+    kept = 0
+    for k in range(count):
+        others[kept] = others[k]
+        kept += sizes[k] < 0
+    return others[:kept], math.sqrt(errors), value, math.sqrt(squares)
+
+
+@kernel
+def violators(
+    gradient: Vector, terms: Terms, scale: float, near: float, room: int
+) -> tuple[Indices, float]:
+    """Return the zeros to admit under `scale` times the gradient, and the norm of their violations.
+
+    If none violates, none is admitted. Otherwise about `room` are, of those that would under a
+    gradient that is larger by the factor `near`.
+    """
+    close, count = np.empty(len(gradient) + 1, np.int64), 0
     for j in range(len(gradient)):
-        squares += max(excess(threshold, j, gradient[j]), 0.0) ** 2
-        count += excess(near, j, gradient[j]) > 0
-    if not squares > 0:
-        return np.zeros(0, np.int64), 0.0
-    candidates, magnitudes, size = np.empty(count + 1, np.int64), np.empty(count + 1), 0
-    for j in range(len(gradient)):
-        candidates[size], magnitudes[size] = j, excess(near, j, gradient[j])
-        size += magnitudes[size] > 0
-    least, kept = nth_largest(magnitudes[:size], room) if size > room else 0.0, 0
-    for k in range(size):
-        candidates[kept] = candidates[k]
-        kept += magnitudes[k] >= least
-    return candidates[:kept], np.sqrt(squares)
+        close[count] = j
+        count += abs(near * scale * gradient[j]) > term_at(terms, j)[0]
+    sizes, squares = np.empty(count), 0.0
+    for k in range(count):
+        term, scaled = term_at(terms, close[k]), scale * gradient[close[k]]
+        sizes[k] = penalty.distance(term, 0.0, near * scaled)
+        squares += penalty.distance(term, 0.0, scaled) ** 2
+    chosen = largest(sizes if squares > 0 else sizes[:0], room)
+    for k in range(len(chosen)):
+        chosen[k] = close[chosen[k]]
+    return chosen, math.sqrt(squares)
+
+
+@kernel
+def nonzeros(x: Vector, variables: Indices) -> tuple[Indices, Vector, float]:
+    """Return the `variables` at which x is not zero, its values there, and its norm."""
+    support, values, count = np.empty(len(x) + 1, np.int64), np.empty(len(x) + 1), 0
+    squares = 0.0
+    for j in range(len(x)):
+        support[count], values[count] = variables[j], x[j]
+        count, squares = count + (x[j] != 0), squares + x[j] * x[j]
+    return support[:count].copy(), values[:count].copy(), math.sqrt(squares)

@@ -11,14 +11,20 @@ from scipy.linalg import lapack
 
 from pnbench.numerics.arrays import Indices, Vector
 from pnbench.problems import Loss, Point
-from pnbench.problems.losses.linear import LinearLoss, LinearPoint
-from pnbench.problems.losses.weighted import is_regression
+from pnbench.problems.losses.linear import LinearLoss, LinearPoint, is_regression
 from pnbench.problems.matrices.data_matrix import DataMatrix
 from pnbench.problems.models.multitask import MultitaskLoss
 from pnbench.problems.penalties.blocks import TOTAL_VARIATION, Blocks
 from pnbench.solvers.wspn import cost_model
-from pnbench.solvers.wspn.hessian.columns import entries_in, floored
+from pnbench.solvers.wspn.hessian.columns import entries_in
 from pnbench.solvers.wspn.hessian.gram_cache import GramCache
+from pnbench.solvers.wspn.hessian.intercept import (
+    Centring,
+    centring_of,
+    completed,
+    reduced_gradient,
+)
+from pnbench.solvers.wspn.screening.working_set import WorkingSet
 from pnbench.solvers.wspn.structured.semismooth import Root, Subproblem, squared_norm
 
 # The first proximal step, in units of the mean curvature. A longer one needs fewer proximal steps,
@@ -28,26 +34,26 @@ _FIRST_STEP = 4.0
 _LONGEST_STEP = 1e11
 # The data are copied into columns, and a Newton system is formed, up to so many entries.
 _LARGEST_COPY = 2**24
+# The variables of a block move together, so a step has few directions for a sample to miss.
+_ROWS_PER_VARIABLE = 8
 _MOST_PROXIMAL_STEPS, _MOST_RETREATS = 10, 3
 
 
-class NewtonModel(GramCache):
+class NewtonModel:
     """The exact or sampled Hessian of a linear model, and the length of the proximal steps."""
 
-    # The variables of a block move together, so a step has fewer directions for a sample to miss.
-    _least_rows_per_variable = 8
-
     def __init__(self, loss: LinearLoss) -> None:
-        super().__init__(loss)
+        self._loss, self._grams = loss, GramCache(loss, _ROWS_PER_VARIABLE)
+        self.note_length = self._grams.note_length
         self._by_columns: DataMatrix | None = None
-        self._step = self._residual = 0.0
+        self._step, self._last_error = 0.0, math.inf
         self._retreats = 0
         #: The rank of the last Jacobian.
         self._rank = 0
 
     @classmethod
     def for_loss(cls, loss: Loss) -> "NewtonModel | None":
-        if type(loss) is MultitaskLoss:
+        if isinstance(loss, MultitaskLoss) and loss.can_drop_columns:
             return _MultitaskModel(loss)
         return cls(loss) if is_regression(loss) else None
 
@@ -65,24 +71,23 @@ class NewtonModel(GramCache):
             return math.inf
         cost = cost_model.of_iteration(matrix) + 12 * samples
         if self._uses_gram(size):
-            cost += self.cost_of_gram(size, entries) / 2 + cost_model.MULTIPLY_ADD * size**3 / 3
+            cost += (
+                self._grams.least_cost(size, entries) / 2 + cost_model.MULTIPLY_ADD * size**3 / 3
+            )
             entries = size * size
         return cost + _cost_of_steps(rank, rows, entries)
 
-    def minimise(
-        self, point: Point, working: Blocks, residual: float, goal: float
-    ) -> tuple[Vector, int]:
-        """Return the model's approximate minimiser on the working set, and the steps to it."""
+    def minimise(self, point: Point, working: WorkingSet, goal: float) -> tuple[Vector, int]:
+        """Return the model's approximate minimiser, and the steps to it."""
         assert isinstance(point, LinearPoint)
-        loss, blocks, self._residual = self._loss, self._penalised(working), residual
-        start, gradient = point.x[blocks.members], point.gradient[blocks.members]
-        found = self._root(point, blocks.members)
-        self.note_step(point, residual)
+        loss, blocks, residual = self._loss, self._penalised(working.members), working.error
+        self._grams.move_to(point)
+        found = self._root(blocks.members, was_slow=residual > 0.5 * self._last_error)
+        self._last_error = residual
         if not found:
-            return point.x[working.members], 0
-        root, means, total = found
-        if loss.has_intercept:
-            gradient = gradient - point.gradient[-1] * means
+            return point.x, 0
+        (root, centring), start = found, point.x[blocks.members]
+        gradient = reduced_gradient(centring, point.gradient, blocks.members)
         trace = squared_norm(root) or 1.0
         self._step = self._step or _FIRST_STEP * len(start) / trace
         subproblem = Subproblem(root, blocks, start, gradient, loss.ridge, trace)
@@ -101,13 +106,12 @@ class NewtonModel(GramCache):
             if remaining <= max(0.02 * residual, goal) or subproblem.spent > allowed:
                 break
         self._rank = subproblem.last_rank
-        if loss.has_intercept:
-            x = np.append(x, point.x[-1] - point.gradient[-1] / total - means @ (x - start))
-        return x, steps
+        return completed(centring, point.x, point.gradient, blocks.members, x), steps
 
     def retreat(self) -> bool:
         """Go to double precision or to shorter proximal steps. Return whether that was possible."""
-        if self.use_double_precision():
+        self._last_error = math.inf
+        if self._grams.use_double_precision():
             return True
         if self._retreats == _MOST_RETREATS:
             return False
@@ -115,14 +119,10 @@ class NewtonModel(GramCache):
         return True
 
     def forget_progress(self) -> None:
-        super().forget_progress()
-        self._step, self._retreats = self._step / 10, 0
+        self._step, self._retreats, self._last_error = self._step / 10, 0, math.inf
 
-    def _remaining(self, point: LinearPoint, working: Indices) -> float:
-        return self._residual
-
-    def _note_poor_step(self) -> None:
-        self._dtype = np.float64
+    def forget_matrix(self) -> None:
+        self._grams.kept = None
 
     def _uses_gram(self, size: int) -> bool:
         return 2 * size < self._loss.samples
@@ -131,32 +131,28 @@ class NewtonModel(GramCache):
         """Return the blocks without the last, if that is the intercept's."""
         return Blocks._make(part[:-1] for part in working) if self._loss.has_intercept else working
 
-    def _root(self, point: LinearPoint, members: Indices) -> tuple[Root, Vector, float] | None:
-        """Return B, the columns' weighted means, and the sum of the samples' curvatures."""
-        loss, matrix, size = self._loss, self._loss.matrix, len(members)
-        if self._uses_gram(size):
-            working = np.sort(members)
-            entries, cost = entries_in(matrix, working), cost_model.of_iteration(matrix)
-            gram = self._gram(point, working, entries, cost)
-            assert gram
-            hessian, means, total = gram.on(members)
-            # Where columns are collinear, rounding may ask for more damping.
-            for damping in (0.0, 1e-12, 1e-9, 1e-5):
-                np.fill_diagonal(hessian, (1 + damping) * hessian.diagonal())
-                factor, failed = lapack.dpotrf(hessian.T)
-                if not failed:
-                    return (
-                        Root(factor.T, np.arange(size), np.ones(size), np.zeros(size)),
-                        means,
-                        total,
-                    )
-            return None
-        if matrix.by_rows:
-            self._by_columns = matrix = self._by_columns or matrix.arranged("columns")
-        curvatures = floored(point.curvatures())
-        total = float(curvatures.sum())
-        means = loss.rmatvec(curvatures)[members] / total if loss.has_intercept else np.zeros(size)
-        return Root(matrix.lines, members, np.sqrt(curvatures), means), means, total
+    def _root(self, members: Indices, was_slow: bool) -> tuple[Root, Centring] | None:
+        """Return B and its centring, or None if rounding leaves the Hessian without a factor."""
+        matrix, grams, size = self._loss.matrix, self._grams, len(members)
+        if not self._uses_gram(size):
+            if matrix.by_rows:
+                self._by_columns = matrix = self._by_columns or matrix.arranged("columns")
+            centring = centring_of(self._loss, curvatures := grams.weights(), members)
+            return Root(matrix.lines, members, np.sqrt(curvatures), centring.means), centring
+        working = np.sort(members)
+        entries = entries_in(matrix, working)
+        if grams.review(size, entries, was_slow):
+            grams.use_double_precision()
+            grams.review(size, entries, was_slow=False)
+        gram = grams.reused(working, entries) or grams.formed(working, entries)
+        hessian, centring = gram.on(members)
+        # Where columns are collinear, rounding may ask for more damping.
+        for damping in (0.0, 1e-12, 1e-9, 1e-5):
+            np.fill_diagonal(hessian, (1 + damping) * hessian.diagonal())
+            factor, failed = lapack.dpotrf(hessian.T)
+            if not failed:
+                return Root(factor.T, np.arange(size), np.ones(size), np.zeros(size)), centring
+        return None
 
 
 class _MultitaskModel(NewtonModel):
@@ -173,19 +169,19 @@ class _MultitaskModel(NewtonModel):
         factors = loss.tasks * loss.samples * width * (4 + 4 * cost_model.MULTIPLY_ADD * width)
         return factors + _cost_of_steps(size, rows, size * rows)
 
-    def _root(self, point: LinearPoint, members: Indices) -> tuple[Root, Vector, float]:
+    def _root(self, members: Indices, was_slow: bool) -> tuple[Root, Centring]:
         loss, size = self._loss, len(members)
         features, places = np.unique(members // loss.tasks % loss.matrix.shape[1], False, True)
         columns = loss.matrix.array[:, features]
         columns = columns.toarray() if loss.matrix.is_sparse else columns
-        roots = np.sqrt(floored(point.curvatures())).reshape(-1, loss.tasks)
+        roots = np.sqrt(loss.tasks * self._grams.weights()).reshape(-1, loss.tasks)
         lines = np.zeros((size, loss.tasks, min(columns.shape)))
         for task in range(loss.tasks):
             is_own = members % loss.tasks == task
             factor = np.asarray(np.linalg.qr(roots[:, task, None] * columns, "r"))
             lines[is_own, task] = factor.T[places[is_own]]
         lines, means = lines.reshape(size, -1), np.zeros(size)
-        return Root(lines, np.arange(size), np.ones(lines.shape[1]), means), means, 1.0
+        return Root(lines, np.arange(size), np.ones(lines.shape[1]), means), Centring(means, 0.0)
 
 
 def _cost_of_steps(rank: int, rows: int, entries: int) -> float:

@@ -37,13 +37,13 @@ class SepQnToRounding(SepQn):
         solution = solve_dual_to_rounding(
             stack, point.x, point.gradient, pairs.inverse(h0), solution.duals
         )
-        step, length = solution.step, 1.0
-        trial, change = try_step(problem, point, point.x + step)
+        step, length, project = solution.step, 1.0, problem.penalty.project
+        trial, change = try_step(problem, point, project(point.x + step))
         expected = float(step @ pairs.hessian(h0).times(step))
         # An exact step descends if the true curvature along it is below twice the model's.
         if (found := float(step @ (trial.gradient - point.gradient))) > 1.5 * expected > 0:
             length = expected / found
-            trial, change = try_step(problem, point, point.x + length * step)
+            trial, change = try_step(problem, point, project(point.x + length * step))
         if change <= noise and not np.array_equal(trial.x, point.x):
             return solution, Accepted(trial, length)
         # The model may be too ill-conditioned for the dual. Without pairs it is not.

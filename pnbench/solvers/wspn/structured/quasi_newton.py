@@ -7,9 +7,12 @@ import numpy as np
 from pnbench.numerics.arrays import Indices, Matrix, Vector
 from pnbench.numerics.compiled import kernel
 from pnbench.problems import Point
+from pnbench.problems.losses.linear import LinearLoss
 from pnbench.problems.penalties.blocks import Blocks, block_means, change, prox
 from pnbench.solvers.wspn import cost_model
-from pnbench.solvers.wspn.structured.restriction import Restriction
+from pnbench.solvers.wspn.screening.blocks import ScreenedBlocks
+from pnbench.solvers.wspn.screening.strong_set import StrongSet
+from pnbench.solvers.wspn.screening.working_set import WorkingSet
 
 # More pairs give better steps, and make each step of the subproblem costlier.
 _MEMORY = 12
@@ -24,8 +27,8 @@ class QuasiNewtonModel:
     D holds the mean curvature of each block, so that the units of the columns matter little.
     """
 
-    def __init__(self, restriction: Restriction) -> None:
-        self._restriction = restriction
+    def __init__(self, strong_set: StrongSet, blocks: ScreenedBlocks) -> None:
+        self._strong_set, self._blocks = strong_set, blocks
         #: Rows 2k and 2k + 1 hold a step and the gradient's change over it, in scaled variables.
         self._pairs = np.zeros((2 * _MEMORY, 0))
         #: Each step's products with all rows of the pairs up to its own.
@@ -37,8 +40,7 @@ class QuasiNewtonModel:
         self._recent: list[tuple[Vector, Vector]] = []
 
     def cost(self, working: Blocks) -> float:
-        gradient = cost_model.INTERPRETER + self._restriction.cost_of_gradient()
-        return gradient + self._allowed_steps(working) * self._cost_of_step(working)
+        return self._cost_of_gradient() + self._allowed_steps(working) * self._cost_of_step(working)
 
     def note_step(self, before: Point, after: Point) -> None:
         self._recent.append((after.x - before.x, after.gradient - before.gradient))
@@ -54,7 +56,7 @@ class QuasiNewtonModel:
             ] + pairs
         self._recent, self._roots, self._count = [], None, 0
         for pair in pairs[-_MEMORY:]:
-            step, difference = wider = np.zeros((2, self._restriction.loss.size))
+            step, difference = wider = np.zeros((2, self._strong_set.loss.size))
             wider[:, places] = pair
             self._recent.append((step, difference))
 
@@ -63,24 +65,28 @@ class QuasiNewtonModel:
         had_pairs, self._count = self._count > 0, 0
         return had_pairs
 
-    def minimise(self, point: Point, working: Blocks, held: Blocks) -> tuple[Vector, int]:
-        """Return the model's approximate minimiser on the working set, and the steps to it."""
+    def minimise(self, point: Point, chosen: WorkingSet, goal: float) -> tuple[Vector, int]:
+        """Return the model's approximate minimiser, and the steps to it."""
+        working: Blocks = chosen.members
         if self._roots is None:
-            self._roots = self._scales(held)
+            self._roots = self._scales(self._blocks.held)
             self._pairs = np.empty((2 * _MEMORY, len(self._roots)))
         for step, difference in self._recent:
             self._store(step * self._roots, difference / self._roots)
         self._recent, members = [], working.members
         roots, start = self._roots[members], point.x[members]
         weights = working.weights / roots[working.bounds[:-1]]
-        scaled, x = working._replace(weights=weights, l1=working.l1 / roots), start * roots
+        box, x = working.box * roots[:, None], start * roots
+        scaled = working._replace(weights=weights, l1=working.l1 / roots, box=box)
         model = self._compact_form(members)
         gradient = point.gradient[members] / roots
         found, steps = _minimise(scaled, x, gradient, *model, self._allowed_steps(working))
-        return np.where(found == x, start, found / roots), steps
+        target = point.x.copy()
+        target[members] = found / roots
+        return target, steps
 
     def _scales(self, held: Blocks) -> Vector:
-        curvatures = self._restriction.curvatures()
+        curvatures = self._strong_set.curvatures
         roots = np.ones(len(curvatures))
         # Scaling by a power of two is exact, so that equal variables stay equal.
         powers = 2 ** np.round(np.log2(block_means(held, curvatures)) / 2)
@@ -114,12 +120,17 @@ class QuasiNewtonModel:
         except np.linalg.LinAlgError:
             return gamma, rows[:0], np.zeros((0, 0))
 
+    def _cost_of_gradient(self) -> float:
+        """Return the cost of a trial point and its gradient. That of an unknown loss is high."""
+        if not isinstance(loss := self._strong_set.loss, LinearLoss):
+            return 100.0 * cost_model.INTERPRETER
+        return cost_model.INTERPRETER + 2 * cost_model.of_product(loss) + 20 * len(loss.targets)
+
     def _cost_of_step(self, working: Blocks) -> float:
         return len(working.members) * (15.0 + _MEMORY) + 2000
 
     def _allowed_steps(self, working: Blocks) -> int:
-        gradient = cost_model.INTERPRETER + self._restriction.cost_of_gradient()
-        affordable = int(_INNER_GRADIENTS * gradient / self._cost_of_step(working))
+        affordable = int(_INNER_GRADIENTS * self._cost_of_gradient() / self._cost_of_step(working))
         return min(max(affordable, _LEAST_STEPS), _MOST_STEPS)
 
 

@@ -182,16 +182,16 @@ def _jacobian_rows(root: Root, blocks: Blocks, x: Vector, tau: float, like: Any)
             for i in range(height):
                 row[i], total[i] = row[i] + real(root.scales[i] * (total[i] - offset)), 0.0
             offset = 0.0
-    # A group's Jacobian is the identity along x, and shrinks the directions across it.
+    # A group's Jacobian shrinks the directions across x, and that along x if a bound is active.
     along = np.empty(height, like.dtype)
     for b in range(len(blocks.norms)):
-        start, stop, norm = blocks.bounds[b], blocks.bounds[b + 1], 0.0
+        start, stop, whole, free = blocks.bounds[b], blocks.bounds[b + 1], 0.0, 0.0
         for k in range(start, stop):
-            norm += x[k] * x[k]
-        if blocks.norms[b] != TWO_NORM or blocks.weights[b] == 0 or norm == 0:
+            whole, free = whole + x[k] * x[k], free + x[k] * x[k] * (places[k] >= 0)
+        if blocks.norms[b] != TWO_NORM or blocks.weights[b] == 0 or free == 0:
             continue
-        norm = math.sqrt(norm)
-        across = math.sqrt(norm / (norm + tau * blocks.weights[b]))
+        norm, bend = math.sqrt(free), tau * blocks.weights[b] / math.sqrt(whole)
+        across, lengthwise = (1 + bend) ** -0.5, (1 + bend * (1 - free / whole)) ** -0.5
         for i in range(height):
             along[i] = 0
         for k in range(start, stop):
@@ -201,7 +201,7 @@ def _jacobian_rows(root: Root, blocks: Blocks, x: Vector, tau: float, like: Any)
                     along[i] += share * row[i]
         for k in range(start, stop):
             if places[k] >= 0:
-                row, share = rows[places[k]], real((1 - across) * x[k] / norm)
+                row, share = rows[places[k]], real((lengthwise - across) * x[k] / norm)
                 for i in range(height):
                     row[i] = real(across) * row[i] + share * along[i]
     return rows
@@ -209,7 +209,7 @@ def _jacobian_rows(root: Root, blocks: Blocks, x: Vector, tau: float, like: Any)
 
 @kernel
 def _merged_variables(blocks: Blocks, x: Vector) -> tuple[Indices, Vector, int]:
-    """Number the directions in which x can move, and give each nonzero its number and its share.
+    """Number the directions in which x can move, and give each variable its number and its share.
 
     A run of fused variables moves as one, and so do those that attain a group's ∞-norm.
     """
@@ -221,7 +221,8 @@ def _merged_variables(blocks: Blocks, x: Vector) -> tuple[Indices, Vector, int]:
             for k in range(start, stop):
                 largest = max(largest, abs(x[k]))
         for k in range(start, stop):
-            if x[k] == 0:
+            is_bounded = blocks.box.shape[1] and not blocks.box[k, 0] < x[k] < blocks.box[k, 1]
+            if x[k] == 0 or is_bounded:
                 places[k] = -1
             elif is_fused and k > start and x[k] == x[k - 1]:
                 places[k] = places[k - 1]

@@ -13,8 +13,10 @@ from pnbench.problems.models.multitask import MultitaskLoss, MultitaskProblem
 from pnbench.problems.penalties.blocks import Blocks
 from pnbench.solvers.parts.task_rows import minimise_row, row_entry
 from pnbench.solvers.wspn import cost_model
+from pnbench.solvers.wspn.hessian.columns import floored
 from pnbench.solvers.wspn.hessian.gram import draw_rows
 from pnbench.solvers.wspn.hessian.gram_products import centred_gram
+from pnbench.solvers.wspn.screening.working_set import WorkingSet
 
 # A task's Gram matrix draws so many rows for each feature. More gives better, costlier steps.
 _ROWS_PER_FEATURE = 10
@@ -22,6 +24,8 @@ _ROWS_PER_FEATURE = 10
 _LEAST_SHARE = 0.25
 # Sweeps end once one moves the model's gradient by this share of what the first did.
 _INNER_SHARE = 0.03
+# No sample has less than this share of its task's mean curvature.
+_FLOOR = 1e-6
 _LARGEST_GRAMS = 2**25
 _LEAST_SWEEPS, _MOST_SWEEPS = 20, 500
 
@@ -49,9 +53,9 @@ class TaskModel:
         of_one = share * cost_model.of_blocks(loss.matrix, width, loss.samples * width)
         return loss.tasks * (of_one + _LEAST_SWEEPS * width**2 / 2)
 
-    def minimise(self, point: Point, working: Blocks) -> tuple[Vector, int]:
+    def minimise(self, point: Point, working: WorkingSet, goal: float) -> tuple[Vector, int]:
         """Return the model's approximate minimiser in all variables, and the sweeps to it."""
-        loss, features = self._loss, self._features(working)
+        loss, features = self._loss, self._features(working.members)
         if len(self._target) == len(point.x) and not np.array_equal(self._target, point.x):
             # A step is shortened if the sample misses the few rows in which a feature varies.
             self._least_rows = min(4 * self._rows(len(features)), 1e6 * loss.samples)
@@ -59,7 +63,9 @@ class TaskModel:
         target = point.x.reshape(loss.parts, -1, loss.tasks).copy()
         parts = np.ascontiguousarray(target[:, features])
         slopes = point.gradient.reshape(target.shape)[0, features].T.copy()
-        allowed = min(int(2 * self.cost(working) / grams.size) + _LEAST_SWEEPS, _MOST_SWEEPS)
+        allowed = min(
+            int(2 * self.cost(working.members) / grams.size) + _LEAST_SWEEPS, _MOST_SWEEPS
+        )
         sweeps = _descend(grams, scale, slopes, *self._weights, parts, allowed)
         target[:, features] = parts
         self._target = target.ravel()
@@ -69,19 +75,19 @@ class TaskModel:
         return max(1.0 * _ROWS_PER_FEATURE * width, self._least_rows)
 
     def _features(self, working: Blocks) -> Indices:
-        loss = self._loss
-        firsts = working.members[working.bounds[:-1]]
-        return np.unique(firsts // loss.tasks % max(loss.matrix.shape[1], 1))
+        return self._loss.columns_of(working.members[working.bounds[:-1]])
 
     def _grams(self, point: LinearPoint, features: Indices) -> tuple[Any, float]:
         """Return each task's damped Gram matrix over a common scale, and that scale."""
         loss, width = self._loss, len(features)
-        curvatures = point.curvatures().reshape(-1, loss.tasks).T.copy()
+        curvatures = point.loss_curvatures.reshape(-1, loss.tasks).T.copy()
         grams, scale, drawn = np.empty((loss.tasks, width, width), np.float32), 0.0, 0
         for task in range(loss.tasks):
             self._draws += 1
             offset = self._draws * math.pi % 1
-            rows, roots, total = draw_rows(curvatures[task], self._rows(width), offset)
+            rows, roots, total = draw_rows(
+                floored(curvatures[task], _FLOOR), self._rows(width), offset
+            )
             gram, means = centred_gram(loss.matrix, features, roots, np.float32, rows)
             gram += np.outer(total * means, means)
             scale, drawn = scale or float(gram.diagonal().max()) or 1.0, drawn + len(rows)

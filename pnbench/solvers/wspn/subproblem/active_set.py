@@ -1,8 +1,10 @@
 """Minimising a Gram model: sweeps find the support, and Newton steps finish on it.
 
-Among nearly collinear columns no variable can move alone, nor stop at zero while the others go on.
+Among nearly collinear columns no variable can move alone, nor stop at a kink while others go on.
 So each stop is followed by a new Newton step, as in Lawson and Hanson's active-set method (1974).
 """
+
+from typing import Any
 
 import numpy as np
 
@@ -10,7 +12,7 @@ from pnbench.numerics.arrays import Indices, Vector
 from pnbench.numerics.compiled import kernel
 from pnbench.problems.matrices.lines import add_line
 from pnbench.solvers.wspn import penalty
-from pnbench.solvers.wspn.penalty import weight_at
+from pnbench.solvers.wspn.penalty import term_at
 from pnbench.solvers.wspn.subproblem.cholesky import Factor, fit, fitting_costs, solve_factored
 from pnbench.solvers.wspn.subproblem.coordinate_descent import CYCLE, Model, derivative, descend
 
@@ -30,15 +32,17 @@ def minimise_factored(
 
     The factor is brought up to date once the sweeps, with `credit`, have cost as much as that.
     """
-    total, allowed = 0, 1
+    # A literal count would compile `descend` once more.
+    allowed: Any = np.int64(1)
+    total = 0
     while total < max_sweeps:
         is_met, sweeps, touched = descend(model, order, u, image, tolerance, allowed)
-        total, credit, allowed = total + sweeps, credit + touched, CYCLE + 2
+        total, credit, allowed = total + sweeps, credit + touched, np.int64(CYCLE + 2)
         if is_met:
             break
-        if credit >= min(fitting_costs(factor, u)) or total >= max_sweeps:
-            allowed = 1
-            while fit(factor, model.lines, model.shift, u):
+        if credit >= min(fitting_costs(factor, _are_free(model, u))) or total >= max_sweeps:
+            allowed = np.int64(1)
+            while fit(factor, model.lines, model.shift, _are_free(model, u)):
                 credit -= 3 * factor.size[0] * len(u)
                 if not _newton_step(model, factor, u, image):
                     break
@@ -47,19 +51,27 @@ def minimise_factored(
 
 
 @kernel
+def _are_free(model: Model, u: Vector) -> Any:
+    is_free = np.empty(len(u), np.bool_)
+    for j in range(len(u)):
+        is_free[j] = penalty.is_free(term_at(model.terms, j), u[j])
+    return is_free
+
+
+@kernel
 def _newton_step(model: Model, factor: Factor, u: Vector, image: Vector) -> bool:
-    """Take a Newton step on the nonzeros with their signs fixed. Say whether any reached zero."""
+    """Take a Newton step on the free variables. Say whether any has reached a kink."""
     support = factor.variables[: factor.size[0]]
     step = np.empty(len(support))
     for a, j in enumerate(support):
-        step[a] = -derivative(model, j, u, image) - penalty.slope(weight_at(model.l1, j), u[j])
+        step[a] = -derivative(model, j, u, image) - penalty.slope(term_at(model.terms, j), u[j])
     solve_factored(factor.upper, step)
     return len(support) > 0 and _follow(model, support, step, u, image)
 
 
 @kernel
 def _follow(model: Model, support: Indices, step: Vector, u: Vector, image: Vector) -> bool:
-    """Move along the step, stopping each variable at zero, for as long as the model falls.
+    """Move along the step, stopping each variable at a kink, for as long as the model falls.
 
     Returns whether any has stopped.
     """
@@ -67,24 +79,24 @@ def _follow(model: Model, support: Indices, step: Vector, u: Vector, image: Vect
     for a, j in enumerate(support):
         add_line(model.lines, j, step[a], hessian_times_step)
     for stops in range(len(support)):
-        slope, curvature, reach, stopped = 0.0, 0.0, np.inf, 0
+        slope, curvature, reach, stopped, kink = 0.0, 0.0, np.inf, 0, 0.0
         for a, j in enumerate(support):
-            if step[a] * u[j] < 0 and -u[j] / step[a] < reach:
-                reach, stopped = -u[j] / step[a], a
-            slope += step[a] * (
-                derivative(model, j, u, image) + penalty.slope(weight_at(model.l1, j), u[j])
-            )
+            term = term_at(model.terms, j)
+            end = penalty.stopped(term, u[j], np.inf if step[a] > 0 else -np.inf)
+            if step[a] != 0 and (end - u[j]) / step[a] < reach:
+                reach, stopped, kink = (end - u[j]) / step[a], a, end
+            slope += step[a] * (derivative(model, j, u, image) + penalty.slope(term, u[j]))
             curvature += step[a] * (hessian_times_step[j] + model.shift[j] * step[a])
         if not slope < 0 < curvature:
             return stops > 0
         length = min(-slope / curvature, reach)
         for a, j in enumerate(support):
-            u[j] += length * step[a]
+            u[j] = penalty.stopped(term_at(model.terms, j), u[j], u[j] + length * step[a])
         for j in range(len(u)):
             image[j] += length * hessian_times_step[j]
         if length < reach:
             return stops > 0
         j = support[stopped]
         add_line(model.lines, j, -step[stopped], hessian_times_step)
-        u[j] = step[stopped] = 0.0
+        u[j], step[stopped] = kink, 0.0
     return True

@@ -1,14 +1,13 @@
 """Cholesky factors inside kernels: for one system, or kept up to date as variables come and go."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from pnbench.numerics.arrays import Indices, Matrix, Vector
 from pnbench.numerics.compiled import kernel
 from pnbench.solvers.wspn.blas import factorise
-from pnbench.solvers.wspn.screening.working_set import nonzero_places
 
 
 class Factor(NamedTuple):
@@ -17,6 +16,17 @@ class Factor(NamedTuple):
     upper: Matrix
     variables: Indices
     size: Indices
+
+    def with_room(self, room: int) -> "Factor":
+        """Return this factor, with room for at least so many variables."""
+        if room <= len(self.upper):
+            return self
+        room, size = max(room, len(self.upper) * 3 // 2), self.size[0]
+        wider = Factor(np.empty((room, room)), np.empty(room, np.int64), self.size)
+        if size:
+            wider.upper[:size, :size] = self.upper[:size, :size]
+            wider.variables[:size] = self.variables[:size]
+        return wider
 
 
 @kernel
@@ -49,33 +59,37 @@ def _solve_transposed(upper: Matrix, vector: Vector) -> None:
 
 
 @kernel
-def fitting_costs(factor: Factor, u: Vector) -> tuple[float, float]:
-    """Return the cost of a factor for the nonzeros of u: by updating this one, and from scratch."""
+def fitting_costs(factor: Factor, is_free: Any) -> tuple[float, float]:
+    """Return the cost of a factor for the free variables: by updates, and from scratch."""
     support = kept = 0
-    for j in range(len(u)):
-        support += u[j] != 0
+    for j in range(len(is_free)):
+        support += is_free[j]
     for j in factor.variables[: factor.size[0]]:
-        kept += u[j] != 0
+        kept += is_free[j]
     changes = support + factor.size[0] - 2 * kept
     return float(changes * support**2), support**2 * (4 + support / 24)
 
 
 @kernel
-def fit(factor: Factor, matrix: Matrix, shift: Vector, u: Vector) -> bool:
-    """Make this the factor for the nonzeros of u, the cheaper way. Return False if none exists."""
-    by_updates, anew = fitting_costs(factor, u)
+def fit(factor: Factor, matrix: Matrix, shift: Vector, is_free: Any) -> bool:
+    """Make this the factor for the free variables, the cheaper way. Return False if none exists."""
+    by_updates, anew = fitting_costs(factor, is_free)
     if by_updates <= anew:
-        is_held = np.zeros(len(u), np.bool_)
+        is_held = np.zeros(len(is_free), np.bool_)
         for a in range(factor.size[0] - 1, -1, -1):
             is_held[factor.variables[a]] = True
-            if u[factor.variables[a]] == 0:
+            if not is_free[factor.variables[a]]:
                 _remove(factor, a)
-        for j in range(len(u)):
-            if u[j] != 0 and not is_held[j] and not _append(factor, matrix, shift, j):
+        for j in range(len(is_free)):
+            if is_free[j] and not is_held[j] and not _append(factor, matrix, shift, j):
                 break
         else:
             return True
-    return _refactor(factor, matrix, shift, nonzero_places(u))
+    count = 0
+    for j in range(len(is_free)):
+        if is_free[j]:
+            factor.variables[count], count = j, count + 1
+    return _refactor(factor, matrix, shift, factor.variables[:count])
 
 
 @kernel
@@ -87,7 +101,7 @@ def _refactor(factor: Factor, matrix: Matrix, shift: Vector, support: Indices) -
             source, target, rest = matrix[j], factor.upper[a, a:], support[a:]
             for b in range(len(rest)):
                 target[b] = source[np.uint64(rest[b])]
-            factor.variables[a], target[0] = j, source[j] + inflation * shift[j]
+            target[0] = source[j] + inflation * shift[j]
         if factorise(factor.upper, len(support)):
             factor.size[0] = len(support)
             return True

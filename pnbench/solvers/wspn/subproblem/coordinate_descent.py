@@ -1,6 +1,6 @@
 """Coordinate descent with Anderson extrapolation (Bertrand and Massias 2021) on a quadratic model.
 
-The model is g·d + ½·dᵀ(H + diag(shift))d + l1·‖x + d‖₁ on the working set. H is given either as
+The model is g·d + ½·dᵀ(H + diag(shift))d + h(x + d) on the working set. H is given either as
 a Gram matrix, for which `image` holds H·d, or as columns B, for which it holds B·d. Where an
 intercept has been eliminated from sparse columns, H = BᵀB − c·cᵀ, and `image` ends in c·d.
 """
@@ -14,7 +14,7 @@ from pnbench.numerics.arrays import Indices, Matrix, Vector
 from pnbench.numerics.compiled import inlined, kernel
 from pnbench.problems.matrices.lines import Lines, add_line, dot, span
 from pnbench.solvers.wspn import penalty
-from pnbench.solvers.wspn.penalty import Weights, weight_at
+from pnbench.solvers.wspn.penalty import Terms, term_at
 from pnbench.solvers.wspn.subproblem.cholesky import cholesky_solve
 
 #: The number of sweeps between two Anderson extrapolations.
@@ -33,7 +33,7 @@ class Model(NamedTuple):
     shift: Vector
     x: Vector
     gradient: Vector
-    l1: Weights
+    terms: Terms
     #: c, or empty.
     centres: Vector = np.zeros(0)
 
@@ -85,7 +85,7 @@ def _sweep(
     for j in order:
         curvature = model.diagonal[j] + model.shift[j]
         moved = penalty.prox(
-            weight_at(model.l1, j), u[j] - derivative(model, j, u, image) / curvature, curvature
+            term_at(model.terms, j), u[j] - derivative(model, j, u, image) / curvature, curvature
         )
         start, stop = span(model.lines, j)
         square, cost = (curvature * (moved - u[j])) ** 2, stop - start + _OVERHEAD
@@ -104,7 +104,7 @@ def _change_between(model: Model, u: Vector, image: Vector, v: Vector, v_image: 
         middle = model.gradient[j] + model.shift[j] * ((u[j] + v[j]) / 2 - model.x[j])
         if model.is_gram:
             middle += (image[j] + v_image[j]) / 2
-        total += middle * (v[j] - u[j]) + penalty.change(weight_at(model.l1, j), u[j], v[j])
+        total += middle * (v[j] - u[j]) + penalty.change(term_at(model.terms, j), u[j], v[j])
     if not model.is_gram:
         for i in range(len(image)):
             total += (v_image[i] - image[i]) * (v_image[i] + image[i]) / 2
@@ -120,7 +120,7 @@ def descend(
     """Improve u in place. Returns whether the tolerance was met, the sweeps, and entries read.
 
     What converges slowly is often a few short, nearly equal columns. So after each full sweep the
-    most urgent variables get extra ones; if that does not help, all the nonzeros do.
+    most urgent variables get extra ones; if that does not help, all free variables do.
     """
     history = np.empty((CYCLE + 1, len(u))), np.empty((CYCLE + 1, len(image)), image.dtype)
     urgency = np.empty(len(u))
@@ -133,9 +133,10 @@ def descend(
         if sweeps >= max_sweeps:
             break
         if residual > _SLOW * previous or model.is_gram:
-            touched += _cycle(
-                model, _where(order, np.abs(u), 0.0), u, image, urgency, history, tolerance
-            )[1]
+            for j in order:
+                urgency[j] = penalty.is_free(term_at(model.terms, j), u[j])
+            free = _where(order, urgency, 0.0)
+            touched += _cycle(model, free, u, image, urgency, history, tolerance)[1]
             sweeps, previous = sweeps + CYCLE, np.inf
             continue
         urgent = _where(order, urgency, _URGENT * residual**2 / full)
@@ -199,11 +200,11 @@ def _extrapolate(model: Model, us: Matrix, images: Matrix, u: Vector, image: Vec
     for k in range(CYCLE):
         add_line(us, k + 1, coefficients[k], v)
         add_line(images, k + 1, coefficients[k], v_image)
-    # What has reached zero, or would cross it, stays there.
     for j in range(len(u)):
-        if v[j] != 0 and v[j] * u[j] <= 0:
-            _move(model, j, -v[j], v_image)
-            v[j] = 0.0
+        allowed = penalty.stopped(term_at(model.terms, j), u[j], v[j])
+        if allowed != v[j]:
+            _move(model, j, allowed - v[j], v_image)
+            v[j] = allowed
     if _change_between(model, u, image, v, v_image) < 0:
         _copy(v, u)
         _copy(v_image, image)
