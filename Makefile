@@ -27,7 +27,7 @@ TEXT ?= rcv1
 # Status 1 says that a run failed, which is a result here: some libraries do on some data.
 bench: .venv/peers.installed .venv/peers-python/installed .venv/peers-r/installed
 	set -e; for name in speed-untuned benchmarks/structured.yaml benchmarks/covariance.yaml \
-	    speed-tuned speed-threads scale; do \
+	    benchmarks/datafits.yaml speed-tuned speed-threads scale; do \
 	  $(PNBENCH) run $$name --force --skip-missing || [ $$? = 1 ]; \
 	done
 	$(BIN)/python benchmarks/wspn_limits.py

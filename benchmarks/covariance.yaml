@@ -17,18 +17,28 @@ datasets:
   - {path: madelon_train_valid.npz, label: madelon, normalize: standardize, problem: {l1: 0.04}}
 solvers:
   - wspn
-  - name: program
+  - &fast
+    name: program
     label: glassoFast
     command: [../.venv/peers-r/bin/Rscript, --vanilla, peers/glasso_fast.R]
     layout: dense
     reruns: true
+    takes_path: true
+    options: {warm: true}
     first_tolerance: 10
     per_decade: 4
   - glasso
+variants:
+  - {label: one weight}
+  # The weights fall from lambda_max to each of the set's own.
+  - label: path
+    problem: {path: 20}
+    solvers: [wspn, *fast, {<<: *fast, label: glassoFast (cold), options: {warm: false}}]
 stop: {metric: gap, tolerances: [1e-6], max_seconds: 5}
 race: true
 repetitions: 3
 
 figures: []
 tables:
-  - {name: covariance, title: Covariance selection, kind: speed, of: wspn}
+  - {name: covariance, title: Covariance selection, kind: speed, of: wspn, variants: one weight}
+  - {name: path, title: A covariance path of 20 weights, kind: speed, of: wspn, variants: path}

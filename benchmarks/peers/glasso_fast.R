@@ -10,4 +10,29 @@ S <- matrix(doubles("values"), problem$rows)
 # R loads and compiles a function during its first two calls.
 for (call in 1:2) glassoFast(diag(2), 0.1)
 
-serve(function(tolerance) glassoFast(S, problem$l1, thr = tolerance), function(found) found$wi)
+weights <- doubles("weights")
+
+# Each weight starts from the solution at the one before, if the option `warm` is true.
+is_warm <- words("options.txt")$warm == 1
+fit <- function(tolerance) {
+  found <- list()
+  for (k in seq_along(weights)) {
+    last <- if (k == 1 || !is_warm) {
+      glassoFast(S, weights[k], thr = tolerance)
+    } else {
+      glassoFast(S, weights[k], thr = tolerance, start = "warm", w.init = last$w, wi.init = last$wi)
+    }
+    found[[k]] <- last$wi
+  }
+  found
+}
+
+# Each nonzero's weight, place and value.
+extract <- function(found) {
+  unlist(lapply(seq_along(found), function(k) {
+    places <- which(found[[k]] != 0)
+    rbind(k - 1, places - 1, found[[k]][places])
+  }))
+}
+
+serve(fit, extract)
