@@ -221,12 +221,13 @@ def speed_sheet(results: Results, spec: SpeedTable) -> Sheet | None:
         return None
     with np.errstate(divide="ignore"):
         mean = float(np.exp(np.mean(np.log(ratios))))
-    for name, value in ("median", float(np.median(ratios))), ("geometric mean", mean):
-        rows.append([*map(Cell, [name, *[""] * len(columns), number(value)])])
+    rows.append([*map(Cell, ["geometric mean", *[""] * len(columns), number(mean)])])
     note = (
         f"Median seconds to the tightest tolerance. Ratio: the fastest other solver over {spec.of}."
     )
-    return Sheet(spec.name, spec.title, ["Case", *columns, "Ratio"], rows, 1, [note])
+    # The median is a note, since the rows are part of the released format.
+    median = f"The median ratio is {number(float(np.median(ratios)))}."
+    return Sheet(spec.name, spec.title, ["Case", *columns, "Ratio"], rows, 1, [note, median])
 
 
 def optima_sheet(results: Results) -> Sheet | None:

@@ -106,9 +106,9 @@ def test_a_speed_table_gives_the_median_and_the_mean_of_its_ratios():
         for ratio in (1, 2, 32)
         for label, seconds in (("A", 1), ("B", ratio), ("C", 99))
     ]
-    rows = speed_sheet(results_of(runs), SpeedTable(name="t", kind="speed", of="A")).rows
-    assert [row[0].text for row in rows[3:]] == ["median", "geometric mean"]
-    assert [float(row[-1].text) for row in rows] == pytest.approx([1, 2, 32, 2, 4])
+    sheet = speed_sheet(results_of(runs), SpeedTable(name="t", kind="speed", of="A"))
+    assert [float(row[-1].text) for row in sheet.rows] == pytest.approx([1, 2, 32, 4])
+    assert sheet.notes[-1] == "The median ratio is 2."
 
 
 def test_a_table_says_who_had_fewer_runs_and_where():
