@@ -39,6 +39,11 @@ def is_weight(value: Any) -> bool:
     return isinstance(value, Real) and 0 <= float(value) < math.inf
 
 
+def differs_by_sample(sample_weight: Any) -> bool:
+    """Say whether there is a weight for each sample. One number for all has no effect."""
+    return not (sample_weight is None or isinstance(sample_weight, Real))
+
+
 def log_probabilities(scores: Matrix) -> Matrix:
     """Return a column for each class, from one of scores for each, or from one for two classes."""
     if scores.shape[1] == 1:
@@ -98,7 +103,7 @@ class LinearModel(BaseEstimator):
     def _fits(self, X: Any, y: Any, sample_weight: Any) -> list[Fit]:
         """Return the fits to checked data, whose l1 weight is still to be set."""
         matrix, weights = DataMatrix(X), None
-        if not (sample_weight is None or isinstance(sample_weight, Real)):
+        if differs_by_sample(sample_weight):
             matrix, kept, weights = weighted_rows(matrix, np.arange(len(y)), sample_weight)
             y = y[kept]
         names = getattr(self, "feature_names_in_", None)

@@ -2,7 +2,7 @@
 
 import copy
 from contextlib import suppress
-from numbers import Integral, Real
+from numbers import Integral
 from typing import Any, Self
 
 import numpy as np
@@ -15,6 +15,7 @@ from pnbench.estimators.base import (
     Fit,
     LinearModel,
     Regressor,
+    differs_by_sample,
     is_weight,
     log_probabilities,
 )
@@ -40,7 +41,7 @@ class _CrossValidated(LinearModel):
         )
         X, y = self._checked(X, y)
         fits, weights = self._fits(X, y, sample_weight), np.ones(len(y))
-        if not (sample_weight is None or isinstance(sample_weight, Real)):
+        if differs_by_sample(sample_weight):
             weights = checked_factors("sample_weight", sample_weight, len(y), "rows")
         self.alphas_: Any = (
             self._grid(fits) if is_count else -np.sort(-np.array(self.alphas, float))

@@ -184,7 +184,6 @@ class Progression:
             PrepareTask(case, str(self.surveys[key].content), self.file.config.reference)
             for key, case in cases.items()
         ]
-        obstacles = self._obstacles
         reports = dict(executor.map(tasks, lambda index, row: None))
         late = [index for index, report in reports.items() if report.timed_out]
         again = [replace(tasks[index], has_timed_out=True) for index in late]
@@ -197,13 +196,13 @@ class Progression:
             if index in late:
                 warn(f"{case.title}: {_CERTIFIED_TOO_LATE}")
             if report.error:
-                obstacles[case.key] = f"the case could not be prepared: {report.error}"
+                self._obstacles[case.key] = f"the case could not be prepared: {report.error}"
                 continue
             self.prepared[case.key] = report.value
             reference, stop = report.value.reference, case.stop
             if stop.metric == "gap" and reference is None:
                 cause = _CERTIFIED_TOO_LATE if index in late else _NOT_CERTIFIED
-                obstacles[case.key] = cause if report.value.has_minimiser else NO_MINIMISER
+                self._obstacles[case.key] = cause if report.value.has_minimiser else NO_MINIMISER
             elif stop.metric == "gap" and min(stop.tolerances, default=1) < reference.accuracy:
                 warn(
                     f"{case.title}: F* is certified to {reference.accuracy:.1e} only, "

@@ -135,9 +135,8 @@ class OpdaQn(MiniBatches):
             if is_tame:
                 yield Step(reference, len(epoch.batches))
             point = loss.at(reference)
-            if is_guarded and not (
-                objective := problem.objective_at(point)
-            ) <= lowest + _TOLERATED_RISE * abs(lowest):
+            tolerated = lowest + _TOLERATED_RISE * abs(lowest)
+            if is_guarded and not (objective := problem.objective_at(point)) <= tolerated:
                 # A batch has missed some curvature. Trust the sketches less, and go back.
                 point, x, damping = best, best.x.copy(), min(10 * damping, 1.0)
                 for array in curvature[:3]:

@@ -49,10 +49,8 @@ class Scorer:
         row = score(self.problem, x, self.reference, point)
         met = [tolerance for tolerance in self._unmet if row["residual"] <= tolerance]
         # In large units the tolerance is out of reach, and the relative residual must end the run.
-        is_level, self._last = (
-            math.isclose(row["objective"], self._last, rel_tol=1e-14),
-            row["objective"],
-        )
+        is_level = math.isclose(row["objective"], self._last, rel_tol=1e-14)
+        self._last = row["objective"]
         if self._stop.metric == "relative_residual" or (self._has_limit and (met or is_level)):
             is_finite = math.isfinite(row["objective"])
             row["relative_residual"] = self._relative.at(point) if is_finite else math.nan

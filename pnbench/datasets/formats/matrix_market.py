@@ -88,15 +88,11 @@ class _File:
         dense = (
             rows * columns if is_general else rows * (rows - 1 if self.is_skew else rows + 1) // 2
         )
-        self.shape, self.entries, self._size = (
-            (rows, columns),
-            [*stated, dense][0],
-            b" ".join(sizes),
-        )
+        self.shape, self._size = (rows, columns), b" ".join(sizes)
+        self.entries = stated[0] if stated else dense
         self._body = re.sub(rb"%.*", b"", rest.read())
-        self._tokens = ["a row", "a column"] * self.is_sparse + ["a value"] * (
-            words[2] != "pattern"
-        )
+        has_values = self.field != "pattern"
+        self._tokens = ["a row", "a column"] * self.is_sparse + ["a value"] * has_values
         self._entry = rb"[ \t]++".join(_NUMBER if "value" in t else _INDEX for t in self._tokens)
 
     def plain_text(self) -> bytes:

@@ -49,11 +49,8 @@ class Benchopt(Adapter):
 
     @property
     def traits(self) -> Traits:
-        needs, is_rerun = (
-            (AFFINE_MODEL, NO_BOUNDS, ONE_POSITIVE_L1, NO_RIDGE),
-            self._strategy != "callback",
-        )
-        return Traits(needs, "columns", is_rerun, unit_free=True)
+        needs = AFFINE_MODEL, NO_BOUNDS, ONE_POSITIVE_L1, NO_RIDGE
+        return Traits(needs, "columns", self._strategy != "callback", unit_free=True)
 
     def title(self) -> str:
         return str(self._class.name)

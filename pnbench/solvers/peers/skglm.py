@@ -15,7 +15,6 @@ from pnbench.solvers.needs import (
     AFFINE_MODEL,
     AT_MOST_NONNEGATIVE,
     EUCLIDEAN_GROUPS,
-    LOGISTIC,
     POSITIVE_L1_IN_BOUNDS,
     Need,
     datafit_name,
@@ -36,9 +35,7 @@ def _takes_groups(problem: Problem) -> bool:
 
 
 def _suits_gram(problem: Problem) -> bool:
-    if not (AFFINE_MODEL.met(problem) and POSITIVE_L1_IN_BOUNDS.met(problem)) or LOGISTIC.met(
-        problem
-    ):
+    if not (unweighted("least-squares").met(problem) and POSITIVE_L1_IN_BOUNDS.met(problem)):
         return False
     loss, _ = linear_parts(problem)
     return loss.size < loss.samples and loss.size**2 <= LARGEST_DENSE_COPY
@@ -67,8 +64,8 @@ class Skglm(PathReruns):
     """Working sets with proximal Newton or Anderson-accelerated descent, sampled by reruns."""
 
     #: By default as in its own estimators: Newton for the logistic and Poisson losses, else
-    #: descent. "gram" and
-    #: "greedy-gram" are its `GramCD`, with accelerated cyclic steps or with greedy ones.
+    #: descent. "gram" and "greedy-gram" are its `GramCD`, with accelerated cyclic steps or with
+    #: greedy ones.
     method: Literal["newton", "descent", "gram", "greedy-gram"] | None = None
 
     @property

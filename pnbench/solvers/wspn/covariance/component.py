@@ -27,6 +27,8 @@ _MOST_SWEEPS = 50
 _TRIAL_SWEEPS = 15
 # From an earlier solution, the first change is guessed to be this share of a fresh start's.
 _WARM_CHANGE = 0.3
+# Each lasso begins with room for so many nonzeros. More takes memory, and less must soon grow.
+_LEAST_ROOM = 96
 
 
 class Certificate(NamedTuple):
@@ -103,15 +105,20 @@ class Component:
 
     def _begin(self, dtype: Any) -> None:
         """Start from a W that is feasible and positive definite: S, with less off its diagonal."""
-        side, (l1, diagonal_l1) = len(self.members), self._weights
+        l1, diagonal_l1 = self._weights
         self._S = self._W = np.zeros((0, 0))
         self._S, largest = self._scaled_covariance(dtype)
         self._W = self._S.copy() if diagonal_l1 else self._S * dtype(1 - l1 / largest)
         np.fill_diagonal(self._W, 1)
-        room, self._change, self._sweeps = min(side, 96), 0.3 * l1 * self._units.mean() ** 2, 0
-        self._change = min(max(self._change, 1e-3), 0.3)
-        lists = np.zeros((side, room), np.uint32), np.zeros((side, room), dtype)
-        self._lassos = Lassos(*lists, np.zeros(side, np.int64), np.ones(side))
+        self._change = min(max(0.3 * l1 * self._units.mean() ** 2, 1e-3), 0.3)
+        self._lassos, self._sweeps = self._zero_lassos(), 0
+
+    def _zero_lassos(self, nonzeros: int = 0) -> Lassos:
+        """Return lassos at zero, with room for twice so many nonzeros in each."""
+        side = len(self.members)
+        shape = side, min(side, max(_LEAST_ROOM, 2 * nonzeros))
+        lists = np.zeros(shape, np.uint32), np.zeros(shape, self._W.dtype)
+        return Lassos(*lists, np.zeros(side, np.int64), np.ones(side))
 
     def _begin_from(self, earlier: Sequence["Component"]) -> None:
         """Start from the earlier lassos, and from their W moved towards S as far as l1 has fallen.
@@ -122,9 +129,7 @@ class Component:
         places = np.full(self._loss.side, -1)
         places[self.members] = np.arange(side)
         self._W = self._S * np.float32(1 - ratio)
-        room = min(side, max(96, *(2 * int(other._lassos.counts.max()) for other in earlier)))
-        lists = np.zeros((side, room), np.uint32), np.zeros((side, room), self._W.dtype)
-        self._lassos = Lassos(*lists, np.zeros(side, np.int64), np.ones(side))
+        self._lassos = self._zero_lassos(max(int(other._lassos.counts.max()) for other in earlier))
         for other in earlier:
             if (own := places[other.members]).max() >= 0:
                 factors = self._units[own] / other._units

@@ -30,6 +30,3 @@ class CheckSchedule:
         """Wait as after a first check that found little, since the rule seldom misses a column."""
         self._wait = 1.0
         self.note_check(work, 0.0, found_much=False)
-
-    def make_due(self) -> None:
-        self._at_work = 0.0
