@@ -85,6 +85,24 @@ def test_every_weight_of_a_path_closes_its_own_gap(seed, samples, diagonal):
         assert_optimal(covariance(S, l1, penalize_diagonal=diagonal), fit)
 
 
+@pytest.mark.parametrize("l1", [0.01, 0.3])
+def test_a_large_component_whose_columns_are_written_late(l1):
+    # At the smaller weight the lassos outgrow their room in the middle of a sweep.
+    problem = covariance(correlations(0, 600, 270), l1)
+    assert_optimal(problem, result := pnbench.solve(problem, "wspn"))
+    assert result.residual == pytest.approx(problem.residual(result.x), abs=1e-10)
+
+
+def test_the_diagonal_start_is_measured_without_a_dense_inverse():
+    units = np.random.default_rng(0).uniform(0.5, 2, 20)
+    problem = covariance(correlations(0, 50, 20) * np.outer(units, units), 0.3)
+    state = Wspn().start(problem, None, 0, 1)
+    X = problem.loss.matrix(state.current().to_dense())
+    S = problem.loss.matrix(problem.loss.covariance)
+    excess = np.maximum(abs(S - np.linalg.inv(X)) - 0.3, 0) * np.sqrt(np.outer(*[X.diagonal()] * 2))
+    assert state.relative_residual() == pytest.approx(np.linalg.norm(excess) / np.sqrt(20))
+
+
 def test_a_path_a_start_and_weights_of_ones_own():
     problem, weights = covariance(correlations(1, 20, 30), 0.5), [0.9, 0.4, 0.1]
     fits = pnbench.solve_path(problem, "wspn", weights)
@@ -95,14 +113,14 @@ def test_a_path_a_start_and_weights_of_ones_own():
     assert_optimal(own, pnbench.solve(own, "wspn"))
 
 
-@given(st.integers(0, 1000), st.integers(1, 120), st.sampled_from([0, 0.01, 0.05, 0.5]))
+@given(st.integers(0, 1000), st.integers(1, 300), st.sampled_from([0, 0.01, 0.05, 0.5]))
 def test_the_sparse_inverse(seed, side, density):
     links = sparse.random(side, side, density, random_state=seed).toarray()
     matrix = links + links.T + np.eye(side)
     matrix += max(0.1 - np.linalg.eigvalsh(matrix)[0], 0) * np.eye(side)
     rows, columns = map(np.ascontiguousarray, np.nonzero(np.triu(matrix)))
-    inverse, log_determinant = invert(side, rows, columns, matrix[rows, columns])
-    assert inverse == pytest.approx(np.linalg.inv(matrix), abs=1e-10)
+    inverse, places, log_determinant = invert(side, rows, columns, matrix[rows, columns])
+    assert inverse[np.ix_(places, places)] == pytest.approx(np.linalg.inv(matrix), abs=1e-10)
     assert log_determinant == pytest.approx(np.linalg.slogdet(matrix)[1], abs=1e-9)
     shift = (np.linalg.eigvalsh(matrix)[0] + 0.01) * (rows == columns)
     assert invert(side, rows, columns, matrix[rows, columns] - shift) is None

@@ -15,6 +15,7 @@ from pnbench.problems import Group, least_squares, logistic, mrf, multitask
 from pnbench.problems.optimality.units import RelativeResidual
 from pnbench.problems.penalties.blocks import BlockPenalty, parts_of_chain
 from pnbench.problems.penalties.structured import blocks_in, structured_penalty
+from pnbench.solvers.wspn.loop import Options
 from pnbench.solvers.wspn.screening import blocks as screened_blocks
 from pnbench.solvers.wspn.screening import strong_set
 from pnbench.solvers.wspn.structured import step
@@ -89,12 +90,29 @@ def test_the_duality_gap_closes(seed, name, shape, density, l2, squares, interce
 @pytest.mark.parametrize("shape", [(40, 200), (600, 200)])
 @pytest.mark.parametrize("density", [1.0, 0.2])
 def test_each_model_along_a_path_with_screening(monkeypatch, screening, worth, shape, density):
-    monkeypatch.setattr(step, "_NEWTON_WORTH", worth)
+    monkeypatch.setattr(step.BlockStep, "_newton_worth", lambda *_: worth)
     X, _, y = random_data(0, *shape, density)
     weights, options = [0.05, 0.01, 0.002], {"group": Group(0.02, 4), "intercept": True}
     fits = pnbench.solve_path(logistic(X, y, **options), "wspn", weights, 1e-9)
     for l1, fit in zip(weights, fits, strict=True):
         assert_certified(logistic(X, y, l1, **options), fit)
+
+
+@pytest.mark.parametrize(("rate", "is_newton"), [(3.0, False), (0.01, True), (-1.0, True)])
+def test_newtons_model_waits_while_cheap_steps_make_good_progress(monkeypatch, rate, is_newton):
+    X, _, y = random_data(0, 200, 40, 1.0)
+    problem = logistic(X, y, group=Group(0.01, 4))
+    held = strong_set.StrongSet(problem.loss)
+    blocks = screened_blocks.ScreenedBlocks(problem, held, Options(0.1, 1.0, None, 200))
+    blocks.hold()
+    point, chooser = held.loss.at(np.zeros(40)), step.BlockStep(problem, held, blocks)
+    monkeypatch.setattr(step.QuasiNewtonModel, "cost", lambda *_: 1.0)
+    monkeypatch.setattr(NewtonModel, "cost", lambda *_: 2.4)
+    working = blocks.select(point)
+    models = [
+        chooser._choose(point, working._replace(error=math.exp(-rate * k)), 0.0) for k in range(3)
+    ]
+    assert [isinstance(model, NewtonModel) for model in models] == [False, False, is_newton]
 
 
 @pytest.mark.parametrize("density", [1.0, 0.2])

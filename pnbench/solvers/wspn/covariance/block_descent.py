@@ -10,13 +10,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pnbench.numerics.arrays import Indices, Matrix, Vector
-from pnbench.numerics.compiled import kernel
-from pnbench.solvers.wspn.screening.working_set import nth_largest
+from pnbench.numerics.compiled import inlined, kernel, prefetch
+from pnbench.problems.matrices.lines import LOOKAHEAD
+from pnbench.solvers.wspn.screening.working_set import largest, outside
 from pnbench.solvers.wspn.subproblem.cholesky import cholesky_solve
 
 # So many zeros may join a lasso at once, or one for each nonzero. More means fewer products with W,
 # and larger lassos.
 _NEWCOMERS = 24
+# A single column touches a cache line for each entry, so up to so many are written together.
+_MOST_PENDING = 16
 # These bound each loop. Only rounding errors would reach them.
 _MOST_ROUNDS, _MOST_FACTORS = 100, 60
 
@@ -48,13 +51,15 @@ def sweep(
     side, room, real = len(W), lassos.values.shape[1], W.dtype.type
     buffer, vectors = np.empty(room * (room + 8), W.dtype), np.empty((3, side), W.dtype)
     column, weights, excess = vectors[0], vectors[1], vectors[2]
-    squares = 0.0
+    squares, pending = 0.0, first
     for j in range(first, side):
         variables, values, count = lassos.variables[j], lassos.values[j], lassos.counts[j]
         targets, weight = S[j], real(l1 * units[j])
         for i in range(side):
             weights[i] = weight * units[i]
         for _ in range(_MOST_ROUNDS):
+            for a in range(count):
+                catch_up(W, variables[a], pending, j)
             count = _solve_lasso(W, targets, weights, variables[:count], values, buffer, tolerance)
             combine_rows(W, variables[:count], values, column)
             for i in range(side):
@@ -66,13 +71,16 @@ def sweep(
             if enlarged == count:
                 break
             if enlarged > room:
+                mirror_pending(W, side, pending, j, True)
                 return j, squares
             count = enlarged
         explained = 0.0
         for a in range(lassos.counts[j]):
             explained += values[a] * column[variables[a]]
         lassos.schur_complements[j], column[j] = 1 - explained, 1
+        catch_up(W, j, pending, j)
         squares += _replace(W, j, column, targets, weights, real(relaxation))
+        pending = mirror_pending(W, side, pending, j + 1, j + 1 == side)
     return side, squares
 
 
@@ -80,7 +88,7 @@ def sweep(
 def _replace(
     W: Matrix, j: int, column: Vector, targets: Vector, weights: Vector, relaxation: float
 ) -> float:
-    """Move row and column j towards `column`, within their bounds. Return the squared distance."""
+    """Move row j towards `column`, within their bounds. Return the squared distance."""
     row, squares = W[j], W.dtype.type(0)
     for i in range(len(row)):
         move = column[i] - row[i]
@@ -91,9 +99,27 @@ def _replace(
         # Entries decay along a chain, and arithmetic on denormal numbers is slow.
         row[i] = moved if abs(moved) > W.dtype.type(1e-18) else W.dtype.type(0)
     row[j] = 1
-    for i in range(len(row)):
-        W[i, j] = row[i]
     return squares
+
+
+@inlined
+def catch_up(W: Matrix, i: int, pending: int, end: int) -> None:
+    """Give row i its entries from the newer rows `pending` to before `end`, before it is read."""
+    row, start = np.uint64(i), i + 1 if pending <= i < end else pending
+    for k in range(np.uint64(start), np.uint64(end)):
+        W[row, k] = W[k, row]
+
+
+@kernel
+def mirror_pending(W: Matrix, rows: int, pending: int, end: int, is_last: bool) -> int:
+    """Copy new rows into their columns once there are enough. Return the first that still waits."""
+    if not is_last and end - pending < min(len(W) // 64, _MOST_PENDING):
+        return pending
+    for i in range(rows):
+        prefetch(W, (i + LOOKAHEAD) * len(W) + pending)
+        prefetch(W, (i + LOOKAHEAD) * len(W) + end - 1)
+        catch_up(W, i, pending, end)
+    return end
 
 
 @kernel
@@ -116,22 +142,14 @@ def combine_rows(W: Matrix, variables: Any, values: Vector, total: Vector) -> No
 @kernel
 def _admit(excess: Vector, tolerance: float, variables: Any, values: Vector, count: int) -> int:
     """Append the worst violators if there is room, and return the count with them."""
-    found = 0
-    for i in range(len(excess)):
-        found += excess[i] > tolerance
-    if not found:
-        return count
-    violators, sizes, found = np.empty(found + 1, np.int64), np.empty(found + 1), 0
-    for i in range(len(excess)):
-        violators[found], sizes[found] = i, excess[i]
-        found += excess[i] > tolerance
-    wanted = max(_NEWCOMERS, count)
-    least = nth_largest(sizes[:found], wanted) if found > wanted else 0.0
-    for k in range(found):
-        if sizes[k] >= least:
-            if count < len(variables):
-                variables[count], values[count] = violators[k], 0
-            count += 1
+    violators = outside(excess, excess.dtype.type(-np.inf), tolerance)
+    sizes = np.empty(len(violators))
+    for k, i in enumerate(violators):
+        sizes[k] = excess[i]
+    for k in largest(sizes, max(_NEWCOMERS, count)):
+        if count < len(variables):
+            variables[count], values[count] = violators[k], 0
+        count += 1
     return count
 
 
@@ -165,16 +183,16 @@ def _solve_lasso(
     # sooner if the lasso is to be solved exactly.
     period = 30 + count if tolerance > 1e-12 else 10 + count // 6
     for sweeps in range(1, _MOST_FACTORS * period):
-        largest = W.dtype.type(0)
+        longest = W.dtype.type(0)
         for a in range(count):
             aim, weight = values[a] - gradient[a], weights[variables[a]]
             moved = aim - min(max(aim, -weight), weight)
             move = moved - values[a]
             if move != 0:
-                row, values[a], largest = block[a], moved, max(largest, abs(move))
+                row, values[a], longest = block[a], moved, max(longest, abs(move))
                 for b in range(width):
                     gradient[b] += move * row[b]
-        if not tolerance < largest < 1e10:
+        if not tolerance < longest < 1e10:
             break
         if sweeps % period == 0:
             _newton_steps(block, gradient, weights, variables, values)

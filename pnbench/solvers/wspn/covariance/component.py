@@ -179,8 +179,9 @@ class Component:
         if not (inverted := invert(side, *entries)):
             return None
         problem = loss.covariance, loss.side, self.members, self._units, *self._weights
-        variables, values, objective, *squares = _measure(*problem, inverted[0], *entries)
-        objective -= inverted[1] + 2 * float(np.log(self._units).sum())
+        inverse, places, log_determinant = inverted
+        variables, values, objective, *squares = _measure(*problem, inverse, places, *entries)
+        objective -= log_determinant + 2 * float(np.log(self._units).sum())
         error = EPSILON * float(entries[2].max() * (self._units**-2).sum())
         return Certificate(variables, values, objective, *map(math.sqrt, squares), error)  # type: ignore[call-arg]
 
@@ -278,11 +279,12 @@ def _measure(
     l1: float,
     diagonal_l1: float,
     inverse: Matrix,
+    places: Indices,
     rows: Indices,
     columns: Indices,
     entries: Vector,
 ) -> tuple[Indices, Vector, float, float, float]:
-    """Measure a scaled X by its scaled inverse, which is overwritten.
+    """Measure a scaled X by its scaled inverse, which is in the order `places` and is overwritten.
 
     Returns X's part of the problem's vector, the objective without its log determinant, and the
     squares of the residual and of the scaled residual.
@@ -293,20 +295,21 @@ def _measure(
         a, b = rows[k], columns[k]
         at, unit = row_start(side, members[a]) + members[b], units[a] * units[b]
         root, weight = (1.0, diagonal_l1) if a == b else (_ROOT_TWO, _ROOT_TWO * l1)
-        x, gradient = root * unit * entries[k], packed[at] - root * inverse[a, b] / unit
+        i, j = places[a], places[b]
+        x, gradient = root * unit * entries[k], packed[at] - root * inverse[i, j] / unit
         variables[k], values[k] = at, x
         objective += packed[at] * x + weight * abs(x)
         squares += penalty.residual((weight, -np.inf, np.inf), x, gradient) ** 2
         term = weight * unit, -np.inf, np.inf
         scaled_squares += penalty.residual(term, x / unit, gradient * unit) ** 2
         # The loop over all entries below then finds a gradient of zero here.
-        inverse[a, b] = packed[at] * unit / root
+        inverse[i, j] = packed[at] * unit / root
     roots = 1 / units
     for a in range(len(members)):
         source, scale = packed[row_start(side, members[a]) :], _ROOT_TWO * roots[a]
-        row, later, later_roots = inverse[a, a + 1 :], members[a + 1 :], roots[a + 1 :]
-        for b in range(len(later)):
-            gradient = source[np.uint64(later[b])] - scale * later_roots[b] * row[b]
+        row, later, later_roots = inverse[places[a]], members[a + 1 :], roots[a + 1 :]
+        for b, place in enumerate(places[a + 1 :]):
+            gradient = source[np.uint64(later[b])] - scale * later_roots[b] * row[np.uint64(place)]
             excess = abs(gradient) - _ROOT_TWO * l1
             if excess > 0:
                 squares += excess * excess

@@ -13,7 +13,7 @@ from scipy.linalg import lapack
 from pnbench.numerics.arrays import Indices, Matrix, Vector
 from pnbench.numerics.compiled import kernel
 from pnbench.problems.models.inverse_covariance import mirror
-from pnbench.solvers.wspn.covariance.block_descent import combine_rows
+from pnbench.solvers.wspn.covariance.block_descent import catch_up, combine_rows, mirror_pending
 
 # Elimination ends once every variable is linked to one in so many of the rest. A larger number
 # leaves more to LAPACK, which does more operations and each of them faster.
@@ -22,10 +22,10 @@ _DENSE = 6
 
 def invert(
     side: int, rows: Indices, columns: Indices, values: Vector
-) -> tuple[Matrix, float] | None:
-    """Return the inverse and the log determinant, or None if the matrix is not positive definite.
+) -> tuple[Matrix, Indices, float] | None:
+    """Invert a matrix, given the nonzeros of one triangle, or return None if it is not definite.
 
-    The matrix is given by the nonzeros of one triangle.
+    Returns the inverse in another order, each variable's place in that, and the log determinant.
     """
     matrix = np.zeros((side, side))
     order, pivots, bounds, links, factors, rest = _eliminate(matrix, rows, columns, values)
@@ -41,8 +41,9 @@ def invert(
         log_determinant += 2 * float(np.log(dense.diagonal()).sum())
         lapack.dpotri(dense.T, lower=True, overwrite_c=True)
         mirror(dense)
-    _complete(matrix, rest, order, pivots, bounds, links, factors)
-    return (matrix, log_determinant) if math.isfinite(log_determinant) else None
+    places = np.argsort(np.concatenate((rest, order[::-1])))
+    _complete(matrix, places, pivots, bounds, links, factors)
+    return (matrix, places, log_determinant) if math.isfinite(log_determinant) else None
 
 
 @kernel
@@ -106,28 +107,23 @@ def _gather(entries: Vector, side: int, rest: Indices) -> None:
 
 @kernel
 def _complete(
-    inverse: Matrix,
-    rest: Indices,
-    order: Indices,
-    pivots: Vector,
-    bounds: Indices,
-    links: Any,
-    factors: Vector,
+    inverse: Matrix, places: Indices, pivots: Vector, bounds: Indices, links: Any, factors: Vector
 ) -> None:
     """Spread out the dense inverse, and add the eliminated variables' rows from last to first."""
-    entries, row = inverse.reshape(-1), np.zeros(len(inverse))
-    for a in range(len(rest) - 1, -1, -1):
-        source, target = entries[a * len(rest) :], inverse[rest[a]]
-        for b in range(len(rest)):
-            row[np.uint64(rest[b])] = source[b]
-        for i in range(len(row)):
-            target[i] = row[i]
-    for k in range(len(order) - 1, -1, -1):
-        j, linked, of_linked = order[k], links[bounds[k] : bounds[k + 1]], factors[bounds[k] :]
-        row = inverse[j]
-        combine_rows(inverse, linked, of_linked, row)
+    side, entries = len(inverse), inverse.reshape(-1)
+    dense = pending = side - len(pivots)
+    for a in range(dense - 1, 0, -1):
+        source, row = entries[a * dense :], inverse[a]
+        for b in range(dense - 1, -1, -1):
+            row[b] = source[b]
+    for j in range(dense, side):
+        k, row = side - 1 - j, inverse[j]
+        linked, of_linked = links[bounds[k] : bounds[k + 1]], factors[bounds[k] :]
+        for a in range(len(linked)):
+            linked[a] = places[linked[a]]
+            catch_up(inverse, linked[a], pending, j)
+        combine_rows(inverse, linked, of_linked, row[:j])
         row[j] = 1 / pivots[k]
         for a in range(len(linked)):
             row[j] += of_linked[a] * row[linked[a]]
-        for i in range(len(row)):
-            inverse[i, j] = row[i]
+        pending = mirror_pending(inverse, j, pending, j + 1, j + 1 == side)

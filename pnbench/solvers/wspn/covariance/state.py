@@ -32,7 +32,8 @@ class CovarianceState(SolverState):
         weights = penalty.shared, penalty.shared * penalty.penalises_diagonal
         diagonal = loss.diagonal_positions()
         variances = loss.covariance[diagonal] + weights[1]
-        labels, self._residual = _components(loss.covariance, loss.side, math.sqrt(2) * weights[0])
+        threshold = math.sqrt(2) * weights[0]
+        labels, self._residual, scaled = _components(loss.covariance, variances, threshold)
         is_alone = np.bincount(labels)[labels] == 1
         groups = _pooled(labels, np.flatnonzero(~is_alone))
         solved = [component for component in self._components if component.certificate]
@@ -43,7 +44,7 @@ class CovarianceState(SolverState):
         terms = np.log(variances) + 1
         self._objective, self._objective_alone = float(terms.sum()), float(terms[is_alone].sum())
         self._x = SparseVector(loss.size, diagonal, 1 / variances, math.hypot(*(1 / variances)))
-        self._relative_residual, self._error = None if groups else 0.0, 0.0
+        self._relative_residual, self._error = scaled / math.sqrt(loss.side), 0.0
         return True
 
     def measure(self, tolerance: float) -> tuple[float, float]:
@@ -79,7 +80,7 @@ class CovarianceState(SolverState):
     def residual_error(self, norm: float) -> float:
         return self._error
 
-    def relative_residual(self, enough: float = 0.0) -> float | None:
+    def relative_residual(self, enough: float = 0.0) -> float:
         return self._relative_residual
 
 
@@ -96,9 +97,12 @@ def _pooled(labels: Indices, linked: Indices) -> list[Indices]:
 
 
 @kernel
-def _components(packed: Vector, side: int, threshold: float) -> tuple[Indices, float]:
-    """Label each variable with its component, and return the norm of the entries' excesses."""
-    parents, partners, squares = np.arange(side), np.empty(side + 1, np.int64), 0.0
+def _components(
+    packed: Vector, variances: Vector, threshold: float
+) -> tuple[Indices, float, float]:
+    """Label each variable with its component. Return the two residuals of a `Certificate` too."""
+    side, squares, scaled = len(variances), 0.0, 0.0
+    parents, partners = np.arange(side), np.empty(side + 1, np.int64)
     for i in range(side):
         row, count = packed[row_start(side, i) + i + 1 : row_start(side, i) + side], 0
         for k in range(len(row)):
@@ -106,11 +110,13 @@ def _components(packed: Vector, side: int, threshold: float) -> tuple[Indices, f
             count += abs(row[k]) > threshold
         own = _root(parents, i)
         for k in partners[:count]:
-            squares += (abs(row[k]) - threshold) ** 2
+            excess = abs(row[k]) - threshold
+            squares += excess * excess
+            scaled += excess / variances[i] * (excess / variances[i + 1 + k])
             parents[_root(parents, i + 1 + k)] = own
     for i in range(side):
         parents[i] = _root(parents, i)
-    return parents, math.sqrt(squares)
+    return parents, math.sqrt(squares), math.sqrt(scaled)
 
 
 @inlined

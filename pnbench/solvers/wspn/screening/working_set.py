@@ -31,7 +31,7 @@ def largest(sizes: Vector, room: int) -> Indices:
         count += sizes[j] > 0
     if count <= room:
         return places[:count]
-    least, kept = nth_largest(positive[:count], room), 0
+    least, kept = _nth_largest(positive[:count], room), 0
     for k in range(count):
         places[kept] = places[k]
         kept += positive[k] >= least
@@ -39,7 +39,21 @@ def largest(sizes: Vector, room: int) -> Indices:
 
 
 @kernel
-def nth_largest(values: Vector, rank: int) -> float:
+def outside(values: Vector, low: float, high: float) -> Indices:
+    """Return the places of the values outside an interval, quickly if there are few."""
+    places, count = np.empty(len(values) + 1, np.int64), 0
+    for start in range(0, len(values), 32):
+        stretch, is_any = values[start : start + 32], False
+        for k in range(len(stretch)):
+            is_any |= (stretch[k] < low) | (stretch[k] > high)
+        for k in range(len(stretch) if is_any else 0):
+            places[count] = start + k
+            count += (stretch[k] < low) | (stretch[k] > high)
+    return places[:count]
+
+
+@kernel
+def _nth_largest(values: Vector, rank: int) -> float:
     """Estimate the value of this rank by bisection, which vectorises better than a partition."""
     low = high = values[0]
     for i in range(len(values)):
@@ -93,13 +107,13 @@ def violators(
     If none violates, none is admitted. Otherwise about `room` are, of those that would under a
     gradient that is larger by the factor `near`.
     """
-    close, count = np.empty(len(gradient) + 1, np.int64), 0
-    for j in range(len(gradient)):
-        close[count] = j
-        count += abs(near * scale * gradient[j]) > term_at(terms, j)[0]
-    sizes, squares = np.empty(count), 0.0
-    for k in range(count):
-        term, scaled = term_at(terms, close[k]), scale * gradient[close[k]]
+    least = np.inf
+    for j in range(len(terms)):
+        least = min(least, terms[j, 0] / (near * scale))
+    close = outside(gradient, -least, least)
+    sizes, squares = np.empty(len(close)), 0.0
+    for k, j in enumerate(close):
+        term, scaled = term_at(terms, j), scale * gradient[j]
         sizes[k] = penalty.distance(term, 0.0, near * scaled)
         squares += penalty.distance(term, 0.0, scaled) ** 2
     chosen = largest(sizes if squares > 0 else sizes[:0], room)

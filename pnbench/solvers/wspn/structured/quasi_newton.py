@@ -1,4 +1,8 @@
-"""The L-BFGS model of the Hessian, for working sets on which Newton's method costs too much."""
+"""The L-BFGS model of the Hessian, for working sets on which Newton's method costs too much.
+
+It stores its own pairs. `LimitedMemory` computes products that this form does not need, which makes
+a solve with groups on sparse data a tenth slower.
+"""
 
 import math
 
