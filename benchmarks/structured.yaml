@@ -15,6 +15,7 @@ datasets:
     normalize: max
     repetitions: 1
   - {path: dorothea_train_nonempty_columns.svm.xz, label: dorothea}
+  - {name: news20, repetitions: 1}
   - {path: mnist_5k.csv.gz, label: MNIST slice, normalize: max}
   - {path: covtype_20000rows_uci_slice.csv, label: covtype slice, normalize: standardize}
 
@@ -54,7 +55,7 @@ variants:
     solvers:
       - {<<: *adelie, label: adelie (dense), layout: dense}
       - &dense-ista {<<: *ista, label: "SPAMS (ISTA, dense)", layout: dense}
-  - {label: groups, only: dorothea, problem: *groups, solvers: [wspn, *adelie, *ista, *fista]}
+  - {label: groups, only: [dorothea, news20], problem: *groups, solvers: [wspn, *adelie, *ista, *fista]}
   - label: sparse groups
     only: *dense
     problem: &sparse {l1: lambda_max / 40, group: {weight: lambda_max / 20, size: 10}}

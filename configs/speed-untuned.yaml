@@ -14,6 +14,14 @@ datasets:
   - {path: dorothea_train_nonempty_columns.svm.xz, label: dorothea}
   - {path: madelon_train_valid.npz, label: madelon, normalize: standardize}
   - {path: arcene_train_valid.npz, label: arcene, normalize: standardize}
+  # Two tall sparse shapes with a few hundred columns, and a small wide one.
+  - path: mnist_5k.csv.gz
+    label: MNIST slice (300 pixels)
+    classes: [[0, 1, 2, 3, 4], rest]
+    columns: 300
+    normalize: max
+  - {name: news20, label: news20 slice (300 columns), columns: 300}
+  - {path: arcene_train_valid.npz, label: arcene slice (72 × 7000), rows: 72, columns: 7000, normalize: standardize}
   # Gisette's recipe on MNIST, with new random draws.
   - path: mnist49_products_6000x5000.npz
     label: MNIST products (generated)
@@ -22,13 +30,14 @@ datasets:
   - {name: news20, repetitions: 1}
   - {name: covtype, label: covtype, classes: [2, 1], repetitions: 1}
 
-# The order changes no time. The race is shortest if a reliable library comes early.
+# The order changes no time. The race is shortest if a library that often wins comes early.
 solvers:
   - wspn
-  - glmnet
-  - {name: liblinear, label: LIBLINEAR, package: official}
-  - &cyanure {name: cyanure, label: Cyanure}
   - skglm
+  - &cyanure {name: cyanure, label: Cyanure}
+  - &liblinear {name: liblinear, label: LIBLINEAR, package: official}
+  # Its looser tolerances reach none of these gaps, and each takes R a garbage collection.
+  - &glmnet {name: glmnet, first_tolerance: 0.01}
   - celer
   - scikit-learn
 variants:
@@ -36,17 +45,17 @@ variants:
   # LIBLINEAR would penalise the intercept, and celer fits none for this loss.
   - label: logistic with an intercept
     problem: {intercept: true}
-    solvers: &with-intercept [wspn, glmnet, skglm, *cyanure, scikit-learn]
+    solvers: [wspn, skglm, *cyanure, *glmnet, scikit-learn]
   - label: lasso
     problem: {type: least-squares}
     data: {threshold: null}
     solvers: &lasso
       - wspn
-      - glmnet
-      - skglm
       - celer
-      - *cyanure
       - scikit-learn
+      - skglm
+      - *cyanure
+      - *glmnet
       - {name: scikit-learn, label: scikit-learn without Gram, gram: false}
   - label: lasso with an intercept
     problem: {type: least-squares, intercept: true}
@@ -55,13 +64,14 @@ variants:
   - label: path
     problem: {l1: lambda_max / 100, path: 50}
     stop: {tolerances: [1e-6]}
+    solvers: [wspn, *glmnet, *liblinear, *cyanure, skglm, celer, scikit-learn]
   - label: path with an intercept
     problem: {l1: lambda_max / 100, path: 50, intercept: true}
     stop: {tolerances: [1e-6]}
-    solvers: *with-intercept
+    solvers: [wspn, *glmnet, skglm, *cyanure, scikit-learn]
   # Further methods and storage for the libraries, on the data where they could win.
   - label: lasso
-    only: &tall [cpusmall, MNIST slice (4 vs 9), madelon, covtype]
+    only: &tall [cpusmall, MNIST slice (4 vs 9), madelon, MNIST slice (300 pixels), news20 slice (300 columns), covtype]
     problem: {type: least-squares}
     data: {threshold: null}
     solvers: &gram
@@ -73,13 +83,18 @@ variants:
     data: {threshold: null}
     solvers: *gram
   - label: lasso
-    only: &sparse [MNIST slice (4 vs 9), MNIST products (generated), covtype]
+    only: &sparse
+      - MNIST slice (4 vs 9)
+      - MNIST slice (300 pixels)
+      - news20 slice (300 columns)
+      - MNIST products (generated)
+      - covtype
     problem: {type: least-squares}
     solvers: &dense-lasso
       - {name: celer, label: celer (dense), storage: dense}
       - &dense-skglm {name: skglm, label: skglm (dense), storage: dense}
       - &dense-cyanure {name: cyanure, label: Cyanure (dense), storage: dense}
-      - &dense-glmnet {name: glmnet, label: glmnet (dense), storage: dense}
+      - &dense-glmnet {<<: *glmnet, label: glmnet (dense), storage: dense}
   - label: lasso with an intercept
     only: *sparse
     problem: {type: least-squares, intercept: true}
@@ -91,7 +106,7 @@ variants:
       - *dense-skglm
       - {name: skglm, label: skglm (descent), method: descent}
       - *dense-glmnet
-      - {name: glmnet, label: glmnet (modified Newton), method: modified-newton}
+      - {<<: *glmnet, label: glmnet (modified Newton), method: modified-newton}
   - {label: logistic with an intercept, only: *sparse, problem: {intercept: true}, solvers: *dense-logistic}
   - label: path
     only: *sparse
@@ -103,7 +118,7 @@ variants:
     problem: {l1: lambda_max / 100, path: 50, intercept: true}
     stop: {tolerances: [1e-6]}
     solvers: *dense-logistic
-stop: {metric: gap, tolerances: [1e-8], max_seconds: 90}
+stop: {metric: gap, tolerances: [1e-8], max_seconds: 12}
 race: true
 repetitions: 3
 
