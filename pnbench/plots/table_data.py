@@ -212,8 +212,11 @@ def speed_sheet(results: Results, spec: SpeedTable) -> Sheet | None:
         others = [seconds for name, seconds in times.items() if name != own]
         fastest = min(others, default=math.inf)
         ratios.append(fastest / times[own] if math.isfinite(fastest) and times[own] else math.nan)
+        # A solver that crashed is not known to be slow.
+        words = {s.record.series: "failed" for s in panel.series if s.record.status == "failed"}
         cells = [
-            "–" if c not in times else number(times[c]).replace("inf", "missed") for c in columns
+            number(times[c]).replace("inf", words.get(c, "missed")) if c in times else "–"
+            for c in columns
         ]
         marked = _with_best([*map(Cell, cells)], [times.get(c, math.nan) for c in columns])
         rows.append([Cell(panel.title), *marked, Cell(number(ratios[-1]))])

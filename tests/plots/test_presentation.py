@@ -111,6 +111,13 @@ def test_a_speed_table_gives_the_median_and_the_mean_of_its_ratios():
     assert sheet.notes[-1] == "The median ratio is 2."
 
 
+def test_a_speed_table_tells_a_crash_from_a_miss():
+    runs = [run("A"), run("B", [1, 0.5], status="budget"), run("C", [1, 0.5], status="failed")]
+    spec = SpeedTable(name="t", kind="speed", of="A")
+    cells = speed_sheet(results_of([*runs, run("D", seconds=2)]), spec).rows[0]
+    assert [cell.text for cell in cells[2:]] == ["missed", "failed", "2", "2"]
+
+
 def test_a_table_says_who_had_fewer_runs_and_where():
     counts = {"x": (3, 1, 1, 1), "y": (3, 1, 1, 3)}
     runs = [
