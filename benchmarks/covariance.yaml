@@ -33,7 +33,12 @@ variants:
   # The weights fall from lambda_max to each of the set's own.
   - label: path
     problem: {path: 20}
-    solvers: [wspn, *fast, {<<: *fast, label: glassoFast (cold), options: {warm: false}}]
+    solvers:
+      - wspn
+      # With warm starts it may reach the gap even at a tolerance of 10.
+      - {<<: *fast, first_tolerance: 1000}
+      - {<<: *fast, label: glassoFast (cold), options: {warm: false}}
+    stop: {max_seconds: 30}
 stop: {metric: gap, tolerances: [1e-6], max_seconds: 5}
 race: true
 repetitions: 3

@@ -37,7 +37,7 @@ solvers:
   - &cyanure {name: cyanure, label: Cyanure}
   - &liblinear {name: liblinear, label: LIBLINEAR, package: official}
   # Its looser tolerances reach none of these gaps, and each takes R a garbage collection.
-  - &glmnet {name: glmnet, first_tolerance: 0.01}
+  - &glmnet {name: glmnet, label: glmnet, first_tolerance: 0.01}
   - celer
   - scikit-learn
 variants:
