@@ -12,7 +12,7 @@ import numpy as np
 from pnbench.numerics.arrays import Indices, Matrix, Vector
 from pnbench.numerics.compiled import inlined, kernel, prefetch
 from pnbench.problems.matrices.lines import LOOKAHEAD
-from pnbench.solvers.wspn.screening.working_set import largest, outside
+from pnbench.solvers.wspn.screening.working_set import largest, outside_interval
 from pnbench.solvers.wspn.subproblem.cholesky import cholesky_solve
 
 # So many zeros may join a lasso at once, or one for each nonzero. More means fewer products with W,
@@ -88,7 +88,7 @@ def sweep(
 def _replace(
     W: Matrix, j: int, column: Vector, targets: Vector, weights: Vector, relaxation: float
 ) -> float:
-    """Move row j towards `column`, within their bounds. Return the squared distance."""
+    """Move row j towards `column`, within its bounds. Return the squared distance."""
     row, squares = W[j], W.dtype.type(0)
     for i in range(len(row)):
         move = column[i] - row[i]
@@ -104,7 +104,10 @@ def _replace(
 
 @inlined
 def catch_up(W: Matrix, i: int, pending: int, end: int) -> None:
-    """Give row i its entries from the newer rows `pending` to before `end`, before it is read."""
+    """Bring row i up to date before it is read.
+
+    The rows from `pending` to before `end` have changed, but are not yet copied to their columns.
+    """
     row, start = np.uint64(i), i + 1 if pending <= i < end else pending
     for k in range(np.uint64(start), np.uint64(end)):
         W[row, k] = W[k, row]
@@ -142,7 +145,7 @@ def combine_rows(W: Matrix, variables: Any, values: Vector, total: Vector) -> No
 @kernel
 def _admit(excess: Vector, tolerance: float, variables: Any, values: Vector, count: int) -> int:
     """Append the worst violators if there is room, and return the count with them."""
-    violators = outside(excess, excess.dtype.type(-np.inf), tolerance)
+    violators = outside_interval(excess, excess.dtype.type(-np.inf), tolerance)
     sizes = np.empty(len(violators))
     for k, i in enumerate(violators):
         sizes[k] = excess[i]

@@ -39,7 +39,7 @@ def largest(sizes: Vector, room: int) -> Indices:
 
 
 @kernel
-def outside(values: Vector, low: float, high: float) -> Indices:
+def outside_interval(values: Vector, low: float, high: float) -> Indices:
     """Return the places of the values outside an interval, quickly if there are few."""
     places, count = np.empty(len(values) + 1, np.int64), 0
     for start in range(0, len(values), 32):
@@ -110,7 +110,7 @@ def violators(
     least = np.inf
     for j in range(len(terms)):
         least = min(least, terms[j, 0] / (near * scale))
-    close = outside(gradient, -least, least)
+    close = outside_interval(gradient, -least, least)
     sizes, squares = np.empty(len(close)), 0.0
     for k, j in enumerate(close):
         term, scaled = term_at(terms, j), scale * gradient[j]

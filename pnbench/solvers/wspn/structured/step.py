@@ -16,15 +16,17 @@ from pnbench.solvers.wspn.structured.newton import NewtonModel
 from pnbench.solvers.wspn.structured.quasi_newton import QuasiNewtonModel
 from pnbench.solvers.wspn.structured.tasks import TaskModel
 
-# One Newton step is taken to gain as much as so many quasi-Newton steps, and as fewer until two of
-# those have shown what they gain.
+# A Newton step may cost as much as so many quasi-Newton steps. The second, lower limit holds until
+# two of those have been measured. Higher limits suit ill-conditioned problems, and slow the others.
 _NEWTON_WORTH, _UNTRIED_WORTH = 2.0, 1.6
-# It is taken to divide the error by this factor. The last so many quasi-Newton steps give theirs.
-_NEWTON_GAIN, _MEASURED_STEPS = 6.0, 5
+# A Newton step is expected to divide the error by this factor. A larger one means more such steps.
+_NEWTON_GAIN = 6.0
+# The progress of the quasi-Newton steps is the mean over the last so many.
+_MEASURED_STEPS = 5
 # A step with a Gram matrix for each task is taken to gain as much as so many quasi-Newton steps.
 _TASKS_WORTH = 12.0
 
-Model = NewtonModel | TaskModel | QuasiNewtonModel
+_BlockModel = NewtonModel | TaskModel | QuasiNewtonModel
 
 
 class BlockStep:
@@ -35,12 +37,13 @@ class BlockStep:
         self._newton = NewtonModel.for_loss(strong_set.loss)
         self._tasks = TaskModel.for_problem(strong_set.loss, problem)
         self._quasi_newton = QuasiNewtonModel(strong_set, blocks)
-        self._last: Model = self._quasi_newton
+        self._last: _BlockModel = self._quasi_newton
         #: False for the rest of an iteration in which even an exact Newton model has failed.
         self._may_use_newton = True
         self.spent = self._spent_without_newton = 0.0
         #: The logarithm of the factor by which each quasi-Newton step has divided the error.
         self._gains: list[float] = []
+        #: The error before the last step, or zero at the start of a weight.
         self._error = 0.0
 
     def take(self, point: Point, working: WorkingSet, goal: float) -> tuple[Point, int] | None:
@@ -77,7 +80,7 @@ class BlockStep:
             self._newton.forget_progress()
         return point
 
-    def _choose(self, point: Point, working: WorkingSet, goal: float) -> Model:
+    def _choose(self, point: Point, working: WorkingSet, goal: float) -> _BlockModel:
         if self._last is self._quasi_newton and self._error:
             self._gains.append(math.log(self._error / working.error))
         self._error, blocks = working.error, working.members
