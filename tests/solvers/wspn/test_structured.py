@@ -166,6 +166,20 @@ def test_the_model_of_tasks_converges_like_newtons_method(monkeypatch, dirty, de
     assert_certified(problem, pnbench.solve(problem, "wspn", 1e-9, max_iterations=40))
 
 
+@pytest.mark.parametrize("dirty", [False, True])
+@pytest.mark.parametrize("mean", [20, 2000])
+def test_large_column_means_cost_the_model_of_tasks_few_sweeps(monkeypatch, dirty, mean):
+    monkeypatch.setattr(NewtonModel, "for_loss", lambda loss: None)
+    monkeypatch.setattr(step, "_TASKS_WORTH", math.inf)
+    X, targets, _ = random_data(0, 900, 30)
+    labels = np.digitize(targets, [-0.5, 0.5])
+    problem = multitask(X + mean, labels, 1e-3, 2e-3, dirty=dirty)
+    result = pnbench.solve(problem, "wspn", 1e-6, max_iterations=40)
+    assert result.status == "converged"
+    assert result.objective - problem.lower_bound(result.x) < 1e-3 * result.objective
+    assert result.rows[-1]["inner_iterations"] < 600
+
+
 def test_features_that_a_sample_of_rows_misses(monkeypatch):
     monkeypatch.setattr(NewtonModel, "for_loss", lambda loss: None)
     X, targets, _ = random_data(0, 4000, 6)

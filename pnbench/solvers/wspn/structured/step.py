@@ -82,7 +82,7 @@ class BlockStep:
 
     def _choose(self, point: Point, working: WorkingSet, goal: float) -> _BlockModel:
         if self._last is self._quasi_newton and self._error:
-            self._gains.append(math.log(self._error / working.error))
+            self._gains.append(math.log(self._error) - math.log(working.error))
         self._error, blocks = working.error, working.members
         cost, credit = self._quasi_newton.cost(blocks), self._spent_without_newton / 4
         tasks_cost = self._tasks.cost(blocks) if self._tasks else math.inf

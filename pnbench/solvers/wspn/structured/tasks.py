@@ -26,6 +26,9 @@ _LEAST_SHARE = 0.25
 _INNER_SHARE = 0.03
 # No sample has less than this share of its task's mean curvature.
 _FLOOR = 1e-6
+# In the first sweeps, the means add at most this share to a feature's curvature. More slows the
+# sweeps, and less slows the multipliers that stand in for the rest.
+_MEANS_SHARE = 0.2
 _LARGEST_GRAMS = 2**25
 _LEAST_SWEEPS, _MOST_SWEEPS = 20, 500
 
@@ -59,14 +62,14 @@ class TaskModel:
         if len(self._target) == len(point.x) and not np.array_equal(self._target, point.x):
             # A step is shortened if the sample misses the few rows in which a feature varies.
             self._least_rows = min(4 * self._rows(len(features)), 1e6 * loss.samples)
-        grams, scale = self._grams(cast(LinearPoint, point), features)
+        grams, scale, means = self._grams(cast(LinearPoint, point), features)
         target = point.x.reshape(loss.parts, -1, loss.tasks).copy()
         parts = np.ascontiguousarray(target[:, features])
         slopes = point.gradient.reshape(target.shape)[0, features].T.copy()
         allowed = min(
             int(2 * self.cost(working.members) / grams.size) + _LEAST_SWEEPS, _MOST_SWEEPS
         )
-        sweeps = _descend(grams, scale, slopes, *self._weights, parts, allowed)
+        sweeps = _descend(grams, scale, means, slopes, *self._weights, parts, allowed)
         target[:, features] = parts
         self._target = target.ravel()
         return self._target, sweeps
@@ -77,56 +80,81 @@ class TaskModel:
     def _features(self, working: Blocks) -> Indices:
         return self._loss.columns_of(working.members[working.bounds[:-1]])
 
-    def _grams(self, point: LinearPoint, features: Indices) -> tuple[Any, float]:
-        """Return each task's damped Gram matrix over a common scale, and that scale."""
+    def _grams(self, point: LinearPoint, features: Indices) -> tuple[Any, float, Matrix]:
+        """Return C, a scale and m, such that task k's Hessian is scale·C[k] + m[k]·m[k]ᵀ."""
         loss, width = self._loss, len(features)
         curvatures = point.loss_curvatures.reshape(-1, loss.tasks).T.copy()
         grams, scale, drawn = np.empty((loss.tasks, width, width), np.float32), 0.0, 0
+        means = np.empty((loss.tasks, width))
         for task in range(loss.tasks):
             self._draws += 1
             offset = self._draws * math.pi % 1
             rows, roots, total = draw_rows(
                 floored(curvatures[task], _FLOOR), self._rows(width), offset
             )
-            gram, means = centred_gram(loss.matrix, features, roots, np.float32, rows)
-            gram += np.outer(total * means, means)
-            scale, drawn = scale or float(gram.diagonal().max()) or 1.0, drawn + len(rows)
+            gram, centres = centred_gram(loss.matrix, features, roots, np.float32, rows)
+            means[task], drawn = math.sqrt(total) * centres, drawn + len(rows)
+            scale = scale or float((gram.diagonal() + means[task] ** 2).max()) or 1.0
             np.fill_diagonal(gram, (1 + 1e-6) * gram.diagonal() + 1e-12 * scale)
             np.multiply(gram, 1 / scale, out=grams[task])
         self._share = drawn / curvatures.size
         loss.work.passes += self._share * loss.tasks * width / (2 * loss.matrix.shape[1])
-        return grams, scale
+        return grams, scale, means
 
 
 @kernel
 def _descend(
     grams: Matrix,
     scale: float,
+    means: Matrix,
     slopes: Matrix,
     l1: float,
     group: float,
     parts: Matrix,
     max_sweeps: int,
 ) -> int:
-    """Sweep over the features, changing `parts` in place. `slopes` is the gradient at the start."""
+    """Sweep over the features, changing `parts` in place. `slopes` is the gradient at the start.
+
+    Large means make the columns nearly collinear, which would stall the sweeps. So they keep only a
+    share of the term ½·(m·d)², and the method of multipliers supplies the rest. The first sweep
+    and the last have the whole term.
+    """
     tasks, width = len(grams), parts.shape[1]
     before, wanted, curvature = np.empty(tasks), np.empty(tasks), np.empty(tasks)
+    shares, products, multipliers = np.ones(tasks), np.zeros(tasks), np.zeros(tasks)
+    reduced, is_reduced = np.ones(tasks), False
+    for k in range(tasks):
+        of_means = of_spread = 0.0
+        for j in range(width):
+            of_means, of_spread = of_means + means[k, j] ** 2, of_spread + scale * grams[k, j, j]
+        if of_means > _MEANS_SHARE * of_spread:
+            reduced[k], is_reduced = _MEANS_SHARE * of_spread / of_means, True
     image, first = np.zeros((tasks, width), np.float32), 0.0
     for sweeps in range(1, max_sweeps + 1):
         squares = 0.0
         for j in range(width):
             for k in range(tasks):
-                curvature[k] = scale * grams[k, j, j]
+                curvature[k] = scale * grams[k, j, j] + shares[k] * means[k, j] ** 2
+                pull = shares[k] * products[k] + (1 - shares[k]) * multipliers[k]
+                slope = slopes[k, j] + scale * image[k, j] + pull * means[k, j]
                 before[k] = row_entry(parts, j, k)
-                wanted[k] = before[k] - (slopes[k, j] + scale * image[k, j]) / curvature[k]
+                wanted[k] = before[k] - slope / curvature[k]
             minimise_row(wanted, curvature, l1, group, parts, j)
             for k in range(tasks):
                 move = row_entry(parts, j, k) - before[k]
                 if move != 0:
                     squares, short = squares + move * move * curvature[k], np.float32(move)
+                    products[k] += move * means[k, j]
                     for i in range(width):
                         image[k, i] += short * grams[k, j, i]
+        for k in range(tasks):
+            multipliers[k] += shares[k] * (products[k] - multipliers[k])
+        if is_reduced and sweeps == 1:
+            shares = reduced
+            continue
         first = first or squares
-        if not squares > _INNER_SHARE**2 * first:
-            return sweeps
+        if not squares > _INNER_SHARE**2 * first or sweeps + 1 >= max_sweeps:
+            if not is_reduced:
+                return sweeps
+            shares, is_reduced, first = np.ones(tasks), False, math.inf
     return max_sweeps
