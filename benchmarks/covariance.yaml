@@ -35,9 +35,9 @@ variants:
     problem: {path: 20}
     solvers:
       - wspn
-      # With warm starts it may reach the gap even at a tolerance of 10.
-      - {<<: *fast, first_tolerance: 1000}
-      - {<<: *fast, label: glassoFast (cold), options: {warm: false}}
+      # It may reach the gap even at a tolerance of 18. At 100 it may never end.
+      - {<<: *fast, first_tolerance: 18}
+      - {<<: *fast, label: glassoFast (cold), options: {warm: false}, first_tolerance: 18}
     stop: {max_seconds: 30}
 stop: {metric: gap, tolerances: [1e-6], max_seconds: 5}
 race: true

@@ -10,11 +10,11 @@ S <- matrix(doubles("values"), problem$rows)
 # R loads and compiles a function during its first two calls.
 for (call in 1:2) glassoFast(diag(2), 0.1)
 
-weights <- doubles("weights")
+path <- doubles("weights")
 
 # Each weight starts from the solution at the one before, if the option `warm` is true.
 is_warm <- words("options.txt")$warm == 1
-fit <- function(tolerance) {
+fit <- function(tolerance, weights = path) {
   found <- list()
   for (k in seq_along(weights)) {
     last <- if (k == 1 || !is_warm) {
@@ -26,6 +26,9 @@ fit <- function(tolerance) {
   }
   found
 }
+
+# R's first calls of this size also pay for growing its heap. These weights leave nothing to solve.
+for (call in 1:2) fit(1, rep(max(abs(S)), length(path)))
 
 # Each nonzero's weight, place and value.
 extract <- function(found) {
