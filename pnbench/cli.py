@@ -3,6 +3,7 @@
 import atexit
 import gc
 import io
+import os
 import signal
 import sys
 from contextlib import nullcontext
@@ -66,7 +67,9 @@ def _options(
 
 @app.command()
 def run(
-    config: Config,
+    config: Annotated[
+        str, Argument(help="A YAML file, the name of a shipped config, or a results folder.")
+    ],
     out: Annotated[Path | None, Option(metavar="DIR", help="By default results/CONFIG.")] = None,
     dataset: Datasets = None,
     solver: Solvers = None,
@@ -90,7 +93,9 @@ def run(
     from pnbench.runners.workers.supervisor import worker_started_early
 
     options = {"jobs": jobs, "scheduler": scheduler, "force": force, "skip_missing": skip_missing}
-    with nullcontext() if dry_run or scheduler else worker_started_early(threads or 1):
+    # A results folder decides the surroundings that its workers start in.
+    is_later = dry_run or scheduler or os.path.isdir(user_path(config))  # noqa: PTH112
+    with nullcontext() if is_later else worker_started_early(threads or 1):
         from pnbench.commands.run import Request, run_config
 
         request = Request(
@@ -127,11 +132,16 @@ def reproduce(
 
 
 @app.command("figures")
-def draw(folder: Folder) -> None:
+def draw(
+    folder: Folder,
+    style: Annotated[
+        Path | None, Option(metavar="FILE", help="A YAML file with the width, fonts and labels.")
+    ] = None,
+) -> None:
     """Write figures, tables and report.html from stored results."""
     from pnbench.commands.stored import draw_results
 
-    draw_results(user_path(folder))
+    draw_results(user_path(folder), style and user_path(style))
 
 
 @app.command()

@@ -1,4 +1,7 @@
 import json
+import re
+import shutil
+import subprocess
 import sys
 from importlib.util import find_spec
 from pathlib import Path
@@ -86,6 +89,20 @@ def write_config(path="study.yaml", **changes):
 
 def summary(folder):
     return pd.read_csv(Path(folder) / "summary.csv")
+
+
+def pdflatex(source):
+    """The text of a document in which nothing overflows."""
+    if not (shutil.which("pdflatex") and shutil.which("pdftotext")):
+        pytest.skip("pdflatex or pdftotext is not installed")
+    Path("paper.tex").write_text(source, "ascii")
+    command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "paper.tex"]
+    for _ in range(1 + ("\\ref" in source)):
+        run = subprocess.run(command, capture_output=True, text=True, errors="replace")
+        assert run.returncode == 0, run.stdout[-1000:]
+    log = Path("paper.log").read_text(errors="replace")
+    assert not re.findall(r"Overfull.*|Float too large.*|Missing character.*", log)
+    return subprocess.check_output(["pdftotext", "paper.pdf", "-"], text=True)
 
 
 def numeric_gradient(function, x, step=1e-6):

@@ -9,10 +9,11 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from helpers import ROOT, summary
+from helpers import ROOT, pdflatex, summary
 
 import pnbench
 from pnbench.planning.config import shipped_configs
+from pnbench.planning.style_file import read_style
 from pnbench.timing.result import Result
 
 PAGES = [
@@ -74,6 +75,8 @@ def test_commands_in_blocks_do_their_work(page, cli):
         else:
             assert Path(program).name == "pnbench"
             assert_has_worked(arguments, cli(*arguments))
+    for article in blocks(page, "latex"):
+        assert "Figure 1 and Table 1" in pdflatex(article)
 
 
 @each_page
@@ -82,6 +85,9 @@ def test_runs_named_in_the_text_and_configs_in_blocks_are_valid(page, cli):
     for command in re.findall(r"`pnbench (run [^`]+)`", page.read_text("utf-8")):
         assert cli(*shlex.split(command), "--dry-run").returncode == 0, command
     for config in blocks(page, "yaml"):
+        if config.startswith("# style.yaml"):
+            assert read_style("style.yaml").width
+            continue
         Path("shown.yaml").write_text(config, "utf-8")
         assert cli("run", "shown.yaml", "--dry-run").returncode == 0, config
 
@@ -96,7 +102,9 @@ def test_python_blocks_run_and_links_lead_somewhere(page):
         assert linked.exists(), target
         if anchor:
             headings = re.findall(r"^#+ (.*)", linked.read_text("utf-8").lower(), re.MULTILINE)
-            assert anchor in [heading.replace(" ", "-").replace("'", "") for heading in headings]
+            assert anchor in [
+                re.sub(r"[^\w-]", "", heading.replace(" ", "-")) for heading in headings
+            ]
 
 
 PACKAGES = pnbench, pnbench.datasets, pnbench.estimators, pnbench.problems, pnbench.solvers

@@ -1,6 +1,7 @@
 """A results folder as data frames and figures. It needs no solver and no data."""
 
 import os
+from collections.abc import Mapping
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -140,26 +141,38 @@ class Study:
 
         return [spec.name for spec in figure_specs(self._results)]
 
-    def figure(self, name: str | None = None) -> "Figure":
+    def figure(
+        self,
+        name: str | None = None,
+        style: str | os.PathLike[str] | Mapping[str, Any] | None = None,
+    ) -> "Figure":
         """Draw one of the config's figures anew.
 
         Parameters
         ----------
         name : str, optional
             One of `figure_names`. By default it is the first.
+        style : str, path-like or dict, optional
+            A style file or its content, whose settings replace those of the config's `style`.
 
         Returns
         -------
         matplotlib.figure.Figure
-            The figure, which may be changed and saved.
+            The figure, which may be changed, resized and saved. Its PDF has no Type 3 fonts.
         """
-        from pnbench.plots.render import draw_figure, figure_specs
+        from pnbench.plots.render import draw_figure, figure_specs, warn_of_unknown_solvers
 
+        results = self._results
+        if style is not None:
+            from pnbench.planning.style_file import read_style
+
+            warn_of_unknown_solvers(results, own := read_style(style))
+            results = results.in_style(own)
         specs = {spec.name: spec for spec in figure_specs(self._results)}
         name = next(iter(specs), "") if name is None else name
         if name not in specs:
             raise InputError(unknown("figure", name, specs))
-        if (figure := draw_figure(self._results, specs[name])) is None:
+        if (figure := draw_figure(results, specs[name])) is None:
             raise InputError(f"none of the runs that {name!r} shows has a trace")
         return figure
 

@@ -42,7 +42,7 @@ def describe_dataset(text: str, problem: str | None = None) -> None:
     data, content = load(spec)
     facts = {
         "name": spec.title,
-        **describe(data, spec),
+        **describe(data, spec, problem),
         "nonzeros": f"{data.nonzeros}, stored {'sparse' if sparse.issparse(data.X) else 'dense'}",
         "values": f"{data.X.min():.10g} to {data.X.max():.10g}, sum {data.X.sum():.10g}",
     }

@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from pnbench.api.running import results_root
@@ -47,6 +48,11 @@ def reproduce_all(
         raise InputError(f"{out / 'index.html'}: pnbench did not write it; choose another --out")
     files = [load_config(name, full) for name in experiments_of(papers)]
     limit = None if full else _DOWNLOAD_LIMIT
+    flags = [*["--full"] * full, *(["--out", str(out)] if out != results_root(full) else [])]
+    for index, file in enumerate(files):
+        paper = file.name.partition("/")[0]
+        command = ["pnbench", "reproduce", *["--paper", paper] * (paper in PAPERS), *flags]
+        files[index] = replace(file, command=command)
     every = [Experiment(file, plan_runs(file), out / file.name) for file in files]
     campaign = Campaign(every, settings_for(out, limit, deadline), full)
     campaign.show_plan()
@@ -57,7 +63,7 @@ def reproduce_all(
     except KeyboardInterrupt:
         warn("interrupted; finished runs are kept, and the same command does the rest")
         raise
-    own = [drawn(out / file.name) for file in files]
+    own = [drawn(out / file.name, out) for file in files]
     rendered, postponed = _with_earlier(own, out), [str(piece) for piece in campaign.waiting]
     write_atomically(out / "index.html", index_html(rendered, postponed))
     _conclude(own, postponed)
@@ -90,7 +96,7 @@ def _with_earlier(own: list[Rendered], out: Path) -> list[Rendered]:
     for name in experiments():
         if name not in found and (out / name / "manifest.json").exists():
             try:
-                found[name] = drawn(out / name)
+                found[name] = drawn(out / name, out)
             except InputError as error:
                 warn(f"left out of the index: {error}")
     return [found[name] for name in experiments() if name in found]

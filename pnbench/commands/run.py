@@ -51,7 +51,8 @@ def run_config(request: Request, **settings: Any) -> int:
 def _list_runs(planned: list[Run]) -> None:
     runs, searches = searches_in(planned)
     counts = Counter(map(search_key, runs))
+    searched = {search_key(run) for run in runs if run.method.search}
     for (dataset, variant, series), count in counts.items():
-        tuned = ", after a search" if (dataset, variant, series) in searches else ""
+        tuned = ", after a search" if (dataset, variant, series) in searched else ""
         say(f"{', '.join(filter(None, [dataset, variant]))}: {series} × {count}{tuned}")
     say(f"{len(runs)} runs" + (f", and the trials of {len(searches)} searches" if searches else ""))

@@ -9,19 +9,35 @@ from pnbench.datasets.reading import Reading
 from pnbench.datasets.spec import DatasetSpec, label_text
 
 _MOST_CLASSES = 25
+_REGRESSIONS = ("least-squares", "huber", "poisson")
 
 
-def describe(data: Dataset, spec: DatasetSpec) -> dict[str, str]:
+def describe(data: Dataset, spec: DatasetSpec, problem_type: str | None = None) -> dict[str, str]:
+    """Describe the data as a problem of this type sees them."""
     words = {"shape": "{} × {}".format(*data.X.shape) + ", a covariance" * data.is_covariance}
     if data.reading:
         words |= data.reading.in_words()
-    if data.y is not None:
+    if data.y is not None and problem_type in _REGRESSIONS and data.y.dtype.kind == "f":
+        words["targets"] = _targets(data, spec, negative="0" if problem_type == "poisson" else "−1")
+    elif data.y is not None:
         words["labels"] = _classes(data, spec)
     if data.test is not None:
         words["test"] = f"{data.test.X.shape[0]} rows"
     if data.reading and (doubts := _doubts(data.reading)):
         words["note"] = "; ".join(doubts)
     return words
+
+
+def _targets(data: Dataset, spec: DatasetSpec, negative: str) -> str:
+    if not data.is_signed:
+        span = f"from {np.min(data.y):.6g} to {np.max(data.y):.6g}"
+        return f"numbers {span}, with mean {np.mean(data.y):.4g}"
+    level = label_text(spec.threshold)
+    first, second = (
+        spec.class_names if spec.threshold is None else [f"above {level}", f"up to {level}"]
+    )
+    count = int(np.sum(data.y == 1))
+    return f"1 for {first} ({count} rows), and {negative} for {second} ({data.X.shape[0] - count})"
 
 
 def _classes(data: Dataset, spec: DatasetSpec) -> str:

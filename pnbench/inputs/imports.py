@@ -133,6 +133,12 @@ def _installed(package: str) -> tuple[str, bool] | None:
     return digest(sorted(line for line in own if ".pyc," not in line)), True
 
 
+def requirement(package: str) -> str:
+    """Return the line of a requirements file that pins an installed package, by its import name."""
+    name = min(_distributions()[package])
+    return f"{name}=={metadata.version(name)}"
+
+
 @cache
 def _distributions() -> dict[str, list[str]]:
     return dict(metadata.packages_distributions())

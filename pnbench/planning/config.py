@@ -3,24 +3,34 @@
 import json
 import os
 import re
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from pydantic import ValidationError
 
 from pnbench.errors import InputError, unknown
-from pnbench.inputs.validation import Place, PlacedError, first_finding
+from pnbench.inputs.validation import Place, PlacedError, first_finding, placed
 from pnbench.planning.document import Document, Origin
 from pnbench.planning.schema import Config
+from pnbench.planning.style_file import resolved
 from pnbench.planning.yaml_reader import read_yaml
+from pnbench.results.style import Style
 from pnbench.system.environment import user_path
 from pnbench.system.storage import slug
 
 MAX_EXTENDS = 20
 
-_OUTPUT_KEYS = frozenset(("figures", "tables", "claims"))
+_OUTPUT_KEYS = frozenset(("figures", "tables", "claims", "style"))
+
+
+class Choices(NamedTuple):
+    """The values of the flags --dataset, --solver and --add-solver."""
+
+    datasets: Sequence[str] = ()
+    solvers: Sequence[str] = ()
+    add_solvers: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
@@ -29,6 +39,9 @@ class ConfigFile:
     config: Config
     document: Document
     folder: Path
+    choices: Choices = field(default_factory=Choices)
+    #: The words of the command that runs it, if it is run by one.
+    command: Sequence[str] = ()
 
     def folder_of(self, *place: str | int) -> Path:
         """Return the folder of the file that sets a key, to which its paths are relative."""
@@ -38,6 +51,10 @@ class ConfigFile:
 def shipped_configs() -> dict[str, Path]:
     """Return the configs that can be run. Those named with an underscore are only extended."""
     return {name: path for name, path in _shipped_files().items() if path.name[0] != "_"}
+
+
+def is_shipped(path: Path) -> bool:
+    return path.resolve() in _shipped_files().values()
 
 
 def _shipped_files() -> dict[str, Path]:
@@ -66,6 +83,11 @@ def config_from_mapping(content: Mapping[str, Any], full: bool = False) -> Confi
     own.origins = dict.fromkeys(_places(own.content, ()), Origin(source))
     name = slug(str(content.get("title") or "study"))
     return _config_file(name, _extended(own, [Path(source)]), Path.cwd(), full)
+
+
+def config_from_document(name: str, document: Document) -> ConfigFile:
+    """Make a config from the content of one file, which extends no other."""
+    return ConfigFile(name, _validated(document), document, Path(document.source).parent)
 
 
 def _as_plain(value: Any) -> Any:
@@ -143,6 +165,10 @@ def _validated(document: Document) -> Config:
         config = Config.model_validate(document.content)
         if config.fill:
             config = Config.model_validate(_filled(document.content, config.fill))
+        if config.style != Style():
+            with placed(("style",)):
+                folder = Path(document.origin(("style", "matplotlib")).source).resolve().parent
+                config = config.model_copy(update={"style": resolved(config.style, folder)})
         return config.with_forms_spelled_out()
     except ValidationError as error:
         raise document.locate(first_finding(error)) from None

@@ -1,6 +1,7 @@
 """Resolving the data sets that a config or the command line names."""
 
 from collections.abc import Sequence
+from os.path import normpath
 from pathlib import Path
 from typing import Any
 
@@ -54,7 +55,7 @@ def choose_datasets(entries: list[Entry], wanted: Sequence[str]) -> list[Entry]:
 def is_known_as(entry: Entry, text: str, folder: Path) -> bool:
     if text in (entry.get("name"), entry.get("label")):
         return True
-    return "path" in entry and entry["path"] == str(_locate(text, folder))
+    return "path" in entry and normpath(entry["path"]) == normpath(_locate(text, folder))
 
 
 def _looks_like_path(text: str, folder: Path) -> bool:

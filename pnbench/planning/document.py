@@ -7,6 +7,7 @@ from pnbench.errors import InputError
 from pnbench.inputs.validation import Place, PlacedError
 from pnbench.planning.problem_spec import GroupSpec, ProblemSpec
 from pnbench.planning.schema import Config, Search
+from pnbench.results.style import Style
 from pnbench.timing.stopping import Stop
 
 #: A null may remove any of these keys, also if it is absent. A null for a mistyped key is refused.
@@ -16,6 +17,7 @@ _KEYS: dict[Place, dict[str, Any]] = {
     ("problem", "group"): GroupSpec.model_fields,
     ("search",): Search.model_fields,
     ("stop",): Stop.model_fields,
+    ("style",): Style.model_fields,
 }
 
 

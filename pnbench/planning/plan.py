@@ -21,6 +21,7 @@ from pnbench.planning.solver_choice import (
     count_methods,
     methods_from_command_line,
     methods_of,
+    names_of,
 )
 from pnbench.results.format import TRIAL
 from pnbench.solvers.registry import option_names
@@ -87,7 +88,8 @@ def plan_runs(
 ) -> list[Run]:
     """List every run of the config, with its data sets and solvers replaced by any given.
 
-    `add_solvers` join those solvers.
+    `add_solvers` join those solvers. The list ends with a trial for each case that is used for
+    tuning alone.
     """
     try:
         runs = list(_runs(file, datasets, solvers, add_solvers))
@@ -99,6 +101,7 @@ def plan_runs(
             variants = {name for run in runs for name in (run.case.group, run.case.variant)}
             has_own_scores = any(is_plugin(run.case.problem.type) for run in runs)
             file.config.check_names(labels, variants, has_own_scores, file.document.outdated)
+            file.config.check_tolerances([run.case.stop.tolerances for run in runs])
     except PlacedError as error:
         raise file.document.locate(error) from None
     return runs
@@ -121,7 +124,7 @@ def _runs(
             group += methods_from_command_line(config, "--add-solver", text, variant)
     _check_references(file, entries, methods)
     methods = choose_methods(config, methods, solvers)
-    tally, planned = Tally(), []
+    tally, planned, used = Tally(), [], set()
     for entry in choose_datasets(entries, datasets):
         place: Place = ("datasets", entries.index(entry)) if entry in entries else ("--dataset",)
         with placed(place):
@@ -140,6 +143,7 @@ def _runs(
                 tally.add(grids, repetitions * max(len(methods[index]), 1), shared)
             cases = _cases(file, entry, place, variant, ("variants", index))
             planned.append((cases, repetitions, methods[index]))
+            used.add(index)
     # The cases are made only now that all have been counted.
     for cases, repetitions, of_variant in planned:
         for case in cases:
@@ -148,6 +152,29 @@ def _runs(
                 drawn = _with_own_draw(case, repetition)
                 perturbation = _PERTURBATION * (repetition % 100) * config.perturb
                 yield from (Run(drawn, method, repetition, perturbation) for method in of_variant)
+    yield from _tuning_trials(file, entries, {index: methods[index] for index in sorted(used)})
+
+
+def _tuning_trials(
+    file: ConfigFile, entries: list[dict[str, Any]], methods: dict[int, list[Method]]
+) -> Iterator[Run]:
+    """Yield a trial for each variant's searches, on each of the data sets that they name."""
+    trials: dict[tuple[str, str, str], Run] = {}
+    for index, of_variant in methods.items():
+        variant = file.config.variants[index]
+        for method in {method.series: method for method in of_variant}.values():
+            is_own = method.search != file.config.search
+            parent: Place = (*(method.place if is_own else ()), "search", "datasets")
+            for position, given in enumerate((method.search and method.search.datasets) or []):
+                entry = anchored_dataset(given, folder := file.folder_of(*parent))
+                if given.keys() == {"name"}:
+                    # A set that the config lists too keeps its options.
+                    name = str(given["name"])
+                    entry = next((one for one in entries if is_known_as(one, name, folder)), entry)
+                for case in _cases(file, entry, (*parent, position), variant, ("variants", index)):
+                    key = repr(case.dataset), case.variant, method.series
+                    trials.setdefault(key, Run(case, method, 0).as_trial())
+    yield from trials.values()
 
 
 def _grids(
@@ -180,6 +207,12 @@ def _check_references(
             refuse_unknown_keys(variant.options, options, "option")
     if config.search and config.search.option not in options:
         raise PlacedError(("search", "option"), unknown("option", config.search.option, options))
+    if config.search and config.search.solvers and "figures" not in file.document.outdated:
+        listed = [*config.solvers, *(config.add_solvers or [])]
+        listed += [entry for variant in config.variants for entry in variant.solvers or []]
+        names = {name for entry in listed for name in names_of(entry)}
+        for name in {*config.search.solvers} - names - {method.series for method in every}:
+            raise PlacedError(("search", "solvers"), unknown("solver", name, names))
 
 
 def _cases(

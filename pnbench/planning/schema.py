@@ -2,13 +2,14 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, model_validator
 
-from pnbench.inputs.validation import Section, listed, placed
+from pnbench.inputs.validation import PlacedError, Section, listed, placed
 from pnbench.planning.grids import MAX_RUNS
 from pnbench.results.labels import former_label
 from pnbench.results.outputs import Outputs
 from pnbench.timing.stopping import Stop
+from pnbench.verdicts.claims import Names
 
 
 def _named(given: Any) -> Any:
@@ -55,12 +56,31 @@ class Variant(Section):
 
 
 class Search(Section):
-    """The grid from which each solver that has the option, and does not set it, is tuned."""
+    """The grid from which an option is tuned, and the cases on which its value is chosen."""
 
     option: str = "step"
-    values: Annotated[list[float], Field(min_length=2)]
+    values: Annotated[list[float | int], Field(min_length=2)]
     #: What the best value spends least of.
     cost: Literal["passes", "seconds", "iterations", "evaluations"] = "passes"
+    #: Whether the grid is extended at its edges, and refined around its best value.
+    refine: bool = True
+    #: Whether each case gets a value of its own, or all cases get the same.
+    scope: Literal["case", "all"] = "case"
+    #: Data sets on which the one value is chosen, in place of those that are reported.
+    datasets: Entries | None = None
+    #: Restricts a config's search to these solvers, by label or name.
+    solvers: Names = []
+
+    @model_validator(mode="before")
+    @classmethod
+    def _with_implied_scope(cls, given: Any) -> Any:
+        if not isinstance(given, dict) or not given.get("datasets"):
+            return given
+        if given.get("scope") == "case":
+            raise PlacedError(
+                ("scope",), "tuning on other `datasets` gives one value for all cases"
+            )
+        return {"scope": "all", **given}
 
 
 class Config(Outputs):
@@ -92,6 +112,10 @@ class Config(Outputs):
     race: bool = False
     #: Keys that replace those above under --full.
     full: dict[str, Any] = Field(default_factory=dict)
+
+    def as_written(self) -> dict[str, Any]:
+        """Return the keys of one file that means the same, and needs no other config."""
+        return self.model_dump(mode="json", exclude_defaults=True, exclude={"full", "fill"})
 
     def with_forms_spelled_out(self) -> "Config":
         """Return the config with one claim for each form of a solver that a claim is about.

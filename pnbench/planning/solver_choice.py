@@ -2,17 +2,19 @@
 
 import dataclasses
 import inspect
+import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, cast
 
-from pnbench.errors import InputError
+from pnbench.errors import InputError, unknown
 from pnbench.inputs.plugins import anchored, is_plugin, load_plugin
 from pnbench.inputs.validation import Place, PlacedError, placed
 from pnbench.planning.config import ConfigFile
+from pnbench.planning.dataset_choice import anchored_dataset
 from pnbench.planning.grids import Tally, describe, expand
-from pnbench.planning.schema import Config, Variant
+from pnbench.planning.schema import Config, Search, Variant
 from pnbench.planning.yaml_reader import parse_yaml
 from pnbench.results.labels import as_labelled
 from pnbench.solvers.adapters.base import Adapter
@@ -47,6 +49,8 @@ class Method:
     implementer: str = ""
     #: The git commit that its code is taken from, if that is not the working tree.
     revision: str = ""
+    #: How `searched` is chosen.
+    search: Search | None = field(default=None, repr=False)
 
     @property
     def is_added(self) -> bool:
@@ -70,13 +74,14 @@ class Method:
 
 def count_methods(config: Config) -> None:
     """Refuse solver grids that are too large over all variants, before any is expanded."""
-    tally, search = Tally(), config.search
+    tally = Tally()
     for index, variant in enumerate(config.variants):
         for place, entry in _entries(config, index, variant):
             with placed(place):
                 grid = {
                     key: value for key, value in entry.items() if key not in ("command", "files")
                 }
+                search = _taken_search(grid) or config.search
                 values = len(search.values) if search and search.option not in entry else 1
                 tally.add(grid, values, beside=(entry.get("command"), entry.get("files")))
 
@@ -90,11 +95,15 @@ def methods_of(file: ConfigFile, index: int, variant: Variant) -> list[Method]:
     return methods
 
 
+def entry_from_command_line(flag: str, text: str) -> dict[str, Any]:
+    """Parse the value of a flag: a solver's name, or an entry in YAML's inline form."""
+    return parse_yaml(text, flag).content if text.lstrip().startswith("{") else {"name": text}
+
+
 def methods_from_command_line(
     config: Config, flag: str, text: str, variant: Variant
 ) -> list[Method]:
-    """Expand the value of a flag: a solver's name, or an entry in YAML's inline form."""
-    entry = parse_yaml(text, flag).content if text.lstrip().startswith("{") else {"name": text}
+    entry = entry_from_command_line(flag, text)
     try:
         return list(_expand_solver(config, entry, Path.cwd(), (flag,), variant.options))
     except InputError as error:
@@ -118,7 +127,7 @@ def _expand_solver(
     given = {key: value for key, value in entry.items() if key not in ("name", "label")}
     if is_plugin(name) and inspect.isfunction(load_plugin(name)):
         name, given = FUNCTION, {"call": name, **given}
-    search, fixed = config.search, _taken_for_adapter(name, given, folder)
+    own_search, fixed = _taken_search(given), _taken_for_adapter(name, given, folder)
     for options, values in expand(given):
         base = name.rpartition(":")[2]
         if fixed:
@@ -128,11 +137,51 @@ def _expand_solver(
         takes, own = _option_test(name, options | fixed), options.get("options") if fixed else None
         inherited = {k: v for k, v in shared.items() if takes(k) and k not in (own or ())}
         options = inherited | options | fixed
-        if not search or search.option in (*options, *(own or ())) or not takes(search.option):
+        search = config.search
+        if own_search:
+            if own_search.option in (*given, *(own or ())):
+                cause = f"the entry sets {own_search.option}, which leaves nothing to tune"
+                raise PlacedError(("search", "option"), cause)
+            if not takes(own_search.option):
+                cause = unknown("option", own_search.option, _declared(name, options))
+                raise PlacedError(("search", "option"), cause)
+            anchored_sets = [anchored_dataset(one, folder) for one in own_search.datasets or []]
+            search = own_search.model_copy(update={"datasets": anchored_sets or None})
+        elif search and not (
+            takes(search.option)
+            and search.option not in (*options, *(own or ()))
+            and (not search.solvers or {*search.solvers} & {*names_of(entry), base, series})
+        ):
+            search = None
+        if not search:
             yield _method(name, options, series, series, None, place)
             continue
+        untuned = Method(name, options, {}, False, series, series, place=place, search=search)
         for value in sorted(set(search.values)):
-            yield _at_value(name, options, series, place, search.option, value)
+            yield with_searched(untuned, search.option, value)
+
+
+def names_of(entry: dict[str, Any]) -> list[str]:
+    """Return the name and any label of a solver's entry."""
+    return [str(entry[key]) for key in ("name", "label") if entry.get(key)]
+
+
+def is_search(value: Any) -> bool:
+    """Tell an entry's own search from an option of a user's solver that is called `search`."""
+    return isinstance(value, dict) and bool(value.keys() & {"option", "values"})
+
+
+def _taken_search(given: dict[str, Any]) -> Search | None:
+    """Remove and return the entry's own search."""
+    if not is_search(given.get("search")):
+        return None
+    with placed(("search",)):
+        search = Search.model_validate(given.pop("search"))
+        if search.solvers:
+            raise PlacedError(
+                ("solvers",), "the search in a solver's entry tunes that solver alone"
+            )
+    return search
 
 
 def _adapter(name: str) -> type[Adapter]:
@@ -164,14 +213,35 @@ def _taken_for_adapter(name: str, given: dict[str, Any], folder: Path) -> dict[s
 
 
 def with_searched(method: Method, option: str, value: float) -> Method:
-    return _at_value(method.name, method.options, method.series, method.place, option, value)
+    """Return the method with its searched option set to a value."""
+    value = int(value) if has_whole_grid(method) else float(value)
+    label = f"{method.series}, {describe({option: value})}"
+    options = method.options | {option: value}
+    tuned = _method(method.name, options, label, method.series, value, method.place)
+    return dataclasses.replace(tuned, search=method.search, revision=method.revision)
 
 
-def _at_value(
-    name: str, options: dict[str, Any], series: str, place: Place, option: str, value: float
-) -> Method:
-    label = f"{series}, {describe({option: value})}"
-    return _method(name, options | {option: value}, label, series, value, place)
+def has_whole_grid(method: Method) -> bool:
+    """Tell whether a method's search may try whole numbers only.
+
+    It may if its grid is written so, unless the solver declares the option as a real number.
+    """
+    if not (search := method.search) or any(value % 1 for value in search.values):
+        return False
+    parameter = _declared(method.name, method.options).get(search.option)
+    types = re.findall(r"\b(?:int|float)\b", str(parameter.annotation)) if parameter else []
+    if types:
+        return "float" not in types
+    is_real = parameter is not None and isinstance(parameter.default, float)
+    return not is_real and all(isinstance(value, int) for value in search.values)
+
+
+def _declared(name: str, options: dict[str, Any]) -> dict[str, inspect.Parameter]:
+    """Return the options that a solver, or the user's code that it wraps, is known to take."""
+    own = dict(inspect.signature(solver_class(name)).parameters)
+    if name not in ADAPTERS:
+        return own
+    return cast(Adapter, create_solver(name, options)).declared_parameters() | own
 
 
 def _method(name: str, options: dict[str, Any], *naming: Any) -> Method:

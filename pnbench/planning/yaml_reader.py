@@ -53,6 +53,22 @@ def parse_yaml(text: str, source: str) -> Document:
     return document
 
 
+def as_yaml(content: Any) -> str:
+    """Write plain values as YAML that `parse_yaml` reads back unchanged."""
+
+    class Dumper(yaml.SafeDumper):
+        pass
+
+    def text(dumper: Dumper, value: str) -> yaml.ScalarNode:
+        # PyYAML follows YAML 1.1, in which 1e-4 is text that needs no quotes.
+        style = '"' if _scalar(value) != value or not value.isprintable() else None
+        return dumper.represent_scalar("tag:yaml.org,2002:str", value, style)
+
+    Dumper.add_representer(str, text)
+    options: Any = {"sort_keys": False, "allow_unicode": True, "default_flow_style": None}
+    return str(yaml.dump(content, Dumper=Dumper, width=100, **options))
+
+
 def _compose_with_tabs(text: str, source: str) -> Any:
     """Parse YAML, trying several widths for any tabs, which YAML itself forbids."""
     for width in (2, 4) if "\t" in text else ():

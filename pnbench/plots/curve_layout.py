@@ -8,6 +8,7 @@ from pnbench.numerics.arrays import Vector
 from pnbench.plots.curve_data import ERRORS, LOGARITHMIC, Curve, floor_of, median_curve, x_limit
 from pnbench.plots.style import BOUND
 from pnbench.results.csv_files import to_csv
+from pnbench.results.format import RunRecord
 from pnbench.results.outputs import Curves, selects
 from pnbench.results.reading import Panel, Results
 from pnbench.verdicts.claims import Bound
@@ -73,29 +74,49 @@ def _plot(results: Results, panel: Panel, x: str, y: str, log_x: bool) -> Plot |
     if not drawn:
         return None
     curves = [curve for _, curve in drawn]
-    right = max(curve.x[-1] for curve in curves) if log_x else x_limit(curves, y)
+    right = max(curve.x[-1] for curve in curves)
+    # A bound is judged at every iteration, so all of them are shown.
+    bound = _bound(results, panel, y, float(right)) if x == "iterations" else None
+    if not (log_x or bound):
+        right = x_limit(curves, y)
     log_x = bool(log_x and right > 0)
     lines = []
     for turn, (series, curve) in enumerate(drawn):
         record, shown = series.record, _within_axis(curve, log_x)
-        beside = (median_curve(one, x, y) for one in panel.neighbours[record.label])
+        is_tuned_here = record.search and record.search.scope == "case"
+        around = (
+            panel.neighbours[record.label] if is_tuned_here and results.style.neighbours else []
+        )
+        beside, label = (median_curve(one, x, y) for one in around), results.label_of(record.series)
         lines.append(
             Line(
                 record.series,
-                record.series + (" (sampled by reruns)" if record.sampled else ""),
+                f"{label} (sampled by reruns)"
+                if record.sampled and label == record.series
+                else label,
                 shown,
                 _marker_positions(np.log(shown.x) if log_x else shown.x[shown.x <= right], turn),
                 [_within_axis(one, log_x) for one in beside if one],
             )
         )
-    if x == "iterations" and (bound := _bound(results, panel, y, float(right))):
+    if bound:
         lines.append(Line(BOUND, BOUND, bound, [], []))
         curves.append(Curve(bound.x[:1], bound.y[:1]))
-    searched = [f"{s.record.searched:g}" for s, _ in drawn if s.record.searched is not None]
-    option = (results.manifest.config.get("search") or {}).get("option", "value")
-    best = [f"best {option} of each: {', '.join(searched)}"] if searched else []
+    best = _best_values(results, [series.record for series, _ in drawn])
     ranges = _x_range(lines, float(right), log_x), _y_range(panel, curves, y, right)
     return Plot([panel.title, *best], x, y, log_x, *ranges, lines)
+
+
+def _best_values(results: Results, records: list[RunRecord]) -> list[str]:
+    """Word the values that were chosen for this case, if there are any."""
+    tuned = [
+        (one, one.search.option) for one in records if one.search and one.search.scope == "case"
+    ]
+    if len(tuned) == len(records) and len({option for _, option in tuned}) == 1:
+        values = ", ".join(f"{one.searched:g}" for one in records)
+        return [f"best {tuned[0][1]} of each: {values}"]
+    words = [f"{results.label_of(one.series)}: {option} {one.searched:g}" for one, option in tuned]
+    return ["; ".join(words)] if words else []
 
 
 def _bound(results: Results, panel: Panel, y: str, right: float) -> Curve | None:

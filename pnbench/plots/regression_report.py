@@ -12,7 +12,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from pnbench.plots.style import RC, axis_name, finish, panel_grid
+from pnbench.plots.canvas import finish, panel_grid
+from pnbench.plots.style import RC, axis_name
 from pnbench.results.baseline import Extract
 from pnbench.system.storage import slug, write_atomically
 from pnbench.system.terminal import printable

@@ -2,17 +2,17 @@
 
 import textwrap
 import zlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
-from matplotlib.axes import Axes
+from matplotlib import RcParams, rcParams, rcParamsDefault
 from matplotlib.colors import to_hex, to_rgb
-from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
+from matplotlib.style import library
 
 from pnbench.results.format import RunRecord
 from pnbench.results.labels import AUTHORS, FITTED, PRINTED, REPAIR
 from pnbench.results.reading import Results
+from pnbench.results.style import SolverStyle, Style
 from pnbench.system.terminal import printable
 
 # Okabe and Ito's and Tol's colour-blind-safe hues. Markers differ too, for print in grey.
@@ -57,6 +57,11 @@ _LOOKS_BY_OPTION: dict[str, tuple[str, dict[Any, tuple[str, str]]]] = {
 }
 _OWN_COLOURS = ("#555555", "#aa4499", "#117733", "#cc6677")
 _DASHES = ((), (4, 1.5), (1, 1.2), (5, 1.2, 1, 1.2), (8, 2), (4, 1, 1, 1, 1, 1))
+_NAMED_DASHES = {
+    **dict.fromkeys(("--", "dashed"), _DASHES[1]),
+    **dict.fromkeys((":", "dotted"), _DASHES[2]),
+    **dict.fromkeys(("-.", "dashdot"), _DASHES[3]),
+}
 _FORM_DASHES = {AUTHORS: (), PRINTED: _DASHES[1], REPAIR: _DASHES[2], FITTED: _DASHES[3]}
 
 #: The name of the line that shows a claimed bound.
@@ -64,14 +69,21 @@ BOUND = "the claimed bound"
 
 RC: Any = {
     "font.size": 9,
-    "axes.titlesize": 9,
+    "axes.titlesize": "medium",
+    "figure.titlesize": "medium",
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.grid": True,
     "grid.color": "#e6e6e6",
     "grid.linewidth": 0.6,
+    "lines.linewidth": 1.3,
+    "lines.markersize": 4.5,
     "legend.frameon": False,
+    "legend.handlelength": 2.8,
+    "legend.columnspacing": 1.4,
+    # Journals refuse the Type 3 fonts that matplotlib embeds by default.
     "pdf.fonttype": 42,
+    "ps.fonttype": 42,
     "savefig.dpi": 160,
 }
 AXIS_NAMES = {
@@ -89,29 +101,59 @@ AXIS_NAMES = {
 }
 
 
+def settings_of(style: Style) -> Any:
+    """Return the rcParams to draw with: ours, then the user's own, then the style's."""
+    settings = {key: value for key, value in RC.items() if rcParams[key] == rcParamsDefault[key]}
+    sheet = style.matplotlib
+    settings |= RcParams(library.get(sheet, {}) if isinstance(sheet, str) else sheet)
+    settings.pop("backend", None)
+    if style.font_size:
+        settings["font.size"] = style.font_size
+    if settings.get("font.family") == ["serif"]:
+        settings.setdefault("mathtext.fontset", "dejavuserif")
+    return settings
+
+
 @dataclass(frozen=True)
 class LineStyle:
     colour: str
     marker: str
     dashes: tuple[float, ...]
     is_filled: bool
+    #: The name of the dashes, if a style has named them.
+    linestyle: str | None = None
+    width: float | None = None
 
     def line(self, **overrides: Any) -> dict[str, Any]:
+        """Return the keywords for matplotlib's `plot`."""
         return {
             "color": self.colour,
             "marker": self.marker,
-            "linestyle": (0, self.dashes) if self.dashes else "-",
+            "linestyle": self.linestyle or ((0, self.dashes) if self.dashes else "-"),
             "markerfacecolor": self.colour if self.is_filled else "white",
-            "markersize": 7 if self.marker in "*1234+" else 4.5,
-            "linewidth": 1.3,
+            "markersize": rcParams["lines.markersize"] * (1.55 if self.marker in "*1234+" else 1),
+            "linewidth": self.width or rcParams["lines.linewidth"],
         } | overrides
+
+    def changed_by(self, own: SolverStyle) -> "LineStyle":
+        changes: dict[str, Any] = {"width": own.linewidth}
+        if own.color is not None:
+            changes["colour"] = to_hex(own.color)
+        if own.marker is not None:
+            changes["marker"] = own.marker
+        if isinstance(own.linestyle, str):
+            changes |= {"linestyle": own.linestyle, "dashes": _NAMED_DASHES.get(own.linestyle, ())}
+        elif own.linestyle:
+            changes["dashes"] = tuple(own.linestyle) * (1 + len(own.linestyle) % 2)
+        return replace(self, **changes)
 
 
 def line_styles(results: Results) -> dict[str, LineStyle]:
     """Return each series' line style, which is the same in every experiment.
 
     The method decides the colour and the marker, and the form in its label the dashes. Further
-    settings of one solver differ in shade and dashes, by their order in the config.
+    settings of one solver differ in shade and dashes, by their order in the config. The config's
+    style has the last word.
     """
     styles = {BOUND: LineStyle("#777777", "", _DASHES[4], True)}
     for run in results.manifest.runs:
@@ -127,7 +169,9 @@ def line_styles(results: Results) -> dict[str, LineStyle]:
             ]
             unused = (style for style in candidates if style not in styles.values())
             styles[run.series] = next(unused, candidates[0])
-    return styles
+    return styles | {
+        name: styles[name].changed_by(own) for name, own in results.solver_styles.items()
+    }
 
 
 def _look(run: RunRecord) -> tuple[str, str]:
@@ -154,27 +198,3 @@ def axis_name(measure: str) -> str:
 def plain(text: str, width: int = 48) -> str:
     """Wrap a user's text, and keep matplotlib from reading it as mathematics."""
     return textwrap.fill(printable(text), width, max_lines=4).replace("$", r"\$")
-
-
-def panel_grid(count: int, columns: int) -> tuple[Figure, list[Axes]]:
-    columns = min(count, columns)
-    rows = -(-count // columns)
-    figure = Figure(figsize=(max(3.5 * columns, 5.2), 2.9 * rows), layout="constrained")
-    return figure, [figure.add_subplot(rows, columns, index + 1) for index in range(count)]
-
-
-def finish(figure: Figure, title: str, legend: dict[str, dict[str, Any]]) -> Figure:
-    """Add the title above, and the legend below the panels, where it covers nothing."""
-    width, height = figure.get_size_inches()
-    if title:
-        figure.suptitle(plain(title, int(13 * width)), fontsize=10)
-        height += 0.25
-    if legend:
-        labels = [plain(label, 60) for label in legend]
-        widest = min(max(map(len, labels)), 60)
-        columns = max(1, min(len(labels), int(width / (0.75 + 0.068 * widest))))
-        handles = [Line2D([], [], **line) for line in legend.values()]
-        figure.legend(handles, labels, loc="outside lower center", ncols=columns, handlelength=3)
-        height += 0.2 * -(-len(labels) // columns) + 0.1
-    figure.set_size_inches(width, height)
-    return figure

@@ -37,6 +37,8 @@ class Sheet:
     #: How many leading columns name the row.
     keys: int
     notes: list[str] = field(default_factory=list)
+    #: If the last key names a measure: how many consecutive rows differ only in that.
+    measures: int = 0
 
     def caption(self, mark: str = "Bold") -> str:
         """Return the table's notes, for a format that shows a row's best value by `mark`."""
@@ -68,11 +70,13 @@ def tolerance_sheet(results: Results, spec: ToleranceTable) -> Sheet | None:
             for measure in spec.measures:
                 keys = [
                     *([panel.title] if names_case else []),
-                    _tolerance_text(tolerance),
-                    _ROW_NAMES.get(measure, axis_name(measure)),
+                    tolerance_text(tolerance),
+                    _ROW_NAMES.get(measure, axis_name(measure)).removesuffix(" (s)" * spec.ratios),
                 ]
                 cells = [_cell(results, by_name.get(c), measure, tolerance, spec) for c in columns]
                 scores = [_score(by_name.get(c), measure, tolerance, spec) for c in columns]
+                if spec.ratios:
+                    cells = _ratios([by_name.get(c) for c in columns], scores, measure, tolerance)
                 rows.append([*map(Cell, keys), *_with_best(cells, scores)])
     keys = [
         *(["Case"] if names_case else []),
@@ -81,10 +85,23 @@ def tolerance_sheet(results: Results, spec: ToleranceTable) -> Sheet | None:
     ]
     title = ": ".join(filter(None, [spec.title, "" if names_case else panels[0].title]))
     notes = _notes(results, panels, [row[len(keys) :] for row in rows], spec)
-    return Sheet(spec.name, title, keys + columns, rows, len(keys), notes)
+    header = [*keys, *map(results.label_of, columns)]
+    return Sheet(spec.name, title, header, rows, len(keys), notes, len(spec.measures))
 
 
-def _tolerance_text(tolerance: float | None) -> str:
+def _ratios(
+    row: list[Series | None], scores: list[float], measure: str, tolerance: float | None
+) -> list[Cell]:
+    """Return each median over the least of the row. A score of NaN means that there is none."""
+    values = [
+        series.median(measure, tolerance) if series and math.isfinite(score) else score
+        for series, score in zip(row, scores, strict=True)
+    ]
+    least = min((value for value in values if 0 < value < math.inf), default=math.nan)
+    return [Cell("missed" if value == math.inf else number(value / least)) for value in values]
+
+
+def tolerance_text(tolerance: float | None) -> str:
     """Write a tolerance with all its digits, and below a thousandth with an exponent."""
     if tolerance is None:
         return "end"
@@ -152,7 +169,9 @@ def _notes(
     if (count := max(len(series.runs) for series in every)) > 1:
         runs = "; ".join([f"{count} runs", *_fewer_runs(panels, count)])
         notes.append(f"{'Mean ± standard deviation' if spec.spread else 'Median'} of {runs}.")
-    if any(cell.published for row in rows for cell in row):
+    if spec.ratios:
+        notes.append("Each median is divided by the least in its row.")
+    elif any(cell.published for row in rows for cell in row):
         notes.append("In brackets: the paper's values; those times are from the authors' machine.")
     elif results.outputs.published and not any(
         table.dataset == panel.case.source
@@ -191,6 +210,8 @@ def _fewer_runs(panels: list[Panel], most: int) -> list[str]:
 
 def dataset_sheet(results: Results, spec: DatasetTable) -> Sheet | None:
     cases = {case.dataset: case for case in results.manifest.cases.values()}
+    if not any(case.facts for case in cases.values()):
+        return None
     rows = [
         [Cell(name)]
         + [Cell(str(case.facts.get(key) or "–")) for key in ("features", "samples", "nonzeros")]
@@ -225,12 +246,12 @@ def speed_sheet(results: Results, spec: SpeedTable) -> Sheet | None:
     with np.errstate(divide="ignore"):
         mean = float(np.exp(np.mean(np.log(ratios))))
     rows.append([*map(Cell, ["geometric mean", *[""] * len(columns), number(mean)])])
-    note = (
-        f"Median seconds to the tightest tolerance. Ratio: the fastest other solver over {spec.of}."
-    )
+    name = results.label_of(spec.of)
+    note = f"Median seconds to the tightest tolerance. Ratio: the fastest other solver over {name}."
     # The median is a note, since the rows are part of the released format.
     median = f"The median ratio is {number(float(np.median(ratios)))}."
-    return Sheet(spec.name, spec.title, ["Case", *columns, "Ratio"], rows, 1, [note, median])
+    header = ["Case", *map(results.label_of, columns), "Ratio"]
+    return Sheet(spec.name, spec.title, header, rows, 1, [note, median])
 
 
 def optima_sheet(results: Results) -> Sheet | None:
@@ -248,30 +269,6 @@ def optima_sheet(results: Results) -> Sheet | None:
     note = "Certified to: the duality gap at the reference point, relative to F*."
     cells = [[*map(Cell, row)] for row in rows.values()]
     return Sheet("optima", "Reference optima", header, cells, 2, [note]) if rows else None
-
-
-def search_sheet(results: Results) -> Sheet | None:
-    search = results.manifest.config.get("search")
-    rows = [
-        [
-            *map(Cell, [panel.title, one.record.series, f"{one.record.searched:g}"]),
-            Cell("yes" if len(panel.neighbours[one.record.label]) < 2 else "no"),
-            Cell(", ".join(f"{t.record.searched:g}" for t in panel.tried[one.record.label])),
-        ]
-        for panel in results.panels()
-        for one in panel.series
-        if one.record.searched is not None
-    ]
-    if not search or not rows:
-        return None
-    rule = (
-        f"Best: the least {search['cost']} to the tightest tolerance; if none gets there, the "
-        "lowest final objective."
-    )
-    if results.manifest.trials:
-        rule += " The trials had a seed of their own, and no result counts them."
-    header = ["Case", "Solver", f"Best {search['option']}", "At the grid's edge", "Tried"]
-    return Sheet("search", "Search", header, rows, 2, [rule])
 
 
 def verdict_sheet(verdicts: list[Verdict]) -> Sheet:

@@ -2,8 +2,19 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
+from itertools import groupby
 
-from pnbench.plots.table_data import Sheet
+from pnbench.plots.table_data import Cell, Sheet
+
+_SHORT_NAMES = {
+    "iterations": "iter.",
+    "inner iterations": "inner iter.",
+    "evaluations": "eval.",
+    "passes over the data": "passes",
+    "time per iteration (s)": "time/iter. (s)",
+    "peak memory (MB)": "memory (MB)",
+}
 
 
 def body(sheet: Sheet) -> list[list[str]]:
@@ -16,6 +27,27 @@ def body(sheet: Sheet) -> list[list[str]]:
         ]
         for index, row in enumerate(rows)
     ]
+
+
+def by_case(sheet: Sheet) -> list[tuple[str, Sheet]]:
+    """Split a table by case if cases have several rows, so that their names need no column."""
+    cases = [(case, [*rows]) for case, rows in groupby(sheet.rows, lambda row: row[0].text)]
+    if sheet.header[0] != "Case" or sheet.keys < 2 or len(cases) == len(sheet.rows):
+        return [("", sheet)]
+    rest = replace(sheet, header=sheet.header[1:], keys=sheet.keys - 1)
+    return [(case, replace(rest, rows=[row[1:] for row in rows])) for case, rows in cases]
+
+
+def with_short_measures(sheet: Sheet) -> Sheet:
+    """Abbreviate the names of the measures, which every row repeats."""
+    if not sheet.measures:
+        return sheet
+    at = sheet.keys - 1
+    rows = [
+        [*row[:at], Cell(_SHORT_NAMES.get(row[at].text, row[at].text)), *row[at + 1 :]]
+        for row in sheet.rows
+    ]
+    return replace(sheet, rows=rows)
 
 
 def column_groups(sheet: Sheet, widths: Sequence[float], room: float) -> list[list[int]]:

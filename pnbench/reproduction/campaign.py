@@ -95,7 +95,7 @@ class Campaign:
                 piece.experiment.publish()
                 to_come = (other for other in self._agenda.planned if other in self.waiting)
                 if all(other.experiment is not piece.experiment for other in to_come):
-                    drawn(piece.experiment.folder)
+                    drawn(piece.experiment.folder, settings.shared)
                 say(f"== {piece}: done in {time.monotonic() - began:.0f} s")
 
     def _seconds_left(self) -> float:

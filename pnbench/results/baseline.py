@@ -169,12 +169,11 @@ def read_baseline(folder: Path) -> dict[Key, Extract]:
 
 def with_todays_choices(baseline: dict[Key, Extract], results: Results) -> dict[Key, Extract]:
     """Relabel the baseline's tuned runs, so that they are compared with today's choices."""
-    option = (results.manifest.config.get("search") or {}).get("option")
     runs = results.manifest.runs if results.manifest.trials else []
     chosen = {
-        _key(vars(run) | {"label": f"{run.series}, {option}"}): _key(vars(run))
+        _key(vars(run) | {"label": f"{run.series}, {run.search.option}"}): _key(vars(run))
         for run in runs
-        if run.searched is not None
+        if run.search
     }
     grids: dict[Key, list[Extract]] = {}
     for key, one in baseline.items():

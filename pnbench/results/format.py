@@ -1,6 +1,7 @@
 """The records in a results folder."""
 
 import math
+import re
 from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias
 
@@ -10,6 +11,10 @@ LEFT_FOR_LATER = "the time allowed was spent; repeat the command to go on"
 FORMAT_VERSION = 1
 #: The repetition of a search's trials, which have a seed and a draw of the data of their own.
 TRIAL = -1
+#: The folder, within a results folder, of all that a rerun needs.
+RERUN = "rerun"
+STORED_CONFIG = f"{RERUN}/config.yaml"
+STORED_CONFIG_HEAD = "# pnbench wrote this config for `pnbench run DIR --out OTHER`."
 
 Status: TypeAlias = Literal["converged", "budget", "stalled", "diverged", "failed", "skipped"]
 #: One iterate of a trace: the columns below, and any scores of the problem's own.
@@ -20,6 +25,7 @@ TRACE_COLUMNS = (
     *("objective", "residual", "gap", "nonzeros"),
 )
 
+_MISSING_PACKAGE = re.compile(r"needs (?:R with )?(?:the package )?([\w.]+): .*\binstall\b")
 # An objective is itself computed to a few units in the last place.
 _ROUNDING = 1e-15
 BOUND_ROUNDING = 1e-12
@@ -116,6 +122,15 @@ class CaseRecord(BaseModel):
         return self.reference.accuracy if self.reference else None
 
 
+class Tuning(BaseModel):
+    """How a search chose the value of an option. The fields are those of a config's `search`."""
+
+    option: str = "step"
+    cost: str = "passes"
+    scope: str = "case"
+    refine: bool = True
+
+
 class RunRecord(BaseModel):
     case: str
     dataset: str
@@ -124,6 +139,7 @@ class RunRecord(BaseModel):
     label: str
     series: str
     searched: float | None
+    search: Tuning | None = None
     options: dict[str, Any]
     repetition: int
     sampled: bool
@@ -183,6 +199,12 @@ class RunRecord(BaseModel):
         return self.status == "skipped" and self.out_of_time
 
     @property
+    def missing_package(self) -> str | None:
+        """Return the name of the package for want of which the run was skipped, if it was."""
+        found = _MISSING_PACKAGE.search(self.reason) if self.status == "skipped" else None
+        return found[1] if found else None
+
+    @property
     def has_iterations(self) -> bool:
         """Tell whether the trace's `iterations` are the solver's own."""
         return not self.sampled or self.counts_reruns is False
@@ -193,6 +215,27 @@ class RunRecord(BaseModel):
         if self.random is not None:
             return self.random
         return "batch_size" in self.options or self.options.get("order", "cyclic") != "cyclic"
+
+
+class Recipe(BaseModel):
+    """What it takes, beside the stored config, to run a study again from its results folder."""
+
+    #: The hashes of the stored files, by their paths within the results folder.
+    files: dict[str, str]
+    #: The command's choices. A number is a position in the config, and a text is a label there.
+    datasets: list[int | dict[str, Any]] = Field(default_factory=list)
+    solvers: list[str | dict[str, Any]] = Field(default_factory=list)
+    add_solvers: list[dict[str, Any]] = Field(default_factory=list)
+    #: The inherited keys that may name solvers or variants which the config has replaced.
+    outdated: list[str] = Field(default_factory=list)
+    #: The folder to which the stored config's data files were relative.
+    data_folder: str = ""
+    #: Folders within the results folder, for code that was found through Python's import path, or
+    #: that opened files.
+    import_path: list[str] = Field(default_factory=list)
+    working_folder: str | None = None
+    #: The user's files that were too large to store.
+    left_out: list[str] = Field(default_factory=list)
 
 
 class Manifest(BaseModel):
@@ -214,6 +257,18 @@ class Manifest(BaseModel):
     runs: list[RunRecord] = Field(default_factory=list)
     #: The runs by which searches chose their values. No summary or verdict counts them.
     trials: list[RunRecord] = Field(default_factory=list)
+    #: The words of a command that does whatever the study still lacks.
+    command: list[str] = Field(default_factory=list)
+    #: Releases up to 0.3.0 stored none.
+    recipe: Recipe | None = None
+
+    @model_validator(mode="after")
+    def _with_each_runs_search(self) -> "Manifest":
+        """Fill in the tuned runs of releases up to 0.3.0, whose one search was the config's."""
+        for run in self.runs_and_trials:
+            if run.searched is not None and run.search is None:
+                run.search = Tuning.model_validate(self.config.get("search") or {})
+        return self
 
     @property
     def runs_and_trials(self) -> list[RunRecord]:

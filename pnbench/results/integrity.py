@@ -12,12 +12,13 @@ def damaged_file(folder: Path, record: RunRecord) -> Path | None:
         (record.trace, record.trace_hash),
         (record.solution, record.solution_hash),
     ):
-        if name and not _is_as_stored(folder / name, expected):
+        if name and not is_as_stored(folder / name, expected):
             return folder / name
     return None
 
 
-def _is_as_stored(path: Path, expected: str | None) -> bool:
+def is_as_stored(path: Path, expected: str | None) -> bool:
+    """Tell whether a file exists, and has the expected SHA-256 hash if there is one."""
     if not path.is_file():
         return False
     content = path.read_bytes()

@@ -1,5 +1,6 @@
-"""The labels of a solver's forms in the shipped configs, and those that they had before 0.3.0."""
+"""Solvers' labels: a style's, the shipped configs' forms, and those from before 0.3.0."""
 
+import re
 from collections.abc import Collection
 
 #: A label may end in one of these, in parentheses, to say which form of an algorithm it is.
@@ -16,6 +17,27 @@ _EXCEPTIONS = {
     f"FISTA ({AUTHORS})": f"FISTA ({AUTHORS})",
     f"LHAC ({PRINTED})": "LHAC",
 }
+
+
+#: Mathematics in a style's label. As in pandoc, a price or two in dollars is none.
+MATHEMATICS = re.compile(r"\$(?!\s)([^$]+)(?<!\s)\$(?!\d)")
+
+
+class Label(str):
+    """A style's label as plain text, with its `source`, in which $…$ is mathematics."""
+
+    source: str
+
+    def __new__(cls, source: str) -> "Label":
+        label = super().__new__(cls, MATHEMATICS.sub(_as_text, source))
+        label.source = source
+        return label
+
+
+def _as_text(found: re.Match[str]) -> str:
+    from pylatexenc.latex2text import LatexNodes2Text  # Few labels need it.
+
+    return str(LatexNodes2Text(strict_latex_spaces="based-on-source").latex_to_text(found[1]))
 
 
 def form_of(label: str) -> str:

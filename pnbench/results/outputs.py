@@ -1,6 +1,7 @@
 """How a config describes its figures, its tables, and what its paper published and claims."""
 
 from collections.abc import Collection, Iterator
+from pathlib import PurePath
 from typing import Annotated, Literal, Self, TypeVar
 
 from pydantic import BeforeValidator, Field
@@ -9,6 +10,7 @@ from pnbench.errors import unknown
 from pnbench.inputs.validation import Place, PlacedError, Section, listed
 from pnbench.results.format import TRACE_COLUMNS
 from pnbench.results.labels import as_labelled
+from pnbench.results.style import Style, keys_for
 from pnbench.system.storage import slug
 from pnbench.verdicts.claims import Claim, Names
 
@@ -66,6 +68,8 @@ class Scaling(Output):
 class Profile(Output):
     kind: Literal["profile"]
     measure: Cost = "seconds"
+    #: By default each of a case's tolerances is a problem of its own.
+    tolerance: Annotated[float, Field(ge=0)] | None = None
 
 
 class Weights(Output):
@@ -84,6 +88,8 @@ class ToleranceTable(Output):
     measures: Names = ["iterations", "seconds"]
     #: Mean and standard deviation over the repetitions, in place of the median.
     spread: bool = False
+    #: Each value as a multiple of the least in its row.
+    ratios: bool = False
 
 
 class DatasetTable(Output):
@@ -129,6 +135,7 @@ class Outputs(Section):
     notes: Names = []
     figures: list[Figure] | None = None
     tables: list[Table] | None = None
+    style: Style = Style()
     published: list[Published] = []
     #: The catalogued sets that the paper used here, or the labels of those made by its recipe.
     paper_data: Names = []
@@ -161,11 +168,23 @@ class Outputs(Section):
                 for name in listed(getattr(selection, key, [])):
                     if name not in valid[kind] and not (kind == "measure" and has_own_scores):
                         raise PlacedError((*place, key), unknown(kind, name, valid[kind]))
+        known = {key for name in solvers for key in keys_for(name, PurePath(name).name)}
+        for name in self.style.solvers if "style" not in exempt else ():
+            if name not in known:
+                raise PlacedError(("style", "solvers", name), unknown("solver", name, solvers))
         for key in ("figures", "tables"):
             names = [slug(output.name) for output in getattr(self, key) or []]
             for index, name in enumerate(names):
                 if name in names[:index]:
                     raise PlacedError((key, index, "name"), "an earlier one has this file name")
+
+    def check_tolerances(self, of_cases: list[list[float]]) -> None:
+        """Refuse a profile at a tolerance that is tighter than the one at which all runs stop."""
+        tightest = min(min(tolerances, default=0) for tolerances in of_cases)
+        for index, figure in enumerate(self.figures or []):
+            if isinstance(figure, Profile) and (figure.tolerance or tightest) < tightest:
+                cause = f"every run stops at {tightest:g}; add this one to stop.tolerances"
+                raise PlacedError(("figures", index, "tolerance"), cause)
 
     def relabelled(self, labels: Collection[str]) -> Self:
         """Return a copy that names each solver by the spelling that is among these labels."""

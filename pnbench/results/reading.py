@@ -1,5 +1,6 @@
 """Reading a results folder, and selecting series of runs from it."""
 
+import copy
 import json
 import math
 from collections.abc import Sequence
@@ -15,9 +16,11 @@ from pnbench.errors import InputError
 from pnbench.inputs.validation import first_finding
 from pnbench.numerics.arrays import Vector
 from pnbench.results.csv_files import read_trace
-from pnbench.results.format import FORMAT_VERSION, CaseRecord, Manifest, Row, RunRecord
+from pnbench.results.format import FORMAT_VERSION, CaseRecord, Manifest, Row, RunRecord, Tuning
 from pnbench.results.integrity import damaged_file
+from pnbench.results.labels import Label
 from pnbench.results.outputs import Outputs, Selection, selects
+from pnbench.results.style import SolverStyle, Style
 from pnbench.results.summary import summarise, summarise_at
 
 #: Measures that accumulate, so that a run which missed a tolerance has only a lower bound.
@@ -111,6 +114,24 @@ class Results:
             raise InputError(f"{path}: {first_finding(error)}") from None
         if any(run.case not in self.manifest.cases for run in self.manifest.runs_and_trials):
             raise InputError(f"{path}: a run belongs to no case")
+        self.style = self.outputs.style
+
+    def in_style(self, style: Style) -> "Results":
+        """Return the same results, as far as they have been read, with all that `style` sets."""
+        other = copy.copy(self)
+        other.style = self.style.under(style)
+        vars(other).pop("solver_styles", None)
+        return other
+
+    @cached_property
+    def solver_styles(self) -> dict[str, SolverStyle]:
+        """The style's changes to each series."""
+        return self.style.of_solvers({run.series: run.solver for run in self.manifest.runs})
+
+    def label_of(self, series: str) -> str:
+        """Return the name under which figures, tables and the report show a series."""
+        style = self.solver_styles.get(series)
+        return Label(style.label) if style and style.label else series
 
     @cached_property
     def runs(self) -> list[StoredRun]:
@@ -201,10 +222,10 @@ class Results:
         grids: dict[str, list[Series]] = {}
         for one in series:
             grids.setdefault(one.record.series, []).append(one)
-        cost = (self.manifest.config.get("search") or {}).get("cost", "passes")
         chosen, neighbours, tried = [], {}, {}
         for name, grid in grids.items():
-            best = min(grid, key=lambda one: search_rank(one, cost)) if grid[1:] else grid[0]
+            search = grid[0].record.search or Tuning()
+            best = min(grid, key=lambda one: search_rank(one, search.cost)) if grid[1:] else grid[0]
             record = best.record
             trials = self._trials.get((record.dataset, record.variant, name), grid)
             trials = sorted(trials, key=lambda one: one.record.searched or 0)

@@ -13,11 +13,23 @@ from filelock import FileLock, Timeout
 from pnbench.errors import InputError
 from pnbench.numerics.arrays import Vector
 from pnbench.results.csv_files import read_trace, records_to_csv
-from pnbench.results.format import FORMAT_VERSION, TRACE_COLUMNS, Manifest, Row, RunRecord
+from pnbench.results.format import (
+    FORMAT_VERSION,
+    RERUN,
+    STORED_CONFIG,
+    STORED_CONFIG_HEAD,
+    TRACE_COLUMNS,
+    Manifest,
+    Row,
+    RunRecord,
+)
 from pnbench.results.integrity import damaged_file
 from pnbench.results.summary import SUMMARY_COLUMNS, summarise
 from pnbench.system.storage import write_atomically, write_together
 from pnbench.system.terminal import warn
+
+#: The content of a file, and whether it is executable.
+StoredFile = tuple[bytes, bool]
 
 
 def lock_folder(folder: Path) -> FileLock:
@@ -46,7 +58,10 @@ class Store:
 
     def claim(self, manifest: Manifest) -> None:
         """Mark the folder as ours, unless that would replace somebody else's files."""
-        path = self.folder / "manifest.json"
+        path, config = self.folder / "manifest.json", self.folder / STORED_CONFIG
+        is_ours = config.is_file() and STORED_CONFIG_HEAD.encode() in config.read_bytes()
+        if config.parent.exists() and not is_ours and not (self.folder / ".runs").is_dir():
+            raise InputError(f"{config.parent}: pnbench did not write it; choose another --out")
         with suppress(OSError, ValueError, KeyError, TypeError):
             version = json.loads(path.read_bytes())["format_version"]
             if version <= FORMAT_VERSION:
@@ -68,6 +83,19 @@ class Store:
         if not path.exists():
             write_atomically(path, record.model_dump_json(indent=1))
         return record, read_trace(self.folder / record.trace)
+
+    def stems(self) -> list[str]:
+        """List the names of the stored runs, first those that the manifest has."""
+        published = (Path(trace).stem for trace in self._published if trace)
+        others = sorted(path.stem for path in (self.folder / ".runs").glob("*.json"))
+        return list(dict.fromkeys([*published, *others]))
+
+    def copy(self, stem: str, record: RunRecord, rows: list[Row]) -> RunRecord:
+        """Store one of this folder's runs under another name too, with its solution and log."""
+        solution = np.load(self.folder / record.solution) if record.solution else None
+        log = self.folder / "logs" / f"{Path(str(record.trace)).stem}.log"
+        output = log.read_bytes() if log.is_file() else b""
+        return self.save(stem, record.model_copy(update={"log": None}), rows, solution, output)
 
     @cached_property
     def _published(self) -> dict[str | None, RunRecord]:
@@ -104,7 +132,14 @@ class Store:
         write_atomically(self.folder / ".runs" / f"{stem}.json", record.model_dump_json(indent=1))
         return record
 
-    def publish(self, manifest: Manifest, traces: list[list[Row]]) -> None:
+    def publish(
+        self,
+        manifest: Manifest,
+        traces: list[list[Row]],
+        files: dict[str, StoredFile] | None = None,
+    ) -> None:
+        """Write the summary, the manifest, and the files that its recipe lists."""
+        self._replace_recipe(files or {})
         summary = [
             row
             for run, trace in zip(manifest.runs, traces, strict=True)
@@ -117,6 +152,21 @@ class Store:
             }
         )
         self._remove_superseded(manifest)
+
+    def _replace_recipe(self, files: dict[str, StoredFile]) -> None:
+        """Write the files for a rerun, and remove those that the last study stored."""
+        earlier: list[str] = []
+        with suppress(OSError, ValueError, KeyError, TypeError):
+            earlier = [*json.loads((self.folder / "manifest.json").read_bytes())["recipe"]["files"]]
+        for name in set(earlier) - set(files):
+            if (path := self.folder / name).resolve().is_relative_to(self.folder.resolve() / RERUN):
+                path.unlink(missing_ok=True)
+        for name, (content, is_executable) in files.items():
+            path = self.folder / name
+            if not path.is_file() or path.read_bytes() != content:
+                write_atomically(path, content)
+            if is_executable:
+                path.chmod(path.stat().st_mode | 0o111)
 
     def _remove_superseded(self, manifest: Manifest) -> None:
         """Delete our own earlier versions of the runs that have been redone."""

@@ -4,10 +4,12 @@ import math
 
 from pnbench.results.format import TRACE_COLUMNS, CaseRecord, Row, RunRecord, meets
 
+_WEIGHTS = ("l1", "l2", "tv", "group")
 SUMMARY_COLUMNS = (
     *("dataset", "solver", "label", "repetition", "tolerance", "status"),
     *TRACE_COLUMNS,
     *("variant", "peak_memory_mb", "sampled", "reason", "cpu_seconds", "disturbed"),
+    *("series", "tuned_option", "tuned_value", *_WEIGHTS),
 )
 
 
@@ -24,6 +26,8 @@ def summarise_at(
     met = next(meeting, None) if can_be_met else None
     stopped_sooner = tolerance is not None and run.status == "converged"
     return {
+        # A case that was not prepared has no weights yet.
+        **{key: case.weights.get(key, 0.0 if trace else math.nan) for key in _WEIGHTS},
         **(met or (trace[-1] if trace else dict.fromkeys(TRACE_COLUMNS, math.nan))),
         "dataset": run.dataset,
         "solver": run.solver,
@@ -38,5 +42,8 @@ def summarise_at(
         "reason": "" if met else run.reason,
         "cpu_seconds": run.cpu_seconds,
         "disturbed": run.disturbed,
+        "series": run.series,
+        "tuned_option": run.search.option if run.search else "",
+        "tuned_value": math.nan if run.searched is None else run.searched,
         **({"setup_seconds": run.setup_seconds} if run.setup_seconds else {}),
     }

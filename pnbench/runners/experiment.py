@@ -3,6 +3,7 @@
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import chain
 from pathlib import Path
 
 from pnbench.datasets.fetch import is_at_hand
@@ -22,6 +23,7 @@ from pnbench.runners.progression import Progression
 from pnbench.runners.records import case_record, left_for_later, manifest_of
 from pnbench.runners.run_cache import conditions_of, keys_of_cases
 from pnbench.runners.search import searches_in
+from pnbench.runners.snapshot import Snapshot
 from pnbench.runners.workers.executors import LocalExecutor
 from pnbench.system.environment import is_offline
 
@@ -99,7 +101,7 @@ class Experiment:
         """Write the manifest and the summary, unless the stored ones are current or better."""
         merged, stored = self._merged(), self._stored()
         if stored and all(
-            getattr(stored, f) == getattr(merged, f) for f in ("runs", "cases", "config")
+            getattr(stored, f) == getattr(merged, f) for f in ("runs", "cases", "config", "command")
         ):
             return
         # Results of other code or settings are better than none.
@@ -108,12 +110,14 @@ class Experiment:
         with Store(self.folder) as store:
             store.claim(merged)
             traces = [read_trace(self.folder / r.trace) if r.trace else [] for r in merged.runs]
-            store.publish(merged, traces)
+            runs = [run for piece in self.pieces for run in piece.runs]
+            merged, files = Snapshot(self.file, runs).completed(merged)
+            store.publish(merged, traces, files)
 
     def _outcome_in(self, stored: Manifest, piece: Piece) -> Manifest | None:
         """Return a piece's part of the stored manifest, unless it is out of date or damaged."""
         runs, trials = searches_in(piece.runs)
-        every, data = [*runs, *trials.values()], runs[0].case.dataset
+        every, data = [*runs, *chain(*trials.values())], runs[0].case.dataset
         cases = {r.case.key: stored.cases[r.case.key] for r in every if r.case.key in stored.cases}
         contents = {run.case.key: None for run in every} | {
             k: c.data_hash for k, c in cases.items()

@@ -78,7 +78,7 @@ def _survey(runs: list[Run], download_limit: int | None) -> Survey:
             where = f"on {case.title}, " if case.variant else ""
             raise PlacedError(method.place, f"{where}{error}") from None
     facts = _facts(data, problem) | _landscape(case, problem)
-    return Survey(content, facts=facts | {"read": describe(data, case.dataset)})
+    return Survey(content, facts=facts | {"read": describe(data, case.dataset, case.problem.type)})
 
 
 def _check_start(case: Case, problem: Problem) -> None:

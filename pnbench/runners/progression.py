@@ -3,12 +3,12 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import groupby
+from itertools import chain, groupby
 
 from pnbench.errors import MissingDataError
 from pnbench.planning.config import ConfigFile
 from pnbench.planning.plan import Case, Run
-from pnbench.planning.solver_choice import Method
+from pnbench.planning.solver_choice import with_searched
 from pnbench.problems.optimality.separation import NO_MINIMISER
 from pnbench.results.format import BELOW_BOUND, CaseRecord, Manifest, Row, RunRecord
 from pnbench.results.reading import StoredRun
@@ -26,7 +26,15 @@ from pnbench.runners.preflight import Survey, survey_cases
 from pnbench.runners.progress import StudyProgress
 from pnbench.runners.records import case_record, left_for_later, manifest_of, not_run
 from pnbench.runners.run_cache import RunCache, keys_of_cases
-from pnbench.runners.search import SearchKey, Trial, search_key, searches_in, tune_together
+from pnbench.runners.search import (
+    SearchKey,
+    Trial,
+    TrialKey,
+    search_key,
+    searches_in,
+    tune_together,
+    tuning_key,
+)
 from pnbench.runners.tasks.prepare_case import Prepared, PrepareTask
 from pnbench.runners.tasks.timed_run import RunTask
 from pnbench.runners.workers.executors import Executor, TimeSpentError
@@ -52,14 +60,19 @@ class Progression:
         self.file, self.settings = file, settings
         self._counts_alone = counts_alone(file.config)
         self.runs, self.trials = searches_in(planned)
-        every = [*self.runs, *self.trials.values()]
+        every = [*self.runs, *chain(*self.trials.values())]
         self.cases = {run.case.key: run.case for run in every}
         self.prepared: dict[str, Prepared] = {}
         self.surveys = survey_cases(file, every, settings.download_limit)
-        self.absences = [_absence(run, self.surveys[run.case.key]) for run in self.runs]
-        #: Why a case cannot be run, by its key; and the best method of each search.
+        self.absences = [
+            next(
+                filter(None, (_absence(r, self.surveys[r.case.key]) for r in self._needs(run))), ""
+            )
+            for run in self.runs
+        ]
+        #: Why a case cannot be run, by its key; and the best value of each search.
         self._obstacles: dict[str, str] = {}
-        self._tuned: dict[SearchKey, Method] = {}
+        self._tuned: dict[SearchKey, float] = {}
         #: The runs so far of each solver on each case, which may make later ones needless.
         self._earlier: dict[SearchKey, list[StoredRun]] = {}
         self.tried: list[RunRecord] = []
@@ -84,24 +97,20 @@ class Progression:
         unless their cost is seconds, and the runs if the config reports only counts.
         """
         config, settings = self.file.config, self.settings
-        cache = RunCache(store, settings.shared or settings.donors)
+        cache = RunCache(store, settings.shared or settings.donors, self.runs)
         alone = together = Dispatcher(executor, cache, settings, self.progress, config.claims)
         if counting:
             settings = replace(settings, jobs=settings.counting_jobs)
             together = Dispatcher(counting, cache, settings, self.progress, config.claims)
-        of_trials = alone if config.search and config.search.cost == "seconds" else together
+        costs = {run.method.search.cost for run in self.runs if run.method.search}
         present = [
             run for run, absence in zip(self.runs, self.absences, strict=True) if not absence
         ]
-        trials = [
-            self.trials[k] for k in dict.fromkeys(map(search_key, present)) if k in self.trials
-        ]
+        cases = {needed.case.key: needed.case for run in present for needed in self._needs(run)}
         try:
             with self.progress:
-                self._prepare(
-                    counting or executor, {r.case.key: r.case for r in [*present, *trials]}
-                )
-                self._search(of_trials, [t for t in trials if t.case.key not in self._obstacles])
+                self._prepare(counting or executor, cases)
+                self._search(alone if "seconds" in costs else together, present)
                 self._dispatch(together if self._counts_alone else alone)
         except TimeSpentError:
             self.is_cut = True
@@ -139,31 +148,50 @@ class Progression:
         key = search_key(run)
         if absence := self.absences[position]:
             return not_run(run, "skipped", absence)
-        for needed in filter(None, [run, self.trials.get(key)]):
-            if obstacle := self._obstacles.get(needed.case.key):
-                return not_run(run, "failed", obstacle)
+        if obstacle := self._obstacle(run):
+            return not_run(run, "failed", obstacle)
         own = self._earlier.get(key, [])
         limit = race_limit(run, self._earlier) if config.race else math.inf
         if own and time_to_finish(own[0]) > limit:
             return None
         if self.settings.shared and is_needless(run, own, config.claims):
             return None
-        task = self._task(replace(run, method=self._tuned.get(key, run.method)))
+        if search := run.method.search:
+            value = self._tuned[tuning_key(run)]
+            run = replace(run, method=with_searched(run.method, search.option, value))
+        task = self._task(run)
         return task if own or limit == math.inf else replace(task, prune_at=("seconds", limit))
 
-    def _search(self, dispatcher: Dispatcher, trials: list[Run]) -> None:
-        """Find the best method of each search."""
-        if not (search := self.file.config.search):
-            return
+    def _needs(self, run: Run) -> list[Run]:
+        """Return the run, and the trials without which its option cannot be tuned."""
+        if not (search := run.method.search):
+            return [run]
+        trials = self.trials[tuning_key(run)]
+        return [run, *(t for t in trials if search.datasets or search_key(t) == search_key(run))]
 
-        def try_out(wanted: dict[SearchKey, Trial]) -> Iterator[tuple[SearchKey, StoredRun]]:
-            tasks = {k: self._task(run, (search.cost, most)) for k, (run, most) in wanted.items()}
+    def _obstacle(self, run: Run) -> str:
+        obstacles = (self._obstacles.get(needed.case.key) for needed in self._needs(run))
+        return next(filter(None, obstacles), "")
+
+    def _search(self, dispatcher: Dispatcher, present: list[Run]) -> None:
+        """Find the best value of each search that one of these runs waits for."""
+        searches: dict[SearchKey, dict[SearchKey, Run]] = {}
+        for run in (run for run in present if not self._obstacle(run)):
+            for trial in self._needs(run)[1:]:
+                searches.setdefault(tuning_key(run), {})[search_key(trial)] = trial
+
+        def try_out(wanted: dict[TrialKey, Trial]) -> Iterator[tuple[TrialKey, StoredRun]]:
+            tasks = {
+                key: self._task(run, (run.method.search.cost, most))
+                for key, (run, most) in wanted.items()
+                if run.method.search
+            }
             for key, record, rows, reused in dispatcher.outcomes(tasks):
                 self.tried.append(record)
                 self.progress.finished(record, rows, reused)
                 yield key, StoredRun(record, self._case_record(record.case), rows)
 
-        self._tuned = tune_together(trials, search, try_out)
+        self._tuned = tune_together({k: [*own.values()] for k, own in searches.items()}, try_out)
 
     def _task(self, run: Run, prune_at: tuple[str, float] | None = None) -> RunTask:
         content = str(self.surveys[run.case.key].content)

@@ -7,7 +7,7 @@ from typing import Any
 import pnbench
 from pnbench.planning.config import ConfigFile
 from pnbench.planning.plan import Case, Run
-from pnbench.results.format import LEFT_FOR_LATER, CaseRecord, Manifest, RunRecord, Status
+from pnbench.results.format import LEFT_FOR_LATER, CaseRecord, Manifest, RunRecord, Status, Tuning
 from pnbench.runners import provenance
 from pnbench.runners.digests import STUDY_CODE
 from pnbench.runners.preflight import Survey
@@ -28,6 +28,7 @@ def run_record(run: Run, status: Status, reason: str, **measured: Any) -> RunRec
         label=method.label,
         series=method.series,
         searched=method.searched,
+        search=Tuning.model_validate(vars(method.search)) if method.search else None,
         options=method.options | method.defaults,
         repetition=run.repetition,
         sampled=run.is_sampled,
@@ -41,7 +42,7 @@ def run_record(run: Run, status: Status, reason: str, **measured: Any) -> RunRec
 
 def not_run(run: Run, status: Status, reason: str) -> RunRecord:
     """Return the record of a run that did not take place, and so has no tuned option."""
-    untuned = replace(run.method, label=run.method.series, searched=None)
+    untuned = replace(run.method, label=run.method.series, searched=None, search=None)
     return run_record(replace(run, method=untuned), status, reason)
 
 
@@ -123,4 +124,5 @@ def manifest_of(
         cases=cases,
         trials=trials,
         runs=runs,
+        command=list(file.command),
     )

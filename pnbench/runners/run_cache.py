@@ -5,6 +5,7 @@ hash of its settings, data and code. The machine and the number of jobs are not 
 a study can be finished elsewhere; each record states them.
 """
 
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -18,6 +19,7 @@ from pnbench.runners.deduplication import claims_about, counts_alone, is_time_ju
 from pnbench.runners.digests import RUN_CODE, codes_of, sources_of
 from pnbench.runners.provenance import code_digest
 from pnbench.runners.records import run_record
+from pnbench.runners.search import search_key
 from pnbench.runners.tasks.loaded_files import are_unchanged
 from pnbench.runners.tasks.timed_run import RunTask
 from pnbench.system.storage import digest, slug
@@ -33,6 +35,7 @@ _NAMING_FIELDS = (
     "label",
     "series",
     "searched",
+    "search",
     "repetition",
     "added",
 )
@@ -76,25 +79,26 @@ def keys_of_cases(
         method, claims = run.method, config.claims
         uses = is_time_judged(run, claims), bool(claims_about(run, claims))
         sources = None if run.repetition > 0 else sources_of(run, str(contents[run.case.key]))
-        names = method.label, method.series
+        names = method.label, method.series, repr(method.search)
         by_case.setdefault(run.case.key, []).append((conditions_of(run), names, uses, sources))
     return {key: digest(shared, own)[:16] for key, own in by_case.items()}
 
 
 def stem(task: RunTask) -> str:
-    """Return the name of a run's files, `words-entry.key`.
+    """Return the name of a run's files, `words-labels-entry.key`.
 
-    `entry` is a hash of the run's place in its config, labels included. A finished run replaces
-    those with the same `words-entry`, so the runs of other budgets or other data are kept.
+    `labels` is a hash of the run's labels, and `entry` one of the rest of its place in the config.
+    A finished run replaces those that differ only in the key, so the runs of other budgets or other
+    data are kept.
     """
-    run, case, method = task.run, task.run.case, task.run.method
-    solver = method.short_name, method.portable_options, method.label, method.series
-    entry = digest(_portable(case).key, task.content, *solver)
-    words = "_".join(
-        slug(n)[:_LONGEST_WORD] for n in (case.dataset.title, case.variant, method.label) if n
-    )
+    run, case, method = task.run, _portable(task.run.case), task.run.method
+    labels = case.dataset.title, case.variant, method.label
+    words = "_".join(slug(label)[:_LONGEST_WORD] for label in labels if label)
     turn = "trial" if run.repetition == TRIAL else run.repetition
-    return f"{words}_{turn}-{entry[:10]}.{run_key(task)}"
+    dataset = case.dataset.model_copy(update={"label": None})
+    unlabelled = replace(case, dataset=dataset, group="", variant="").key
+    entry = digest(unlabelled, task.content, method.short_name, method.portable_options)
+    return f"{words}_{turn}-{digest(labels, method.series)[:4]}-{entry[:8]}.{run_key(task)}"
 
 
 class RunCache:
@@ -106,30 +110,50 @@ class RunCache:
         The folder of the study.
     root : pathlib.Path, optional
         The folder above the experiments that may share their runs.
+    planned : sequence of Run, optional
+        The study's runs. A stored run that belongs to one of them is not handed to another label.
     """
 
-    def __init__(self, store: Store, root: Path | None = None) -> None:
+    def __init__(self, store: Store, root: Path | None = None, planned: Sequence[Run] = ()) -> None:
         self._store, self._root = store, root
+        self._planned = {search_key(run): run for run in planned}
+        self._by_entry: dict[str, list[str]] = {}
+        for name in store.stems():
+            self._by_entry.setdefault(name.rpartition("-")[2], []).append(name)
         self._by_key: dict[str, list[tuple[Path, str]]] = {}
         if root:
             for path in sorted([*root.glob("*/.runs/*.json"), *root.glob("*/*/.runs/*.json")]):
                 self._index(path.parents[1], path.stem)
 
     def find(self, task: RunTask, may_share: bool) -> Stored | None:
-        """Return the task's record and trace if they are stored and intact.
+        """Return the task's record and trace if they are stored and intact, under any labels.
 
-        With `may_share`, a run with the same key but other labels, or in another experiment, is
-        copied into this folder.
+        With `may_share`, a run with the same key in another experiment is copied into this folder.
         """
         for variant in _sufficient(task):
-            own = self._store.reusable(stem(variant))
-            # A copy from another experiment has not taken turns with this one's solvers.
-            if own and _is_current(own[0], task) and (may_share or not own[0].taken_from):
-                # The case's key holds its paths, which may have moved.
-                names = {"case": task.run.case.key, "added": task.run.method.is_added}
-                return own[0].model_copy(update=names), own[1]
+            own = stem(variant)
+            entries = self._by_entry.get(own.rpartition("-")[2], [])
+            for name in [own, *(name for name in entries if name != own)]:
+                if not (found := self._store.reusable(name)):
+                    continue
+                record, rows = found
+                # A copy from another experiment has not taken turns with this one's solvers.
+                if not _is_current(record, task) or (record.taken_from and not may_share):
+                    continue
+                if name == own:
+                    # The case's key holds its paths, which may have moved.
+                    return _named_for(task, record), rows
+                if not self._is_taken(record, task.run):
+                    # One run is not two samples, even if two labels are given the same settings.
+                    entries.remove(name)
+                    return self._store.copy(own, _named_for(task, record), rows), rows
         found = self.find_shared(task) if may_share else None
         return found and (self.save(task, *found, None), found[1])
+
+    def _is_taken(self, record: RunRecord, run: Run) -> bool:
+        """Tell whether a stored run's labels still stand for its settings, which are `run`'s."""
+        owner = self._planned.get((record.dataset, record.variant, record.series))
+        return bool(owner and _settings(owner) == _settings(run))
 
     def find_shared(self, task: RunTask) -> Stored | None:
         """Return a run with the task's key from any experiment, under the task's labels."""
@@ -138,12 +162,10 @@ class RunCache:
         for variant in _sufficient(task):
             for folder, name in self._by_key.get(run_key(variant), []):
                 if (found := Store(folder).reusable(name)) and _is_current(found[0], task):
-                    record, own = found[0], run_record(task.run, found[0].status, "")
-                    source = record.taken_from or folder.relative_to(self._root).as_posix()
-                    names = {field: getattr(own, field) for field in _NAMING_FIELDS}
+                    source = found[0].taken_from or folder.relative_to(self._root).as_posix()
                     # Lost time is kept by tolerance, and the two may list different ones.
                     other: dict[str, Any] = {"taken_from": source, "lost_seconds": [], "log": None}
-                    return record.model_copy(update=names | other), found[1]
+                    return _named_for(task, found[0]).model_copy(update=other), found[1]
         return None
 
     def save(
@@ -160,6 +182,18 @@ class RunCache:
 
     def _index(self, folder: Path, name: str) -> None:
         self._by_key.setdefault(name.rpartition(".")[2], []).append((folder, name))
+
+
+def _named_for(task: RunTask, record: RunRecord) -> RunRecord:
+    own = run_record(task.run, record.status, "")
+    return record.model_copy(update={field: getattr(own, field) for field in _NAMING_FIELDS})
+
+
+def _settings(run: Run) -> tuple[object, ...]:
+    """Return what tells two solvers or two variants apart, other than their labels."""
+    method, tuned = run.method, run.method.search and run.method.search.option
+    options = {key: value for key, value in method.portable_options.items() if key != tuned}
+    return method.short_name, options, run.case.problem, run.case.start
 
 
 def _is_current(record: RunRecord, task: RunTask) -> bool:

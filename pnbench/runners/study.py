@@ -11,6 +11,7 @@ from pnbench.runners import provenance
 from pnbench.runners.dispatch import Settings
 from pnbench.runners.preflight import Survey
 from pnbench.runners.progression import Progression
+from pnbench.runners.snapshot import Snapshot
 from pnbench.runners.tasks.file_bundle import plugin_sources
 from pnbench.runners.workers.cluster import DaskExecutor, SchedulerLostError
 from pnbench.runners.workers.executors import Executor, LocalExecutor
@@ -33,6 +34,8 @@ def run_study(
 ) -> Tally:
     """Run the planned runs, or reuse stored ones, and write the results folder."""
     study = Progression(file, runs, settings)
+    # A caller's own executor runs code that the folder cannot hold, such as other revisions.
+    snapshot = None if executor else Snapshot(file, runs)
     reasons = list(dict.fromkeys(filter(None, study.absences)))
     if all(study.absences) and not settings.skip_missing:
         raise MissingDataError("\n".join(reasons))
@@ -43,13 +46,19 @@ def run_study(
         Store(settings.out) as store,
         closing(executor or _executor(file, study.runs, settings)) as executor,
     ):
+
+        def publish() -> None:
+            manifest = study.manifest()
+            manifest, files = snapshot.completed(manifest) if snapshot else (manifest, {})
+            store.publish(manifest, study.traces(), files)
+
         store.claim(study.manifest())
         try:
             study.run(executor, store)
         except (KeyboardInterrupt, SchedulerLostError):
-            store.publish(study.manifest(), study.traces())
+            publish()
             raise
-        store.publish(study.manifest(), study.traces())
+        publish()
     statuses = [record.status for record in study.records()]
     skipped = statuses.count("skipped")
     return Tally(

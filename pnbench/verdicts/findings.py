@@ -97,6 +97,11 @@ def spelled(measure: str, tolerance: float | None) -> str:
     return f"{measure.replace('_', ' ')} {where}"
 
 
+def enumerated(names: list[str]) -> str:
+    """Join names as a sentence does, with "and" before the last."""
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
 def too_few(count: int) -> str:
     return f"which may vary, so it takes {LEAST_REPETITIONS} repetitions, not {count}"
 

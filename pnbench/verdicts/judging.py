@@ -31,6 +31,8 @@ class Verdict:
     implementers: dict[str, list[str]] = field(default_factory=dict)
     #: Those of `lacking` that only wait for a command with more time.
     postponed: list[str] = field(default_factory=list)
+    #: Those of `lacking` that wait for a package, with its name.
+    packages: dict[str, str] = field(default_factory=dict)
 
     @property
     def reasons(self) -> list[str]:
@@ -156,7 +158,13 @@ def _judge(
     later = {run.case for run in results.manifest.runs if run.is_left_for_later}
     waiting = {_paper_name(results.manifest.cases[key], claim) for key in later}
     postponed = [name for name in lacking if name in waiting]
-    return Verdict(claim, outcome, wanted is not None, *evidence, postponed)
+    packages = {
+        name: package
+        for run in results.manifest.runs
+        if (package := run.missing_package)
+        if (name := _paper_name(results.manifest.cases[run.case], claim)) and name in lacking
+    }
+    return Verdict(claim, outcome, wanted is not None, *evidence, postponed, packages)
 
 
 def _covered_cases(caveat: Caveat, panels: list[Panel]) -> set[str]:

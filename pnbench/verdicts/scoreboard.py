@@ -33,6 +33,8 @@ class ClaimRow:
     #: Each experiment's verdict on all of the paper's data together.
     wholes: list[Verdict] = field(default_factory=list)
     cells: dict[str, list[Evidence]] = field(default_factory=dict)
+    #: The experiment of each of `wholes`.
+    experiments: list[str] = field(default_factory=list)
 
     @property
     def outcome(self) -> Outcome:
@@ -49,8 +51,12 @@ class ClaimRow:
         """List the paper's data sets that were not run, under the reason why not."""
         later = dict.fromkeys(name for verdict in self.wholes for name in verdict.postponed)
         every = dict.fromkeys(name for verdict in self.wholes for name in verdict.lacking)
-        reasons = {"no data": [n for n in every if n not in later], "left for later": [*later]}
-        return {reason: names for reason, names in reasons.items() if names}
+        packages = {name: p for verdict in self.wholes for name, p in verdict.packages.items()}
+        reasons: dict[str, list[str]] = {}
+        for name in every:
+            reason = f"needs {packages[name]}" if name in packages else "no data"
+            reasons.setdefault("left for later" if name in later else reason, []).append(name)
+        return reasons
 
     def outcome_on(self, dataset: str) -> Outcome:
         return combined(evidence.verdict.outcome for evidence in self.cells[dataset])
@@ -100,6 +106,7 @@ def scoreboard(experiments: Iterable[tuple[Results, list[Verdict]]]) -> Scoreboa
         for results, whole in stated:
             claim = whole.claim
             row.wholes.append(verdict_on_paper_data(results, claim, comparisons))
+            row.experiments.append(results.manifest.name)
             row.places += [claim.where] * (claim.where not in row.places)
             for key, verdict in verdicts_by_dataset(results, claim, comparisons).items():
                 row.cells.setdefault(key, []).append(Evidence(results.manifest.name, verdict))

@@ -13,6 +13,7 @@ _MOST_NAMED = 3
 
 @dataclass(frozen=True)
 class _Standing:
+    case: str
     goal: str
     winner: str
     runner_up: str
@@ -34,21 +35,32 @@ def standings(results: Results) -> str:
     """Say which solver was fastest, or nothing unless several ran towards a tolerance."""
     panels = [p for p in results.panels() if len(p.series) > 1 and p.case.tolerances]
     is_race = bool(results.manifest.config.get("race"))
-    found = [standing for panel in panels if (standing := _standing(panel, is_race))]
+    found = [standing for panel in panels if (standing := _standing(results, panel, is_race))]
     if not found:
         return "No solver was timed to a tolerance, so none is the fastest." if panels else ""
     goals = {standing.goal for standing in found}
     goal = goals.pop() if len(goals) == 1 else "the tightest tolerance that any solver met"
     wins = Counter(standing.winner for standing in found).most_common()
     (first, count), others = wins[0], wins[1:]
+
+    def won_by(name: str) -> str:
+        return _named([standing.case for standing in found if standing.winner == name])
+
     where = "" if len(panels) == 1 else f" in {count} of {len(panels)} cases"
+    where += won_by(first) if count < len(panels) else ""
     own = [standing for standing in found if standing.winner == first]
     sentence = f"{first} was fastest to {goal}{where}, {_margin(own)}"
     if others:
-        named = [f"{name} in {count}" for name, count in others[:_MOST_NAMED]]
+        named = [f"{name} in {count}{won_by(name)}" for name, count in others[:_MOST_NAMED]]
         rest = sum(count for _, count in others[_MOST_NAMED:])
         sentence += "; " + ", ".join(named + [f"others in {rest}"] * bool(rest))
     return f"{sentence}. {_certainty(first, own)}"
+
+
+def _named(cases: list[str]) -> str:
+    """Name the first few cases, in parentheses."""
+    more = [f"and {len(cases) - _MOST_NAMED} more"] * (len(cases) > _MOST_NAMED)
+    return f" ({'; '.join(cases[:_MOST_NAMED] + more)})" if cases else ""
 
 
 def _how_it_fared(results: Results, name: str) -> str:
@@ -60,6 +72,7 @@ def _how_it_fared(results: Results, name: str) -> str:
         if own.record.series == name and own.record.status != "failed"
     ]
     records = [run for run in results.manifest.runs if run.series == name]
+    name = results.label_of(name)
     if not races:
         return f"{name} has no result, since its run was {records[0].status}: {records[0].reason}."
     levels = {min(own.case.tolerances, default=None) for own, _ in races}
@@ -71,12 +84,14 @@ def _how_it_fared(results: Results, name: str) -> str:
     goal = f"a {metric} of {levels.pop():g}" if len(levels) == 1 else "the tightest tolerance"
     met = [(own, rivals) for own, rivals in races if _cost(own, "seconds") < math.inf]
     where = "" if len(races) == 1 else f" in {len(met) or 'any'} of {len(races)} cases"
+    if len(met) < len(races):
+        where += _named([", ".join(filter(None, [s.case.dataset, s.case.variant])) for s, _ in met])
     if not met:
         return f"{name} did not reach {goal}{where}."
     # Runs that were taken from another experiment have not taken turns with this solver.
     is_timed = not any(s.record.taken_from for own, rivals in met for s in [own, *rivals])
     costs = ["evaluations", *["seconds"] * is_timed]
-    clauses = [clause for cost in costs if (clause := _against_best(met, cost))]
+    clauses = [clause for cost in costs if (clause := _against_best(results, met, cost))]
     sentence = f"{name} reached {goal}{where}" + (
         f", with {' and '.join(clauses).removesuffix(',')}." if clauses else "."
     )
@@ -85,14 +100,14 @@ def _how_it_fared(results: Results, name: str) -> str:
     return sentence
 
 
-def _against_best(races: list[tuple[Series, list[Series]]], cost: str) -> str:
+def _against_best(results: Results, races: list[tuple[Series, list[Series]]], cost: str) -> str:
     ratios, names = [], set()
     for own, rivals in races:
         known = [rival for rival in rivals if 0 < _cost(rival, cost) < math.inf]
         if known and _cost(own, cost) < math.inf:
             best = min(known, key=lambda rival: _cost(rival, cost))
             ratios.append(_cost(own, cost) / _cost(best, cost))
-            names.add(best.record.series)
+            names.add(results.label_of(best.record.series))
     if not ratios:
         return ""
     span = " to ".join(dict.fromkeys(map(_factor, (min(ratios), max(ratios)))))
@@ -113,10 +128,10 @@ def _objective(series: Series) -> float:
     return math.inf if math.isnan(objective) else objective
 
 
-def _standing(panel: Panel, is_race: bool) -> _Standing | None:
+def _standing(results: Results, panel: Panel, is_race: bool) -> _Standing | None:
     for tolerance in sorted(panel.case.tolerances):
         timed = [
-            (series.median("seconds", tolerance), series.record.series, sample)
+            (series.median("seconds", tolerance), results.label_of(series.record.series), sample)
             for series in panel.series
             if (sample := sample_of(series, "seconds", tolerance))
         ]
@@ -127,7 +142,7 @@ def _standing(panel: Panel, is_race: bool) -> _Standing | None:
             lead = second / best if second < math.inf else None
             # A race does not repeat the solvers that are far behind.
             rivals = [entry[2] for entry in timed[1 : 2 if is_race else None]]
-            return _Standing(goal, winner, runner_up, lead, _beats(own, rivals))
+            return _Standing(panel.title, goal, winner, runner_up, lead, _beats(own, rivals))
     return None
 
 

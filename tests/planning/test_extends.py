@@ -3,7 +3,7 @@ from contextlib import suppress
 from pathlib import Path
 
 import pytest
-from helpers import ROOT, write_config
+from helpers import ROOT, summary, write_config
 
 import pnbench
 from pnbench.errors import InputError
@@ -85,7 +85,9 @@ def test_runs_that_no_inherited_output_selects_get_a_figure_and_a_table(own, fig
     extended(f"extends: shared/base.yaml\n{own}", base)
     pnbench.run("mine.yaml", out="out")
     assert {path.stem for path in Path("out/figures").glob("*.png")} == figures
-    assert {path.stem for path in Path("out/tables").glob("*.md")} == {*figures, "sizes", "optima"}
+    tables = {path.stem for path in Path("out/tables").glob("*.md")}
+    has_rivals = summary("out").label.nunique() > 1
+    assert tables == {*figures, "sizes", "optima", *["ratios"] * has_rivals}
 
 
 @pytest.mark.parametrize("name", shipped_configs())

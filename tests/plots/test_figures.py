@@ -3,6 +3,7 @@ import json
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from helpers import write_config
 from invented import LINEAR, results_of, run
@@ -135,3 +136,18 @@ def test_stored_results_that_cannot_be_read_are_bad_input(cli):
     result = cli("figures", "out")
     assert result.returncode == 2
     assert "later pnbench" in result.stderr
+
+
+def test_a_panel_with_a_bound_shows_every_iteration():
+    claims = [{"says": "so", "where": "here", "check": {"kind": "bound", "solvers": "A"}}]
+    results = results_of([run("A", [1, *[0.1] * 25], status="budget")], claims=claims)
+    assert draw_curves(results, Curves(name="c", x="iterations")).axes[0].get_xlim()[1] >= 25
+
+
+def test_a_profile_takes_its_tolerance_and_its_data_are_its_steps(cli):
+    runs = [run("A"), run("B", seconds=4), run("C", LINEAR[:5], 0.25, "stalled")]
+    render(results_of(runs, figures=[{"name": "p", "kind": "profile", "tolerance": 1e-4}]).folder)
+    steps = pd.read_csv("out/figures/p.csv").query("share == 1").groupby("solver").ratio.min()
+    assert steps.to_dict() == {"A": 2, "B": 8, "C": 1}
+    config = write_config(figures=[{"name": "p", "kind": "profile", "tolerance": 1e-12}])
+    assert "figures[0].tolerance: every run stops at 1e-08" in cli("run", config).stderr

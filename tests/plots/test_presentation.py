@@ -2,8 +2,10 @@
 
 import csv
 import io
+import re
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import given
@@ -12,13 +14,19 @@ from invented import LINEAR, QUADRATIC, results_of, run
 from rich.cells import cell_len
 from rich.console import Console
 
-from pnbench.plots.chart import chart_of
+from pnbench.planning.config import load_config, shipped_configs
+from pnbench.plots.chart import _thinned, chart_of
+from pnbench.plots.curve_data import Curve
+from pnbench.plots.curve_layout import Plot
 from pnbench.plots.figures import draw_curves
 from pnbench.plots.previews import preview
 from pnbench.plots.render import render
+from pnbench.plots.report import Rendered, report_html
 from pnbench.plots.table_data import Cell, Sheet, number, speed_sheet, tolerance_sheet
 from pnbench.plots.terminal_table import terminal_blocks
 from pnbench.results.outputs import Curves, SpeedTable, ToleranceTable
+from pnbench.verdicts.judging import verdicts
+from pnbench.verdicts.rules import in_words
 
 
 @pytest.mark.parametrize(
@@ -52,11 +60,76 @@ def test_the_chart_has_the_axes_and_markers_of_the_picture(log_x):
     spec = Curves(name="curves", log_x=log_x)
     (axes,), chart = draw_curves(results, spec).axes, chart_of(results, spec)
     (plot,) = (chart["plots"][key] for key in chart["views"][0]["plots"])
-    assert (plot["x"]["range"], plot["y"]["range"]) == (axes.get_xlim(), axes.get_ylim())
-    assert plot["x"]["isLog"] == (axes.get_xscale() == "log")
-    for line, drawn in zip(plot["lines"], axes.lines, strict=True):
-        marked = drawn.get_xdata()[drawn.get_markevery()]
-        assert [line["x"][k] for k in line["marked"]] == pytest.approx(marked, rel=1e-4)
+    for axis, drawn in (("xaxis", axes.xaxis), ("yaxis", axes.yaxis)):
+        scale, limits = (plot["layout"][axis][key] for key in ("type", "range"))
+        assert scale == drawn.get_scale()
+        assert [10**end if scale == "log" else end for end in limits] == pytest.approx(
+            drawn.get_view_interval()
+        )
+    markers = [trace for trace in plot["data"] if trace["mode"] == "markers"]
+    for trace, drawn in zip(markers, axes.lines, strict=True):
+        assert trace["x"] == pytest.approx(drawn.get_xdata()[drawn.get_markevery()], rel=1e-4)
+
+
+@given(st.integers(1, 2999), st.sampled_from([1e-3, 1e-11]))
+def test_a_thinned_chart_keeps_a_spike(place, height):
+    y = np.full(3001, 1e-7)
+    y[place] = height
+    plot = Plot([""], "iterations", "gap", False, (0, 500), (1e-12, 1), [])
+    kept = _thinned(Curve(np.arange(3001.0), y), plot)
+    assert place in kept
+    assert len(kept) < 600
+
+
+def test_a_page_does_not_open_with_another_item_than_its_title_names():
+    tables = [
+        {"name": "two", "title": "Table 2", "solvers": "B"},
+        {"name": "one", "title": "Table 1"},
+    ]
+    results = results_of([run("A")], title="X, Table 2", figures=[], tables=tables)
+    assert "one" not in [shown.name for shown in render(results.folder).exhibits[0]]
+
+
+def test_every_report_has_the_ratios_to_the_best_solver():
+    render(
+        results_of([run("A", seconds=2), run("B", QUADRATIC, 5), run("C", [1], 1, "budget")]).folder
+    )
+    table = pd.read_csv("out/tables/ratios.csv", dtype=str).set_index(["Gap", "Measure"])
+    assert table.loc["1e-08", "time"].tolist() == ["1", "2.5", "missed"]
+    assert table.loc["1e-08", "passes over the data"].tolist() == ["2", "1", "missed"]
+
+
+@pytest.mark.parametrize(
+    ("reason", "first"),
+    [
+        ("a cnn problem needs JAX: pip install 'pnbench[cnn]'", "pip install 'pnbench[cnn]'"),
+        ("solver s needs the package torch: install torch", "pip install torch"),
+        (
+            "needs R with the package glmnet: apt install r-cran-glmnet, or else",
+            "apt install r-cran-glmnet",
+        ),
+        ("rcv1 is not on this machine", "pnbench data fetch rcv1"),
+    ],
+)
+def test_what_was_not_run_has_its_cause_and_a_command(reason, first):
+    claims = [{"says": "so", "where": "here", "check": {"kind": "reaches", "solvers": "A"}}]
+    runs = [run("A", [], status="skipped", dataset="rcv1", reason=reason)]
+    results = results_of(runs, paper="P", paper_data=["rcv1"], claims=claims)
+    results.manifest.cases["rcv1/"].data_hash = None
+    results.manifest.command = ["pnbench", "run", "my study.yaml"]
+    rendered = Rendered(results, verdicts(results), [], [], {})
+    assert rendered.remedy(reason) == f"{first} && pnbench run 'my study.yaml'"
+    assert ("No data" in report_html(rendered)) == ("fetch" in first)
+
+
+def test_every_shipped_rule_is_a_sentence_without_keys():
+    checks = [
+        claim.check for name in shipped_configs() for claim in load_config(name).config.claims
+    ]
+    assert len({check.kind for check in checks}) > 7
+    for check in checks:
+        assert re.fullmatch(r"[A-Z][^_:]+ must [^_:]+\.", in_words(check)), check
+        assert all(name in in_words(check) for name in check.solvers)
 
 
 @pytest.mark.parametrize("points", [3, 7, 12, 40, 900])
@@ -187,3 +260,12 @@ def test_a_line_end_in_a_label_splits_no_row(cli, line_end):
         with path.open(newline="") as file:
             assert not any(cell.startswith("=") for row in csv.reader(file) for cell in row), path
     assert cli("check", "out", "--baseline", "out").returncode == 0
+
+
+@pytest.mark.parametrize("kind", ["least-squares", "huber"])
+def test_the_targets_of_a_regression_are_not_called_classes(cli, kind):
+    np.savez("data.npz", X=np.random.default_rng(0).normal(size=(6, 2)), y=[1.0, 2, 3, 1, 2, 3])
+    config = write_config(problem={"type": kind, "l1": 0.1}, datasets=["data.npz"], solvers="irpn")
+    said = cli("run", config, "--out", "out").stderr + Path("out/report.html").read_text("utf-8")
+    assert said.count("numbers from 1 to 3, with mean 2") == 2
+    assert "1 (2), 2 (2)" not in said

@@ -1,5 +1,6 @@
 """The report in headless Chromium."""
 
+import re
 import shutil
 from pathlib import Path
 
@@ -12,7 +13,7 @@ from pnbench.plots.report import index_html
 
 pytestmark = pytest.mark.slow
 
-HOSTILE = "</script><img src=x onerror=document.title='broken'>"
+HOSTILE = "</script><img src=x onerror=document.title='broken'><b>%{x}</b>"
 QUIET = [
     "--disable-background-networking",
     "--disable-component-update",
@@ -52,7 +53,9 @@ def page(browser):
     page.on(
         "request",
         lambda r: (
-            r.url.startswith("data:") or r.url.endswith(".html") or page.problems.append(r.url)
+            r.url.startswith("data:")
+            or re.search(r"(\.html|/pnbench-plotly.min.js)$", r.url)
+            or page.problems.append(r.url)
         ),
     )
     page.goto(Path("out/report.html").resolve().as_uri())
@@ -70,27 +73,115 @@ def test_the_figure_comes_first_and_once_and_the_page_needs_nothing_else(page):
     assert page.title() == "Invented"
     links = page.locator("a").evaluate_all("links => links.map(a => a.getAttribute('href'))")
     assert {"figures/convergence.pdf", "figures/convergence.csv"} <= set(links)
-    assert all(Path("out", link).exists() for link in links)
+    assert "manifest.json" in links
+    for link in links:
+        assert page.locator(link).count() if link[0] == "#" else Path("out", link).exists()
 
 
-def test_curves_can_be_hidden_and_the_axis_switched(page):
-    curves = page.locator(".panels polyline")
-    assert page.locator(".x-name").all_text_contents() == ["time (s)", "iterations"]
-    assert curves.count() == 6
+def axis(page, name="xaxis"):
+    """The scale and the ends of the first visible panel's axis, as plotly has drawn it."""
+    script = f"panel => [panel._fullLayout.{name}.type, ...panel._fullLayout.{name}.range]"
+    return page.locator(".panel:visible").first.evaluate(script)
+
+
+def curves(page):
+    return page.locator(".panel:visible .js-line").count()
+
+
+def test_curves_can_be_hidden_or_shown_alone_and_the_axes_follow(page):
+    assert page.locator(".xtitle").all_text_contents() == ["time (s)", "iterations"]
+    assert (curves(page), axis(page)[2] > 3) == (6, True)
     page.get_by_label(HOSTILE).uncheck()
-    assert curves.count() == 4
-    page.get_by_label("broken", exact=True).uncheck()
+    assert (curves(page), axis(page)[2] < 1.2) == (4, True)
+    page.get_by_title("Show only fista").click()
     for name in ("iterations", "passes over the data", "time (s)"):
         page.get_by_role("radio", name=name).check()
-        assert page.locator(".x-name").text_content() == name
-        assert curves.count() == 1
+        assert (page.locator(".xtitle").text_content(), curves(page)) == (name, 1)
+    page.get_by_role("button", name="show all").click()
+    assert (curves(page), axis(page)[2] > 3) == (3, True)
+
+
+def test_the_scales_switch_and_a_drag_zooms(page):
+    before = axis(page)
+    box = page.locator(".nsewdrag").first.bounding_box()
+    page.mouse.move(box["x"] + 20, box["y"] + 20)
+    page.mouse.down()
+    page.mouse.move(box["x"] + box["width"] / 2, box["y"] + 150, steps=3)
+    page.mouse.up()
+    assert before[1] < axis(page)[1] < axis(page)[2] < 0.6 * before[2]
+    page.get_by_label("logarithmic x axis").check()
+    page.get_by_label("logarithmic y axis").uncheck()
+    assert (axis(page)[0], axis(page, "yaxis")[0]) == ("log", "linear")
 
 
 def test_pointing_at_a_marker_shows_its_values(page):
-    page.get_by_role("radio", name="time (s)").check()
-    page.locator(".panels .marker").nth(4).hover(force=True)
-    lines = page.get_by_role("tooltip").inner_text().splitlines()
-    assert lines == ["fista", "time (s): 0.5", "relative gap (F − F*)/|F*|: 1.00e-4"]
+    page.locator(".panel:visible .point").nth(4).hover(force=True)
+    page.wait_for_selector(".hovertext")
+    lines = page.locator(".hovertext .line").all_text_contents()
+    assert lines == ["fista", "time (s): 0.5", "relative gap (F − F*)/|F*|: 0.0001"]
+
+
+def test_the_keyboard_reads_and_zooms_and_names_stay_text(page):
+    before, said = axis(page), page.locator("output:visible").first
+    page.locator(".panel:visible").first.focus()
+    for key in ("ArrowRight", "End", "ArrowLeft"):
+        page.keyboard.press(key)
+    assert said.inner_text() == "fista: time (s) 0.875, relative gap (F − F*)/|F*| 1e-7"
+    page.keyboard.press("ArrowDown")
+    assert said.inner_text().startswith(f"{HOSTILE}: time (s) 2.625")
+    page.locator(".hovertext .line").get_by_text(HOSTILE, exact=True).wait_for()
+    page.keyboard.press("+")
+    assert axis(page)[2] - axis(page)[1] == pytest.approx((before[2] - before[1]) / 2)
+    page.keyboard.press("Escape")
+    assert (axis(page), page.title()) == (before, "Invented")
+
+
+@pytest.mark.parametrize("leaving", ["back", "reload"])
+def test_after_back_the_controls_and_the_chart_are_as_they_were_left(page, leaving):
+    page.get_by_label(HOSTILE).uncheck()
+    page.get_by_role("radio", name="iterations").check()
+    page.get_by_label("logarithmic x axis").check()
+    if leaving == "back":
+        page.goto(Path("index.html").resolve().as_uri())
+        page.go_back()
+    else:
+        page.reload()
+    assert not page.get_by_label(HOSTILE).is_checked()
+    assert page.get_by_role("radio", name="iterations").is_checked()
+    assert (page.locator(".xtitle").text_content(), curves(page), axis(page)[0]) == (
+        "iterations",
+        2,
+        "log",
+    )
+
+
+def test_a_claim_leads_to_its_figure_and_back_and_the_pages_share_one_library(page):
+    Path("out").rename("invented")
+    assert Path("invented/report.html").stat().st_size > 1e6
+    render(Path("invented"))
+    assert Path("invented/report.html").stat().st_size < 1e5
+    page.goto(Path("index.html").resolve().as_uri())
+    page.locator(".claims .links a").click()
+    page.wait_for_load_state()
+    assert (page.locator(":target").inner_text(), curves(page)) == ("convergence", 6)
+    assert "the time of fista must be less than" in page.locator(".rule").text_content()
+    page.get_by_role("link", name="All experiments").click()
+    assert page.locator(":target").inner_text() == "Nobody's"
+
+
+def test_a_wide_table_says_so_names_its_best_and_keeps_its_headings(page):
+    runs = [run(f"solver {k}", seconds=20 - k, dataset=str(d)) for d in range(9) for k in range(12)]
+    render(results_of(runs, figures=[]).folder)
+    page.set_viewport_size({"width": 375, "height": 600})
+    page.reload()
+    table = page.locator(".table").first
+    table.locator(".more").wait_for()
+    assert table.locator(".leader").first.inner_text().strip() == "best: solver 11"
+    box = table.locator(".scroll")
+    box.evaluate("box => box.scrollTo(9999, 9999)")
+    frame = box.bounding_box()
+    assert table.locator("thead th").last.bounding_box()["y"] == pytest.approx(frame["y"], abs=2)
+    assert table.locator("tbody .key").last.bounding_box()["x"] == pytest.approx(frame["x"], abs=2)
 
 
 def test_the_index_has_every_paper_and_a_picture_of_the_experiment(page):

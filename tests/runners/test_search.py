@@ -94,3 +94,142 @@ def test_a_whole_option_stays_whole_and_within_its_limits(cli):
     assert cli("run", write_config(solvers=["lhac"], search=search), "--out", "out").returncode == 0
     tried = [trial["searched"] for trial in manifest_of()["trials"]]
     assert all(value >= 1 and value % 1 == 0 for value in tried)
+
+
+FUNCTIONS = """
+def annotated(problem, x, callback, memory: int = 5):
+    with open("tried.log", "a") as log:
+        print(repr(memory), file=log)
+    # The best value is 3 on ten features, and 6 on twenty.
+    for _ in range(1 + round(4 * abs(memory - 0.3 * len(x)))):
+        callback(x)
+    for _ in range(300):
+        x = problem.penalty.prox(x - 2 * problem.loss.gradient(x), 2)
+    callback(x)
+
+def plain(problem, x, callback, memory=5):
+    annotated(problem, x, callback, memory)
+
+def optional(problem, x, callback, memory=None):
+    annotated(problem, x, callback, memory)
+
+def keywords(problem, x, callback, **options):
+    annotated(problem, x, callback, **options)
+
+def real(problem, x, callback, memory=5.0):
+    annotated(problem, x, callback, memory)
+
+class Plain:
+    def __init__(self, memory=5):
+        self.memory = memory
+
+    def iterate(self, problem, x, rng):
+        from pnbench.solvers import Step
+        iterates = []
+        annotated(problem, x, iterates.append, self.memory)
+        yield from map(Step, iterates)
+"""
+MEMORY = {"option": "memory", "values": [2, 5, 10], "cost": "iterations"}
+
+
+def sized(features, **more):
+    return {"generate": {"samples": 200, "features": features}, "label": f"p{features}", **more}
+
+
+def tuned(cli, search, name="annotated", others=(), figures="--no-figures", **changes):
+    Path("mine.py").write_text(FUNCTIONS)
+    solvers = [{"name": f"mine.py:{name}", "label": "Mine", "search": MEMORY | search}, *others]
+    settings = {"solvers": solvers, "stop": {"tolerances": [1e-2]}, "reference": False}
+    result = cli("run", write_config(**settings | changes), "--out", "out", figures)
+    assert result.returncode == 0, result.stderr
+    return summary("out")
+
+
+def tried():
+    return set(Path("tried.log").read_text().split())
+
+
+@pytest.mark.parametrize("name", ["annotated", "plain", "optional", "keywords", "Plain"])
+def test_a_grid_of_whole_numbers_stays_whole_for_every_kind_of_solver(cli, name):
+    rows = tuned(cli, {}, name, ["sparsa"]).set_index("series")
+    assert all(value.isdecimal() and int(value) > 0 for value in tried())
+    assert rows.loc["Mine", ["tuned_option", "tuned_value", "l1"]].tolist() == ["memory", 3, 0.01]
+    assert rows.label["sparsa"] == "sparsa"
+
+
+@pytest.mark.parametrize(("name", "values"), [("real", [2, 5, 10]), ("plain", [2.0, 5.0, 10.0])])
+def test_a_real_option_or_grid_is_refined_between_whole_numbers(cli, name, values):
+    tuned(cli, {"values": values}, name)
+    assert "3.2" in tried()
+
+
+def test_a_list_may_be_taken_as_it_is(cli):
+    assert tuned(cli, {"refine": False}).tuned_value.tolist() == [2]
+    assert tried() == {"2", "5", "10"}
+
+
+@pytest.mark.parametrize(
+    ("search", "values", "said"),
+    [
+        ({}, [3, 6], "for each case, on the data that are reported"),
+        (
+            {"scope": "all", "values": [1, 3, 20]},
+            [3, 3],
+            "once for all cases, on the data that are",
+        ),
+        (
+            {"datasets": [sized(30)], "values": [3, 9]},
+            [9, 9],
+            "on generated p30, used for tuning alone",
+        ),
+        ({"datasets": ["p20"], "values": [3, 6]}, [6, 6], "p20, whose data are reported too"),
+    ],
+)
+def test_a_value_is_chosen_for_each_case_or_for_all_and_captions_say_which(
+    cli, search, values, said
+):
+    search = {"values": [3, 6], "refine": False} | search
+    rows = tuned(cli, search, figures="--figures", datasets=[sized(10), sized(20)])
+    assert rows.tuned_value.tolist() == values
+    table = rows.pivot(index="dataset", columns="series", values="iterations")
+    assert (table.shape, table.notna().all(axis=None)) == ((2, 1), True)
+    for name in ("tables/summary.tex", "figures/convergence.tex", "report.html"):
+        assert said in Path("out", name).read_text("utf-8")
+    assert cli("run", "out", "--out", "again", "--no-figures").returncode == 0
+    assert summary("again").tuned_value.tolist() == values
+    assert cli("check", "again", "--baseline", "out").returncode == 0
+
+
+def test_searches_of_a_config_and_of_a_solver_combine(cli):
+    search = {"option": "memory", "values": [1, 4], "refine": False, "solvers": ["lhac", "Mine"]}
+    Path("mine.py").write_text(FUNCTIONS)
+    own = {"name": "mine.py:plain", "label": "Mine", "search": MEMORY}
+    config = write_config(
+        solvers=[own, "lhac", "sparsa"], search=search, stop={"tolerances": [1e-2]}
+    )
+    assert cli("run", config, "--out", "out").returncode == 0
+    values = summary("out").set_index("series").tuned_value
+    assert (values["Mine"], values["lhac"] in (1, 4), pd.isna(values["sparsa"])) == (3, True, True)
+
+
+def test_without_its_tuning_data_a_solver_is_not_run(cli):
+    solvers = ["fista", {"name": "lhac", "search": MEMORY | {"datasets": "a9a"}}]
+    assert (
+        cli("run", write_config(solvers=solvers), "--out", "out", "--skip-missing").returncode == 0
+    )
+    assert summary("out").groupby("series").status.first().tolist() == ["converged", "skipped"]
+
+
+@pytest.mark.parametrize(
+    ("entry", "said"),
+    [
+        ({"search": MEMORY | {"option": "memroy"}}, "search.option: unknown option 'memroy'; did"),
+        ({"search": MEMORY, "memory": 3}, "leaves nothing to tune"),
+        ({"search": MEMORY | {"scope": "case", "datasets": "a9a"}}, "one value for all cases"),
+        ({"search": {"option": "memory"}}, "solvers[0].search.values: this key is required"),
+        ({"search": MEMORY | {"datasets": [{"name": "a9a", "rws": 1}]}}, "search.datasets[0].rws"),
+    ],
+)
+def test_a_faulty_search_is_refused(cli, entry, said):
+    result = cli("run", write_config(solvers=[{"name": "lhac", **entry}]), "--dry-run")
+    assert (result.returncode, said in result.stderr) == (2, True), result.stderr

@@ -33,7 +33,7 @@ def timed(label, *times, **more):
                 for name, times in {"x": (1, 2), "y": (1, 5), "z": (3, 1)}.items()
                 for label, seconds in zip("AB", times, strict=True)
             ],
-            "in 2 of 3 cases, 2.0 to 5.0 times as fast as B; B in 1.",
+            "in 2 of 3 cases (x; y), 2.0 to 5.0 times as fast as B; B in 1 (z).",
         ),
     ],
 )

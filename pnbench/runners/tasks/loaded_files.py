@@ -76,7 +76,7 @@ class _LoadedFiles:
 
     def named_from(self, codes: list[Code]) -> dict[str, str]:
         """Return the checksums by paths from the code's folder, so that a project can be moved."""
-        home = _home(codes)
+        home = home_of(codes)
         return {
             os.path.relpath(path, home) if path.anchor == home.anchor else str(path): checksum
             for path, checksum in self.checksums.items()
@@ -99,12 +99,13 @@ class _LoadedFiles:
 def are_unchanged(checksums: dict[str, str], codes: list[Code]) -> bool:
     """Tell whether the files of a stored record are still as they were."""
     try:
-        return all(file_checksum(_home(codes) / name) == was for name, was in checksums.items())
+        return all(file_checksum(home_of(codes) / name) == was for name, was in checksums.items())
     except OSError:
         return False
 
 
-def _home(codes: list[Code]) -> Path:
+def home_of(codes: list[Code]) -> Path:
+    """Return the folder to which the names of a run's loaded files are relative."""
     return next((code.folder for code in codes if code.folder), Path.cwd()).resolve()
 
 

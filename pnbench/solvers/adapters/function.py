@@ -57,8 +57,11 @@ class Function(Adapter):
         return code_of(self.call) if isinstance(self.call, str) else Code(None)
 
     def declared_options(self) -> dict[str, Any]:
+        return {name: parameter.default for name, parameter in self.declared_parameters().items()}
+
+    def declared_parameters(self) -> dict[str, inspect.Parameter]:
         named = (p for p in self._parameters[3:] if p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD))
-        return {parameter.name: parameter.default for parameter in named}
+        return {parameter.name: parameter for parameter in named}
 
     def takes(self, option: str) -> bool:
         return super().takes(option) or any(p.kind == p.VAR_KEYWORD for p in self._parameters)
@@ -89,7 +92,7 @@ class Function(Adapter):
     def _keywords(self, rng: Generator) -> dict[str, Any]:
         declared, options = self._declared, dict(self.options)
         for name, value in options.items():
-            # A search tries real numbers.
+            # A config may write a whole number as 5.0, or as 1e3.
             if type(declared.get(name)) is int and isinstance(value, float) and value.is_integer():
                 options[name] = int(value)
         for name in declared.keys() & _RANDOM - options.keys():
