@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from helpers import write_config
 from hypothesis import given
 from hypothesis import strategies as st
 from invented import LINEAR, QUADRATIC, results_of, run
