@@ -264,10 +264,12 @@ def choose_methods(
         return methods
 
     def is_called(method: Method, name: str) -> bool:
-        return name in (method.name, method.short_name, method.label, method.series)
+        is_grid = method.series.startswith(f"{name} (") and name not in exact
+        return is_grid or name in (method.name, method.short_name, method.label, method.series)
 
     every = [method for group in methods for method in group]
-    wanted = [as_labelled(name, {method.series for method in every}) for name in wanted]
+    exact = {method.series for method in every}
+    wanted = [as_labelled(name, exact) for name in wanted]
     new = [name for name in dict.fromkeys(wanted) if not any(is_called(m, name) for m in every)]
     added = [
         m for text in new for m in methods_from_command_line(config, "--solver", text, Variant())

@@ -45,6 +45,7 @@ class StoredStudy:
         for name in recipe.left_out:
             warn(f"{folder / name} was too large to store; copy it there if it is absent")
         self._found: dict[str, str] = {}
+        self._meant: dict[str, str] = {}
         self._rewriter = Rewriter(code=absolute, data=self._locate)
 
     def config_file(self) -> ConfigFile:
@@ -142,7 +143,11 @@ class StoredStudy:
             parts = [part for part in re.split(r"[\\/]", str(original)) if part]
             bases = [*data_folders(), Path.cwd(), self._folder, *self._folder.parents[:2]]
             others = (base.joinpath(*parts[k:]) for k in range(len(parts)) for base in bases)
-            found = next(filter(os.path.exists, [original, *others]), None)
+            found: Path | None = next(filter(os.path.exists, [original, *others]), None)
+            meant = os.path.normpath(original)
+            if found and (other := self._meant.setdefault(os.path.normpath(found), meant)) != meant:
+                advice = "put each in a folder of the name that its own folder had"
+                raise InputError(f"{found} cannot stand for both {other} and {meant}; {advice}")
             if not found:
                 warn(f"put {original.name} in the working folder, or in a folder of PNBENCH_DATA")
             elif found != original:

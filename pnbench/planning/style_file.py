@@ -12,6 +12,7 @@ from pnbench.errors import InputError, unknown
 from pnbench.inputs.validation import PlacedError, validated
 from pnbench.planning.document import Document
 from pnbench.planning.yaml_reader import read_yaml
+from pnbench.results.labels import MATHEMATICS
 from pnbench.results.style import Style
 from pnbench.system.environment import user_path
 
@@ -35,6 +36,7 @@ def resolved(style: Style, folder: Path) -> Style:
     """Check a style, and replace the path of a style sheet by the sheet's settings."""
     from matplotlib.colors import is_color_like  # matplotlib is slow to import.
     from matplotlib.markers import MarkerStyle
+    from matplotlib.mathtext import MathTextParser
     from matplotlib.style import available
 
     for name, own in style.solvers.items():
@@ -43,6 +45,12 @@ def resolved(style: Style, folder: Path) -> Style:
             raise PlacedError(
                 ("solvers", name, "color"), f'{cause}; write black, or "#1f77b4" in quotes'
             )
+        for source in MATHEMATICS.findall(own.label or ""):
+            try:
+                MathTextParser("path").parse(f"${source}$")
+            except ValueError:
+                cause = f"matplotlib cannot set ${source}$; see its mathtext for what it can"
+                raise PlacedError(("solvers", name, "label"), cause) from None
         markers = {str(marker) for marker in MarkerStyle.markers if isinstance(marker, str)}
         if own.marker is not None and own.marker not in markers:
             raise PlacedError(("solvers", name, "marker"), unknown("marker", own.marker, markers))

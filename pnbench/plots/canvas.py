@@ -21,6 +21,8 @@ from pnbench.system.terminal import printable
 # In ems: the least width of a panel, the least and the most height of a row of them, and what a
 # panel's ticks and labels take of its width and of its height.
 _PANEL_WIDTH, _ROW_HEIGHTS, _BESIDE, _ABOVE_AND_BELOW = 15.8, (17.0, 26.0), 6.5, 3.5
+# The inches of a page that panels may fill. To stay within them, panels shrink to so many ems.
+_PAGE_ROOM, _NARROWEST_PANEL = 6.5, 14.0
 _LINE_HEIGHT, _MOST_LINES = 1.3, 6
 _FONT_TYPES = ("pdf.fonttype", "ps.fonttype")
 
@@ -145,10 +147,13 @@ def panel_grid(
         style.height or (not style.width and default_height),
     )
     fitting = max(int(width / (_PANEL_WIDTH * em)), 1) if width else columns
+    if width and -(-count // fitting) * _ROW_HEIGHTS[0] * em > _PAGE_ROOM:
+        fitting = max(int(width / (_NARROWEST_PANEL * em)), 1)
     columns = min(count, style.columns or min(columns, fitting))
     rows, (panel_width, row) = -(-count // columns), size or (3.5, 2.9)
     if width:
-        row = np.clip(width / columns * row / panel_width, *np.multiply(_ROW_HEIGHTS, em))
+        row = min(width / columns * row / panel_width, _PAGE_ROOM / rows)
+        row = np.clip(row, *np.multiply(_ROW_HEIGHTS, em))
     figsize = width or max(panel_width * columns, 5.2), height or row * rows
     figure = Canvas(figsize=figsize, layout="constrained")
     figure.arrange(rows, columns, bool(height))

@@ -116,7 +116,7 @@ def _best_values(results: Results, records: list[RunRecord]) -> list[str]:
         values = ", ".join(f"{one.searched:g}" for one in records)
         return [f"best {tuned[0][1]} of each: {values}"]
     words = [f"{results.label_of(one.series)}: {option} {one.searched:g}" for one, option in tuned]
-    return ["; ".join(words)] if words else []
+    return [results.with_labels("; ".join(words))] if words else []
 
 
 def _bound(results: Results, panel: Panel, y: str, right: float) -> Curve | None:

@@ -18,6 +18,8 @@ from pnbench.verdicts.fits import scaling_points
 
 # A wider figure spans both columns of a page.
 _COLUMN_INCHES = 3.6
+#: A higher figure leaves no room for its caption.
+PAGE_INCHES = 7.2
 
 
 def points_csv(results: Results, spec: Any) -> str:
@@ -42,16 +44,17 @@ def caption_notes(results: Results, spec: Any) -> list[str]:
     return notes + tuning_notes(results, panels)
 
 
-def as_float(results: Results, spec: Any, inches: float) -> str:
-    """Return a figure's LaTeX float, which has the PDF at its own size."""
-    kind, name = "figure" if inches <= _COLUMN_INCHES else "figure*", slug(spec.name)
+def as_float(results: Results, spec: Any, width: float, height: float) -> str:
+    """Return a figure's LaTeX float, which has the PDF at its own size if the page allows."""
+    kind, name = "figure" if width <= _COLUMN_INCHES else "figure*", slug(spec.name)
     title = f"{(spec.title or spec.name.capitalize()).rstrip('.')}."
-    caption = as_tex(" ".join([title, *caption_notes(results, spec)]))
+    caption = as_tex(results.with_labels(" ".join([title, *caption_notes(results, spec)])))
+    fit = r"[height=0.85\textheight]" if height > PAGE_INCHES else ""
     lines = [
         r"% Needs \usepackage{amsmath,amssymb,graphicx}, and this folder in \graphicspath.",
         rf"\begin{{{kind}}}",
         r"\centering",
-        rf"{FIT_TO_LINE}{{\includegraphics{{{name}.pdf}}}}",
+        rf"{FIT_TO_LINE}{{\includegraphics{fit}{{{name}.pdf}}}}",
         rf"\caption{{{caption}}}\label{{fig:{name}}}",
         rf"\end{{{kind}}}",
     ]

@@ -81,7 +81,10 @@ def _finished(
     notes = tuning_notes(results, results.panels(spec)) if has_title else []
     cautions = results.cautions(any(map(is_measured, measures_of(spec))))
     title = ": ".join(filter(None, [spec.title * has_title, remark]))
-    figure.finish([title, " ".join(notes), *(f"Caution: {one}" for one in cautions)], [*legend])
+    figure.finish(
+        [title, results.with_labels(" ".join(notes)), *(f"Caution: {one}" for one in cautions)],
+        [*legend],
+    )
     return figure
 
 
@@ -242,6 +245,7 @@ def draw_scaling(results: Results, spec: Scaling) -> Figure | None:
             legend[name] = results.label_of(name), style.line()
         axes.set(xscale="log", yscale="log")
         title = f"fitted slope {', '.join(slopes) or 'needs two sizes'}"
+        title += ", in the legend's order" * (len(slopes) > 1)
         figure.label(axes, [title], axis_name(spec.x), _axis_label(y))
         for axis, (low, high) in ((axes.xaxis, axes.get_xlim()), (axes.yaxis, axes.get_ylim())):
             steps = (1,) if high > 100 * low else (1, 2, 5) if high > 4 * low else range(1, 10)

@@ -9,6 +9,7 @@ from pnbench.plots.latex_text import latex
 from pnbench.plots.table_data import Cell, Sheet
 from pnbench.plots.table_rows import body, by_case, column_groups, with_short_measures
 from pnbench.plots.typesetting import as_tex, readable
+from pnbench.results.labels import with_sources
 from pnbench.system.storage import slug
 
 # In ems of \footnotesize: a column of a two-column article, and the room that a wide float has.
@@ -57,7 +58,8 @@ def as_latex(sheet: Sheet) -> str:
         if not floats or sum(one.lines for one in [*floats[-1], block]) > _FLOAT_LINES:
             floats.append([])
         floats[-1].append(block)
-    words = as_tex(". ".join(filter(None, [sheet.title, sheet.caption()])))
+    notes = as_tex(with_sources(sheet.caption(), sheet.header))
+    words = ". ".join(filter(None, [as_tex(sheet.title), notes]))
     lines = [r"% Needs \usepackage{amsmath,amssymb,booktabs,graphicx}."]
     for index, own in enumerate(floats):
         first = rf"\caption{{{words}}}\label{{tab:{slug(sheet.name)}}}"

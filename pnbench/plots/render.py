@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 
 from pnbench.errors import InputError, unknown
 from pnbench.plots import table_data, table_text
-from pnbench.plots.figure_files import as_float, points_csv
+from pnbench.plots.figure_files import PAGE_INCHES, as_float, points_csv
 from pnbench.plots.figures import (
     draw_curves,
     draw_profile,
@@ -106,6 +106,9 @@ def warn_of_unknown_solvers(results: Results, style: Style) -> None:
 def _render(results: Results, root: Path | None) -> Rendered:
     if damage := results.damage():
         raise InputError(damage)
+    names = [*map(results.label_of, dict.fromkeys(run.series for run in results.manifest.runs))]
+    for name in dict.fromkeys(name for name in names if names.count(name) > 1):
+        warn(f"the style gives several solvers the label {name}")
     files: dict[str, str | bytes] = {}
     images = {}
     with _drawing(results):
@@ -114,13 +117,17 @@ def _render(results: Results, root: Path | None) -> Rendered:
                 continue
             name = f"figures/{slug(spec.name)}"
             images[spec.name] = files[f"{name}.png"] = _image(figure, "png")
-            # The layout is done, and doing it again would take as long as the drawing.
-            figure.set_layout_engine("none")
+            if results.style == Style():
+                # A second layout is as slow as the drawing. A style's texts may differ in a PDF.
+                figure.set_layout_engine("none")
             files[f"{name}.pdf"] = _image(figure, "pdf")
             files[f"{name}.csv"] = points_csv(results, spec)
-            files[f"{name}.tex"] = as_float(results, spec, figure.get_figwidth())
+            files[f"{name}.tex"] = as_float(results, spec, *figure.get_size_inches())
             if results.style != Style() and _is_clipped(figure):
                 warn(f"{name}.pdf is too small for its text; enlarge it, or lower font_size")
+            elif results.style.width and (inches := figure.get_figheight()) > PAGE_INCHES + 2:
+                advice = "give it more `width` or `columns`, or fewer panels"
+                warn(f"{name}.pdf is {inches:.0f} inches high, so a page must shrink it; {advice}")
         rendered = _rendered(results, images)
         files["report.html"] = report_html(rendered, root)
     for sheet in rendered.standing_sheets + rendered.sheets:

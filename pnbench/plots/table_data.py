@@ -218,9 +218,8 @@ def dataset_sheet(results: Results, spec: DatasetTable) -> Sheet | None:
         for name, case in cases.items()
     ]
     notes = [] if all(case.facts for case in cases.values()) else ["–: the data set was not run."]
-    return Sheet(
-        spec.name, spec.title, ["Data set", "Features", "Samples", "Nonzeros"], rows, 1, notes
-    )
+    header = ["Data set", "Features", "Samples", "Nonzeros"]
+    return Sheet(spec.name, spec.title or "Data sets", header, rows, 1, notes)
 
 
 def speed_sheet(results: Results, spec: SpeedTable) -> Sheet | None:

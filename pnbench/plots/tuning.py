@@ -49,30 +49,27 @@ def tuning_notes(results: Results, panels: list[Panel]) -> list[str]:
     """Return a sentence on each way in which the solvers of these panels were tuned."""
     shown = {one.record.series: one for panel in panels for one in panel.series}
     tuned = {s.record.series: s for panel in panels for s in panel.series if s.record.search}
-    ways: dict[tuple[str, str], list[str]] = {}
-    for name, series in tuned.items():
-        record, label = series.record, results.label_of(name)
+    ways: dict[tuple[str, str], list[RunRecord]] = {}
+    for series in tuned.values():
+        record = series.record
         assert record.search
         if record.search.scope == "all":
-            how, label = (
-                f"once for all cases, {_where(results, record)}",
-                f"{label} ({record.searched:g})",
-            )
+            how = f"once for all cases, {_where(results, record)}"
         else:
             is_redrawn = series.case.redrawn and results.manifest.trials
             data = "another draw of its data" if is_redrawn else "the data that are reported"
             how = f"for each case, on {data}"
-        ways.setdefault((record.search.option, how), []).append(label)
-    return [
-        f"The option {option} of "
-        + (
-            "every solver"
-            if len(labels) == len(shown) > 2 and "once" not in how
-            else enumerated(labels)
-        )
-        + f" was tuned {how}."
-        for (option, how), labels in ways.items()
-    ]
+        ways.setdefault((record.search.option, how), []).append(record)
+    notes = []
+    for (option, how), records in ways.items():
+        names = enumerated([results.label_of(record.series) for record in records])
+        if how.startswith("once"):
+            values = enumerated([f"{record.searched:g}" for record in records])
+            how += f". The {'values are' if records[1:] else 'value is'} {values}"
+        elif len(records) == len(shown) > 2:
+            names = "every solver"
+        notes.append(f"The option {option} of {names} was tuned {how}.")
+    return notes
 
 
 def _trials_of(results: Results, record: RunRecord) -> list[RunRecord]:
@@ -84,22 +81,34 @@ def _where(results: Results, record: RunRecord) -> str:
     """Say on which data a value was chosen, and whether any of them are reported too."""
     cases = results.manifest.cases
     reported = [cases[run.case] for run in results.manifest.runs if run.trace]
-    used = {cases[t.case].dataset: cases[t.case] for t in _trials_of(results, record)}
-    both = [name for name, case in used.items() if any(_shares_rows(case, r) for r in reported)]
+    used = {
+        (c.dataset, c.data_hash): c for c in (cases[t.case] for t in _trials_of(results, record))
+    }
+    both = [key for key, case in used.items() if any(_shares_rows(case, r) for r in reported)]
+    titles = {case.dataset for case in reported}
+    # Two files in different folders may have one title.
+    names = {
+        key: f"another {key[0]}" if key[0] in titles and key not in both else key[0] for key in used
+    }
+    every = enumerated([*dict.fromkeys(names.values())])
     if len(both) == len(used):
-        is_all = set(used) == {case.dataset for case in reported}
-        if is_all:
-            return "on the data that are reported"
-        return f"on {enumerated([*used])}, whose data are reported too"
+        is_all = {*names.values()} == titles
+        return (
+            "on the data that are reported"
+            if is_all
+            else f"on {every}, whose data are reported too"
+        )
     if not both:
-        return f"on {enumerated([*used])}, used for tuning alone"
-    return f"on {enumerated([*used])}, of which the data of {enumerated(both)} are reported too"
+        return f"on {every}, used for tuning alone"
+    return (
+        f"on {every}, of which the data of {enumerated([names[k] for k in both])} are reported too"
+    )
 
 
 def _shares_rows(one: CaseRecord, other: CaseRecord) -> bool:
     """Tell whether two cases come from the same source, and not from disjoint classes of it."""
     if one.data_hash != other.data_hash:
-        return one.dataset == other.dataset
+        return False
     classes = [
         {label for side in sides for label in (side if isinstance(side, list) else [side])}
         for sides in (case.data.get("classes", ["rest"]) for case in (one, other))

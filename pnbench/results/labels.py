@@ -1,7 +1,7 @@
 """Solvers' labels: a style's, the shipped configs' forms, and those from before 0.3.0."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 
 #: A label may end in one of these, in parentheses, to say which form of an algorithm it is.
 PRINTED, AUTHORS, FITTED, REPAIR = (
@@ -32,6 +32,18 @@ class Label(str):
         label = super().__new__(cls, MATHEMATICS.sub(_as_text, source))
         label.source = source
         return label
+
+
+def with_sources(text: str, labels: Iterable[str]) -> str:
+    """Return a sentence in which each of these labels has its mathematics again."""
+    sources = {
+        str(one): one.source for one in labels if isinstance(one, Label) and one != one.source
+    }
+    if not sources or "$" in text:
+        return text
+    names = "|".join(map(re.escape, sorted(sources, key=len, reverse=True)))
+    source = re.sub(rf"(?<!\w)(?:{names})(?!\w)", lambda found: sources[found[0]], text)
+    return text if source == text else Label(source)
 
 
 def _as_text(found: re.Match[str]) -> str:

@@ -18,7 +18,7 @@ from pnbench.numerics.arrays import Vector
 from pnbench.results.csv_files import read_trace
 from pnbench.results.format import FORMAT_VERSION, CaseRecord, Manifest, Row, RunRecord, Tuning
 from pnbench.results.integrity import damaged_file
-from pnbench.results.labels import Label
+from pnbench.results.labels import Label, with_sources
 from pnbench.results.outputs import Outputs, Selection, selects
 from pnbench.results.style import SolverStyle, Style
 from pnbench.results.summary import summarise, summarise_at
@@ -132,6 +132,10 @@ class Results:
         """Return the name under which figures, tables and the report show a series."""
         style = self.solver_styles.get(series)
         return Label(style.label) if style and style.label else series
+
+    def with_labels(self, text: str) -> str:
+        """Return a sentence in which the solvers' labels keep their mathematics."""
+        return with_sources(text, map(self.label_of, self.solver_styles))
 
     @cached_property
     def runs(self) -> list[StoredRun]:

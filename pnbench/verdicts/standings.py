@@ -37,6 +37,8 @@ def standings(results: Results) -> str:
     is_race = bool(results.manifest.config.get("race"))
     found = [standing for panel in panels if (standing := _standing(results, panel, is_race))]
     if not found:
+        if any(_cost(one, "seconds") < math.inf for panel in panels for one in panel.series):
+            return "No case has the times of two solvers, so there is nothing to compare."
         return "No solver was timed to a tolerance, so none is the fastest." if panels else ""
     goals = {standing.goal for standing in found}
     goal = goals.pop() if len(goals) == 1 else "the tightest tolerance that any solver met"

@@ -144,3 +144,25 @@ def test_an_unknown_solver_is_an_error_in_a_config_and_a_warning_in_a_file(cli):
     warned = cli("figures", "out", "--style", "style.yaml")
     assert (warned.returncode, "did you mean 'fista'?" in warned.stderr) == (0, True)
     assert "too small for its text" in warned.stderr
+
+
+def styled(cli, text):
+    Path("style.yaml").write_text(text)
+    return cli("figures", "out", "--style", "style.yaml")
+
+
+@pytest.mark.parametrize(("cases", "is_too_high"), [(3, False), (4, False), (6, False), (16, True)])
+def test_panels_in_one_column_fit_a_page_or_there_is_a_warning(cli, cases, is_too_high):
+    results_of([run("A", dataset=f"set {k}") for k in range(cases)], figures=[{"name": "f"}])
+    said = styled(cli, "{width: 3.3, font_size: 8}").stderr
+    assert (inches_of(Path("out/figures/f.pdf").read_bytes())[1] > 7.2) == is_too_high
+    assert ("inches high" in said) == is_too_high
+    assert ("textheight" in Path("out/figures/f.tex").read_text()) == is_too_high
+
+
+def test_labels_that_cannot_be_set_or_told_apart_get_a_message(cli):
+    results_of([run("A"), run("B")])
+    refused = styled(cli, "solvers:\n  A: {label: '$\\foo{$'}")
+    assert refused.returncode == 2
+    assert "style.yaml, line 2: solvers.A.label: matplotlib cannot set" in refused.stderr
+    assert "several solvers the label B" in styled(cli, "solvers: {A: {label: B}}").stderr

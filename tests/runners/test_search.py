@@ -1,9 +1,10 @@
 import json
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
-from helpers import summary, write_config
+from helpers import random_data, summary, write_config
 
 SCRIPTED = """
 import math
@@ -233,3 +234,31 @@ def test_without_its_tuning_data_a_solver_is_not_run(cli):
 def test_a_faulty_search_is_refused(cli, entry, said):
     result = cli("run", write_config(solvers=[{"name": "lhac", **entry}]), "--dry-run")
     assert (result.returncode, said in result.stderr) == (2, True), result.stderr
+
+
+def test_a_caption_tells_two_files_of_one_name_apart_and_keeps_a_labels_mathematics(cli):
+    for seed, folder in enumerate("ab"):
+        Path(folder).mkdir()
+        X, _, y = random_data(seed)
+        np.savez(f"{folder}/train.npz", X=X, y=y)
+    search = {"option": "memory", "values": [2, 5], "refine": False, "datasets": ["b/train.npz"]}
+    config = write_config(
+        datasets=["a/train.npz"],
+        solvers=[{"name": "lhac", "search": search}, "irpn"],
+        style={"solvers": {"lhac": {"label": r"$\mathcal{A}_k$"}}},
+    )
+    assert cli("run", config, "--out", "out").returncode == 0
+    for name in ("figures/convergence", "tables/summary"):
+        caption = Path(f"out/{name}.tex").read_text("utf-8")
+        assert r"memory of $\mathcal{A}_k$ was tuned once for all cases" in caption
+        assert "on another train.npz, used for tuning alone" in caption
+    Path("b/train.npz").unlink()
+    Path("a/train.npz").rename("train.npz")
+    refused = cli("run", "out", "--out", "again")
+    assert (refused.returncode, "cannot stand for both" in refused.stderr) == (2, True)
+
+
+def test_the_flag_takes_the_label_of_a_grid(cli):
+    config = write_config(solvers=[{"name": "irpn", "label": "B", "rho": [0, 1]}, "fista"])
+    assert cli("run", config, "--solver", "B", "--out", "out", "--no-figures").returncode == 0
+    assert set(summary("out").label) == {"B (rho=0)", "B (rho=1)"}
