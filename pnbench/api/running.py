@@ -161,9 +161,13 @@ def _planned(
     further = [
         entry_from_command_line("--solver", text) for text in (*own.solvers, *own.add_solvers)
     ]
-    # Planning imports the code already.
     if code := code_named(file.config.as_written(), further):
-        inform(f"{file.document.source} runs this code, with your permissions: {'; '.join(code)}")
+        notice = f"{file.document.source} runs this code, with your permissions: {'; '.join(code)}"
+        if stored:
+            # The code may be a stranger's, and planning imports it already.
+            inform(notice)
+        else:
+            file = replace(file, notice=notice)
     given = stored.anchored(chosen) if stored else chosen
     choices = Choices(
         given.datasets or own.datasets,

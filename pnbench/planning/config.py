@@ -42,6 +42,8 @@ class ConfigFile:
     choices: Choices = field(default_factory=Choices)
     #: The words of the command that runs it, if it is run by one.
     command: Sequence[str] = ()
+    #: What to say before the first run, once no mistake has been found.
+    notice: str = ""
 
     def folder_of(self, *place: str | int) -> Path:
         """Return the folder of the file that sets a key, to which its paths are relative."""

@@ -41,6 +41,8 @@ def run_study(
         raise MissingDataError("\n".join(reasons))
     for reason in reasons:
         warn(f"not run: {reason}")
+    if file.notice:
+        inform(file.notice)
     _say_what_was_read(study.runs, study.surveys)
     with (
         Store(settings.out) as store,
