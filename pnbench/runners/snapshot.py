@@ -106,7 +106,9 @@ class Snapshot:
 
     def _opened_files(self, manifest: Manifest) -> Iterable[Path]:
         """Yield the files that the runs loaded, beyond those that the code's imports name."""
-        cases = {run.case.key: run.case for run in self._runs}
+        # A trial draws its own data, which gives its case another key.
+        every = [*self._runs, *(run.as_trial() for run in self._runs if run.method.search)]
+        cases = {run.case.key: run.case for run in every}
         for record in manifest.runs_and_trials:
             case = cases[record.case]
             for name in record.loaded_files:

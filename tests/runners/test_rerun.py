@@ -26,6 +26,7 @@ def fit(problem, x, callback, scale=1.0):
         x = problem.penalty.prox(x - step * problem.loss.gradient(x), step)
         callback(x)
 """
+DRAWN = {"samples": 30, "features": 5, "redraw": True}
 STOP = {"tolerances": [1e-3]}
 COUNTS = ["dataset", "variant", "label", "status", "iterations", "objective"]
 
@@ -200,3 +201,12 @@ def test_every_shipped_config_means_the_same_as_it_is_stored():
 )
 def test_stored_yaml_reads_back(values):
     assert parse_yaml(as_yaml({"values": values}), "").content == {"values": values}
+
+
+@pytest.mark.parametrize("search", [{}, {"scope": "all"}, {"datasets": [{"generate": DRAWN}]}])
+@pytest.mark.parametrize("start", [{}, {"normal": 1, "redraw": True}])
+def test_a_search_whose_trials_draw_their_own_data(handed_over, search, start):
+    search = search | {"option": "memory", "values": [2, 5], "refine": False}
+    datasets = [{"generate": DRAWN | {"features": 6}}]
+    keys = {"datasets": datasets, "solvers": "lhac", "search": search, "start": start}
+    assert handed_over(write_config(**keys, repetitions=2, stop=STOP)).returncode == 0
