@@ -35,7 +35,7 @@ def results_of(runs, accuracy=1e-12, complete=True, **config):
                 generated=False,
                 group=one["variant"],
                 variant=one["variant"],
-                data={},
+                data={"generate": {"redraw": True}} if one.get("redrawn") else {},
                 data_hash="0" * 64,
                 problem={},
                 weights={},
@@ -51,6 +51,7 @@ def results_of(runs, accuracy=1e-12, complete=True, **config):
                 | ({"evaluations": math.nan} if one.get("sampled") else {})
                 | {"objective": 1 + gap, "residual": gap, "gap": gap}
                 | ({"step_length": one["steps"][k - 1]} if k and "steps" in one else {})
+                | ({"dennis_more": one["ratios"][k - 1]} if k and "ratios" in one else {})
                 for k, gap in enumerate(one["gaps"])
             ]
             record = RunRecord(

@@ -33,6 +33,7 @@ def test_the_record_holds_the_files_that_it_names_and_no_others():
     for path in (ROOT / pages.RECORD).rglob("record.json"):
         kept = json.loads(path.read_text("utf-8"))["experiments"]
         named = {shown["file"] for one in kept for shown in one["exhibits"]}
+        named |= {name.replace(".svg", ".csv") for name in named}
         files = {file.name for file in path.parent.iterdir()}
         assert files - {pages.COMPARISONS} == {path.name, *named}
 
@@ -92,6 +93,15 @@ def test_an_explanation_may_not_outlive_its_failure(copy):
             pages.generated(copy)
 
 
+def test_the_ledger_may_call_a_statement_tested_only_if_a_claim_tests_it(copy):
+    path = reading.NOTES / "irpn.yaml"
+    notes = yaml.safe_load(path.read_text("utf-8"))
+    notes["statements"].append({"names": "Theorem 11", "says": "All is well", "status": "tested"})
+    path.write_text(yaml.safe_dump(notes))
+    with pytest.raises(InputError, match="do not bear out that Theorem 11 is tested"):
+        pages.generated(copy)
+
+
 def test_every_inconclusive_verdict_has_a_reason():
     claims = [claim for paper in PAPERS for claim in reading.read_entry(ROOT, paper).claims]
     undecided = [claim for claim in claims if claim.stored["verdict"] == "inconclusive"]
@@ -126,7 +136,8 @@ def test_making_resumes_and_replaces_the_record_only_when_all_is_done(cli, monke
     assert git("rev-parse", "HEAD").startswith(record["commit"])
     assert [one["name"] for one in record["experiments"] if one["runs"]] == ["opda/figure1"]
     assert {claim["verdict"] for claim in record["claims"]} == {"reproduced", "not run"}
-    assert list(stale.parent.glob("figure1-*.png"))
+    assert list(stale.parent.glob("figure1-*.svg"))
+    assert "x1,x2" in (stale.parent / "figure1-figure1.csv").read_text("utf-8")
     assert making.make(Path(), PAPERS[-1:], 1e-9)
 
 

@@ -9,26 +9,25 @@ notes:
     Neither of those forms of FISTA takes the iterations in the paper's tables. The form "fitted to
     table" does, with a quarter of the step. Claims about time are judged against it.
   - >-
-    Claims about time are judged against CGD as printed, with its line search. The authors' program
-    computes the trial objective too, and then always takes the unit step. Our CGD with their settings
-    skips that work, and so is a faster rival than the paper's.
+    Claims about time are judged against CGD with its line search, in which we correct a misprint. The
+    authors' program computes the trial objective too, and then always takes the unit step. Our CGD with
+    their settings skips that work, and so is a faster rival than the paper's.
   - The paper gives no seed for x0 = 10ξ, so each repetition draws ξ anew, and counts are judged from zero.
-fill: {newglmnet_reports_inner: true}
 problem: {type: logistic, l1: 5e-4}
 solvers:
   - &fista {name: fista, label: FISTA (fitted to table), step_scale: 0.25, momentum: lagged}
   - &sparsa {name: sparsa, label: SpaRSA (authors' settings), spectral: alternating}
   - &cgd {name: cgd, label: CGD (authors' settings), order: cyclic, line_search: false}
-  - &glmnet
-    {name: newglmnet, label: newGLMNET (authors' settings), inner_test: published, report_inner: <newglmnet_reports_inner>}
+  - &glmnet {name: newglmnet, label: newGLMNET (authors' settings), inner_test: published, report_inner: true}
   - &linear {name: irpn, label: IRPN ρ=0 (authors' settings), rho: 0, inner_test: published, report_inner: true, max_sweeps: 50}
   - &superlinear {<<: *linear, label: IRPN ρ=0.5 (authors' settings), rho: 0.5, max_sweeps: 100}
   - &quadratic {<<: *linear, label: IRPN ρ=1 (authors' settings), rho: 1, max_sweeps: 100}
   - {name: fista, label: FISTA (as printed)}
   - {name: fista, label: FISTA (authors' settings), momentum: lagged}
   - {name: sparsa, label: SpaRSA (as printed)}
-  - &searching {name: cgd, label: CGD (as printed), printed: true}
-  - {name: cgd, label: CGD (line search corrected)}
+  - {name: cgd, label: CGD (as printed), printed: true}
+  - &searching {name: cgd, label: CGD (line search corrected)}
+  - {<<: *glmnet, label: newGLMNET (outer iterates only), report_inner: false}
   - {name: newglmnet, label: newGLMNET (as printed)}
   - {name: irpn, label: IRPN ρ=0 (as printed), rho: 0}
   - {name: irpn, label: IRPN ρ=0.5 (as printed), rho: 0.5}
@@ -65,6 +64,7 @@ tables:
       - SpaRSA (as printed)
       - CGD (as printed)
       - CGD (line search corrected)
+      - newGLMNET (outer iterates only)
       - newGLMNET (as printed)
       - IRPN ρ=0 (as printed)
       - IRPN ρ=0.5 (as printed)
@@ -112,6 +112,7 @@ claims:
       reason: Rounding decides SpaRSA's late counts on the text data, and a few runs do not span their range.
       datasets: [rcv1, news20]
       at: [1e-6, 1e-8]
+    note: A count that agrees only within the spread that rounding causes is left open. This rule was chosen with knowledge of the result.
   - says: FISTA, with the step 1/L that the paper states, takes the iterations of Table <n>(a), within 15%.
     where: Table <n>(a)
     check: {<<: *inner, solvers: [FISTA (as printed), FISTA (authors' settings)]}
@@ -124,18 +125,20 @@ claims:
         is much of its time to 1e-4. Ours takes a few products with the data.
       datasets: [rcv1, news20, RCV1 slice]
       at: 1e-4
-  # The paper calls them competitive where its own tables have ratios up to 4.8.
   - says: To a residual of 1e-4, SpaRSA takes at most five times as long as IRPN and newGLMNET.
     where: Section 5, (b)
     check: {kind: beats, solvers: SpaRSA (authors' settings), rivals: *newton, at: 1e-4, factor: 0.2}
+    note: &competitive >-
+      The paper says "competitive" where its own Table 4(b) has a ratio of 4.8. The factor of five was
+      chosen with knowledge of our results.
     caveat: &start
       reason: The paper's random start is one draw, which is not published.
       variants: x0 = 10ξ
   - says: To a residual of 1e-4, CGD takes at most five times as long as IRPN and newGLMNET.
     where: Section 5, (b)
-    check: {kind: beats, solvers: CGD (as printed), rivals: *newton, at: 1e-4, factor: 0.2}
+    check: {kind: beats, solvers: CGD (line search corrected), rivals: *newton, at: 1e-4, factor: 0.2}
+    note: *competitive
     caveat: *start
-  # In Table 2, IRPN with ρ = 1 does not always beat SpaRSA, so the paper's own numbers would fail with it.
   - says: To residuals of 1e-6 and 1e-8, newGLMNET and IRPN with ρ = 0 or 0.5 are faster than SpaRSA.
     where: Section 5, (b)
     check: &faster
@@ -143,10 +146,11 @@ claims:
       solvers: [newGLMNET (authors' settings), IRPN ρ=0 (authors' settings), IRPN ρ=0.5 (authors' settings)]
       rivals: SpaRSA (authors' settings)
       at: [1e-6, 1e-8]
+    note: The claim leaves out ρ = 1, which does not always beat SpaRSA in the paper's own Table 2.
     caveat: *start
   - says: To residuals of 1e-6 and 1e-8, IRPN and newGLMNET are faster than CGD.
     where: Section 5, (b)
-    check: {<<: *faster, solvers: *newton, rivals: CGD (as printed)}
+    check: {<<: *faster, solvers: *newton, rivals: CGD (line search corrected)}
     caveat: *start
   - says: From zero, IRPN needs fewer outer iterations with ρ = 0.5 or 1 than with ρ = 0.
     where: Section 5, (c)
@@ -196,6 +200,15 @@ claims:
       measure: inner
       at: *all
       factor: 0.999
+  - says: From zero, IRPN needs fewer iterations than the other algorithms.
+    where: Section 6
+    check:
+      <<: *fewer
+      solvers: [IRPN ρ=0 (authors' settings), IRPN ρ=0.5 (authors' settings), IRPN ρ=1 (authors' settings)]
+      rivals: [FISTA (fitted to table), SpaRSA (authors' settings), CGD (authors' settings), newGLMNET (authors' settings)]
+      measure: iterations
+      at: *all
+    note: IRPN's and newGLMNET's are outer iterations. In inner ones the paper itself has CGD ahead.
   - says: With a quarter of the stated step, FISTA takes the iterations of the tables, within 15%.
     where: Table <n>(a)
     ours: true

@@ -1,6 +1,5 @@
 extends: irpn/_tables
-# newGLMNET's counts here are those at the end of an outer iteration; in Table 4 they are not.
-fill: {n: 2, newglmnet_reports_inner: false}
+fill: {n: 2}
 datasets:
   - {name: colon-cancer, normalize: rows}
 variants:

@@ -26,6 +26,9 @@ claims:
     where: Section 7.2
     datasets: [Leukemia, hereditarybc]
     check: {kind: beats, solvers: &both [LHAC (authors' settings), LHAC-L (authors' settings)], rivals: QUIC (authors' settings), factor: 1.5}
+    note: >-
+      Both matrices are rebuilt, and may differ from the authors' files. The rule that chooses
+      hereditarybc's genes is inferred, since the original script for that step was not found.
   - says: On ER_692 and Arabidopsis, LHAC takes about as long as QUIC, within a factor of two.
     where: Section 7.2
     datasets: [ER_692, Arabidopsis]

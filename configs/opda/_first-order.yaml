@@ -3,7 +3,7 @@ paper: OPDA
 datasets: [rcv1]
 solvers:
   - {name: prox-svrg, label: Prox-SVRG}
-  - {name: opda-fm, label: OPDA-FM (our repair)}
+  - {name: opda-fm, label: OPDA-FM (Remark 4)}
   - {name: opda-fm, label: OPDA-FM (as printed), printed: true}
 search: {option: step, values: [30, 100, 300], cost: passes}
 stop: {metric: gap, tolerances: [1e-3, 1e-6], max_passes: 50, max_seconds: 600}

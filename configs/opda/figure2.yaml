@@ -17,7 +17,7 @@ datasets:
 start: {values: [100, 70]}
 solvers:
   - {name: prox-svrg, label: proximal, step: 0.19}
-  - {name: opda-fm, label: OPDA-FM (our repair), step: 0.19}
+  - {name: opda-fm, label: OPDA-FM (Remark 4), step: 0.19}
   - {name: opda-fm, label: OPDA-FM (as printed), step: 0.19, printed: true}
 stop: {tolerances: [1e-10], max_iterations: 30}
 

@@ -10,13 +10,11 @@ variants:
 
 claims:
   - says: OPDA-FM (<form>) needs fewer passes than Prox-SVRG.
-    forms: as printed
-    our_forms: our repair
+    forms: [as printed, Remark 4]
     where: Figure 3
     check: {kind: beats, solvers: OPDA-FM, rivals: Prox-SVRG, measure: passes}
   - says: OPDA-FM (<form>) leads Prox-SVRG by more when l2 is smaller.
-    forms: as printed
-    our_forms: our repair
+    forms: [as printed, Remark 4]
     where: Figure 3
     check:
       kind: widens

@@ -11,25 +11,30 @@ datasets: [gisette]
 solvers:
   - &text {name: sep-qn, label: SEP-QN}
   - &printed {name: sep-qn, label: SEP-QN (as printed), initial_hessian: printed}
+  - &short {name: sep-qn, label: SEP-QN with memory 10, memory: 10}
+  - &tight {name: sep-qn, label: SEP-QN with inner gap 0.5%, accuracy: 0.005}
   - {name: pnopt, label: PNOPT}
   - {name: sparsa, label: SpaRSA, memory: 10}
   - {name: at, label: AT}
   - {name: fista, label: FISTA, backtracking: true}
 variants:
   - {label: l1}
-  - label: fused
+  - &fused
+    label: fused
     problem: {tv: 4/N}
     # A claim needs ADMM and SCD to finish, and on data of gisette's size SCD takes a quarter hour.
     stop: {max_seconds: 3600}
-    solvers: [*text, *printed, {name: admm, label: ADMM}, {name: scd, label: SCD}]
+    solvers: [*text, *printed, *short, *tight, {name: admm, label: ADMM}, {name: scd, label: SCD}]
 stop: {metric: gap, tolerances: [1e-4, 1e-6], max_seconds: 90}
 repetitions: 5
 perturb: true
-full: {stop: {max_seconds: 1200}}
+full:
+  variants: [{label: l1, problem: {l1: [1/N, 4/N, 16/N]}}, *fused]
+  stop: {max_seconds: 1200}
 
 figures:
-  - {name: figure1ab, title: "Figure 1(a, b): l1 penalty", variants: l1, x: [evaluations, seconds]}
-  - {name: figure1c, title: "Figure 1(c): fused penalty", variants: fused, x: seconds, log_x: true}
+  - {name: figure1ab, title: "Figure 1(a, b): l1 penalty", variants: l1, x: [evaluations, seconds], solvers: [SEP-QN, SEP-QN (as printed), PNOPT, SpaRSA, AT, FISTA]}
+  - {name: figure1c, title: "Figure 1(c): fused penalty", variants: fused, x: seconds, log_x: true, solvers: [SEP-QN, SEP-QN (as printed), ADMM, SCD]}
 tables:
   - {name: l1, title: "The runs behind Figure 1(a, b)", variants: l1, measures: [evaluations, seconds]}
   - {name: fused, title: The runs behind Figure 1(c), variants: fused, measures: [evaluations, seconds]}
@@ -40,23 +45,24 @@ claims:
     where: Figure 1(a, b)
     check:
       kind: beats
-      solvers: SEP-QN
+      solvers: &range [SEP-QN, SEP-QN with memory 10, SEP-QN with inner gap 0.5%]
       rivals: [PNOPT, SpaRSA, AT, FISTA]
       variants: l1
       measure: evaluations
-    caveat: &settings The paper gives its λ only by reference, and neither its memory nor its inner stopping test.
+    over: &settings {what: "the value of its λ, its memory or its inner stopping test", by: [variants, solvers]}
   - says: With an l1 penalty SEP-QN is faster than PNOPT, SpaRSA, AT and FISTA.
     where: Figure 1(a, b)
-    check: {kind: beats, solvers: SEP-QN, rivals: [PNOPT, SpaRSA, AT, FISTA], variants: l1}
-    caveat: *settings
+    check: {kind: beats, solvers: *range, rivals: [PNOPT, SpaRSA, AT, FISTA], variants: l1}
+    over: *settings
   - says: With L-BFGS, SEP-QN converges superlinearly in practice.
     where: Abstract and section 4
-    check: {kind: rate, solvers: SEP-QN, is: superlinear}
-    caveat: *settings
+    check: {kind: rate, solvers: *range, is: superlinear}
+    over: *settings
   - says: With a fused penalty SEP-QN, ADMM and SCD reach the same optimum.
     where: Figure 1(c)
     check: {kind: reaches, solvers: [SEP-QN, ADMM, SCD], variants: fused}
   - says: With a fused penalty SEP-QN is at least twice as fast as ADMM and SCD.
     where: Figure 1(c)
-    check: {kind: beats, solvers: SEP-QN, rivals: [ADMM, SCD], variants: fused, factor: 2}
-    caveat: *settings
+    check: {kind: beats, solvers: *range, rivals: [ADMM, SCD], variants: fused, factor: 2}
+    over: {what: its memory or its inner stopping test, by: solvers}
+    caveat: The paper gives its λ only by reference, and its rivals are too slow for us to try several.

@@ -7,6 +7,8 @@ problem: {type: logistic, l1: 2/N}
 datasets: [gisette, epsilon]
 solvers:
   - {name: sep-qn, label: SEP-QN}
+  - {name: sep-qn, label: SEP-QN with memory 10, memory: 10}
+  - {name: sep-qn, label: SEP-QN with inner gap 50%, accuracy: 0.5}
 variants:
   - {label: features, only: gisette, problem: {tv: 2/N}, data: {columns: [1000, 2000, 3000, 4000, 5000]}}
   - label: samples
@@ -38,7 +40,7 @@ claims:
       variants: features
       x: features
       at_most: 1.3
-    caveat: &settings The paper gives neither its memory nor its stopping tests, which decide how the iterations grow.
+    over: &settings {what: its memory or its inner stopping test, by: solvers}
   - says: SEP-QN's time grows at most linearly with the number of samples (a slope up to 1.3).
     where: Figure 3(b)
     datasets: epsilon
@@ -48,9 +50,9 @@ claims:
       variants: samples
       x: samples
       at_most: 1.3
-    caveat: *settings
+    over: *settings
   - says: SEP-QN's time grows at most linearly with the number of terms (a slope up to 1.3).
     where: Figure 3(c)
     datasets: epsilon
     check: {kind: slope, solvers: sep-qn, variants: terms, x: terms, at_most: 1.3}
-    caveat: *settings
+    over: *settings

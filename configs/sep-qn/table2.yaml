@@ -5,7 +5,7 @@ notes:
   - >-
     The paper states neither its split nor its weights. Each repetition draws its own split,
     standardises by its training rows, and chooses the weights by 3-fold cross-validation on them.
-    All other rows are the test set.
+    All other rows are the test set. Under --full the features are also scaled to ±1 instead.
   - QUIC & DIRTY solves the model S + B of equation 2; SEP-QN and ADMM, the model with one matrix.
   - QUIC & DIRTY alternates between S and B, as the original does. Our variant updates a feature's rows of both at once.
   - >-
@@ -19,6 +19,7 @@ datasets:
 solvers:
   - {name: sep-qn, label: SEP-QN}
   - {name: sep-qn, label: SEP-QN (memory 50), memory: 50}
+  - {name: sep-qn, label: SEP-QN (inner gap 50%), accuracy: 0.5}
   - {name: admm, label: ADMM}
 search: {option: memory, values: [3, 10, 30], cost: seconds}
 variants:
@@ -45,7 +46,11 @@ variants:
   - {label: n = 400, data: *many, problem: *group, solvers: *group-lasso}
 stop: {metric: gap, tolerances: [1e-1, 1e-4], max_seconds: 30}
 repetitions: 5
-full: {repetitions: 20}
+full:
+  repetitions: 20
+  datasets:
+    - {name: mfeat, normalize: standardize}
+    - {name: mfeat, normalize: signed-range, label: mfeat scaled to ±1}
 
 figures: []
 tables:
@@ -77,31 +82,31 @@ claims:
   - says: SEP-QN's test errors are those of the table, within 15% of their values.
     where: Table 2
     check: &errors {kind: published, solvers: SEP-QN, measure: test_error, within: 0.15}
-    caveat: &weights The paper gives neither its scaling nor its weights, and ours come from cross-validation.
+    over: &scaling {what: its scaling of the features, by: data}
   - says: The test errors of QUIC & DIRTY, ADMM and the single penalties are those of the table, within 15% of their values.
     where: Table 2
     check: {<<: *errors, solvers: [ADMM, QUIC & DIRTY, Lasso, Group lasso]}
-    caveat: *weights
+    over: *scaling
   - says: SEP-QN's test error is comparable to QUIC & DIRTY's (within a fifth).
     where: Table 2
     check: {kind: similar, solvers: SEP-QN, rivals: QUIC & DIRTY, measure: test_error, factor: 1.2}
-    caveat: *weights
+    over: *scaling
   - says: SEP-QN's time is comparable to QUIC & DIRTY's (within a factor of two).
     where: Table 2
-    check: {kind: similar, solvers: SEP-QN, rivals: QUIC & DIRTY, factor: 2}
-    caveat: &settings The paper gives neither SEP-QN's memory nor its inner stopping test, which decide its time.
+    check: {kind: similar, solvers: sep-qn, rivals: QUIC & DIRTY, factor: 2}
+    over: &settings {what: "its scaling, its memory or its inner stopping test", by: [data, solvers]}
   - says: SEP-QN is faster than ADMM.
     where: Table 2
-    check: {kind: beats, solvers: [SEP-QN, SEP-QN (memory 50)], rivals: ADMM}
-    caveat: *settings
+    check: {kind: beats, solvers: sep-qn, rivals: ADMM}
+    over: *settings
   - says: With n = 100, the l1 and group penalties together give a lower test error than either alone.
     where: Table 2
     check: &gain {kind: beats, solvers: SEP-QN, rivals: [Lasso, Group lasso], measure: test_error, variants: n = 100}
-    caveat: *weights
+    over: *scaling
   - says: With n = 400, the l1 and group penalties together give a lower test error than either alone.
     where: Table 2
     check: {<<: *gain, variants: n = 400}
-    caveat: *weights
+    over: *scaling
   - says: With its memory tuned, SEP-QN is faster than ADMM.
     where: Table 2
     ours: true

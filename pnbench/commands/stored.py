@@ -12,6 +12,7 @@ _MOST_PRINTED_ROWS = 40
 def draw_results(folder: Path, style: Path | None = None) -> None:
     from pnbench.plots.render import render  # matplotlib is slow to import.
     from pnbench.plots.terminal_table import terminal_blocks
+    from pnbench.verdicts.judging import in_a_word
     from pnbench.verdicts.standings import lead
 
     rendered = render(folder, _read_style(style) if style else None)
@@ -23,7 +24,9 @@ def draw_results(folder: Path, style: Path | None = None) -> None:
         if verdict.outcome != "not run":
             data = "" if verdict.on_paper_data else " (not the paper's data)"
             evidence = f"{verdict.rests_on}; {', '.join(verdict.datasets)}"
-            say(f"{verdict.outcome}{data}: {verdict.claim.says} [{evidence}]")
+            data += " (one-sided)" * verdict.is_one_sided
+            word = in_a_word(verdict.claim, verdict.outcome)
+            say(f"{word}{data}: {verdict.claim.says} [{evidence}]")
     if summary := lead(rendered.results, has_verdicts=bool(rendered.verdicts)):
         say(summary)
     for caution in rendered.results.cautions():

@@ -6,7 +6,7 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from pnbench.inputs.validation import PlacedError, Section, listed, placed
 from pnbench.planning.grids import MAX_RUNS
-from pnbench.results.labels import former_label
+from pnbench.results.labels import spellings
 from pnbench.results.outputs import Outputs
 from pnbench.timing.stopping import Stop
 from pnbench.verdicts.claims import Names
@@ -128,8 +128,8 @@ class Config(Outputs):
             *(e for variant in self.variants for e in variant.solvers or []),
         ]
         labels = {str(entry.get("label")) for entry in entries}
-        claims = []
+        claims, known = [], {name for label in labels for name in spellings(label)}
         for position, claim in enumerate(self.claims):
             with placed(("claims", position)):
-                claims += claim.for_each_form({*labels, *map(former_label, labels)}, position)
+                claims += claim.for_each_form(known, position)
         return self.model_copy(update={"claims": claims}).relabelled(labels)

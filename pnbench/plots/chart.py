@@ -66,7 +66,7 @@ def _figure(plot: Plot, styles: dict[str, LineStyle], solvers: list[str]) -> dic
         for trace in _traces(line, plot, styles[line.series])
     ]
     axes = {
-        "xaxis": (plot.x, plot.log_x, plot.x_range),
+        "xaxis": (plot.x_name, plot.log_x, plot.x_range),
         "yaxis": (plot.y, plot.log_y, plot.y_range),
     }
     layout = {
@@ -104,7 +104,7 @@ def _traces(line: Line, plot: Plot, style: LineStyle) -> list[dict[str, Any]]:
         traces += [low, high | {"fill": "tonexty", "fillcolor": f"{style.colour}26"}]
     tip = "<br>".join(
         f"{_text(axis_name(name))}: %{{{axis}:.6~g}}"
-        for axis, name in (("x", plot.x), ("y", plot.y))
+        for axis, name in (("x", plot.x_name), ("y", plot.y))
     )
     named = {"name": _text(line.legend), "hoverinfo": "all", "line": stroke}
     named["hovertemplate"] = f"{named['name']}<br>{tip}<extra></extra>"

@@ -11,6 +11,10 @@ from pnbench.verdicts.measures import errors_above_rounding
 #: The measures that a solver drives to zero, and all that get a logarithmic axis.
 ERRORS = ("gap", "residual", "relative_residual")
 LOGARITHMIC = (*ERRORS, "error_ratio", "dennis_more", "subproblem_error")
+#: An axis shows errors up to this multiple of the first. A run that goes higher has diverged.
+HIGHEST = 100
+#: The range of more runs than this would fill a panel, so their band has the middle half.
+MOST_FOR_RANGE = 20
 _ROUNDED_AT_THE_END = ("error_ratio", "dennis_more", "step_length")
 
 # Stands for zero on a logarithmic axis.
@@ -25,6 +29,8 @@ class Curve:
     y: Vector
     #: The range over repetitions that differ in their iterates.
     band: tuple[Vector, Vector] | None = None
+    #: So many repetitions diverge. They count for the median, and not for the band.
+    diverged: int = 0
 
 
 def floor_of(series: Series, y: str) -> float:
@@ -45,7 +51,11 @@ def median_curve(series: Series, x: str, y: str) -> Curve | None:
     forward, back = (np.log, np.exp) if y in LOGARITHMIC else (np.asarray, np.asarray)
     values = np.array([back(np.interp(grid, curve.x, forward(curve.y))) for curve in curves])
     values = np.maximum(values, floor)
-    return Curve(grid, np.median(values, axis=0), (values.min(axis=0), values.max(axis=0)))
+    is_tame = np.array([y not in ERRORS or c.y.max() <= HIGHEST * c.y[0] for c in curves])
+    tame = values[is_tame]
+    shares = (0.25, 0.75) if len(series.runs) > MOST_FOR_RANGE else (0, 1)
+    band = tuple(np.quantile(tame, shares, axis=0)) if len(tame) > 1 else None
+    return Curve(grid, np.median(values, axis=0), band, int(np.sum(~is_tame)))
 
 
 def _run_curve(run: StoredRun, x: str, y: str, floor: float) -> Curve | None:

@@ -5,7 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from pnbench.numerics.arrays import Vector
-from pnbench.plots.curve_data import ERRORS, LOGARITHMIC, Curve, floor_of, median_curve, x_limit
+from pnbench.plots.curve_data import (
+    ERRORS,
+    HIGHEST,
+    LOGARITHMIC,
+    Curve,
+    floor_of,
+    median_curve,
+    x_limit,
+)
 from pnbench.plots.style import BOUND
 from pnbench.results.csv_files import to_csv
 from pnbench.results.format import RunRecord
@@ -42,6 +50,8 @@ class Plot:
     x_range: tuple[float, float]
     y_range: tuple[float, float]
     lines: list[Line]
+    #: The measure that names the x axis, which for a stochastic solver's iterations is epochs.
+    x_name: str
 
     @property
     def log_y(self) -> bool:
@@ -64,7 +74,7 @@ def plotted_points(plots: list[Plot]) -> str:
     for plot in plots:
         for line in plot.lines:
             columns = line.curve.x, line.curve.y, *(line.curve.band or (line.curve.y,) * 2)
-            names = plot.heading[0], line.series, plot.x, plot.y
+            names = plot.heading[0], line.series, plot.x_name, plot.y
             rows += [[*names, *point] for point in np.column_stack(columns).tolist()]
     return to_csv(rows)
 
@@ -100,11 +110,25 @@ def _plot(results: Results, panel: Panel, x: str, y: str, log_x: bool) -> Plot |
             )
         )
     if bound:
-        lines.append(Line(BOUND, BOUND, bound, [], []))
-        curves.append(Curve(bound.x[:1], bound.y[:1]))
+        lines.append(bound)
+        curves.append(Curve(bound.curve.x[:1], bound.curve.y[:1]))
     best = _best_values(results, [series.record for series, _ in drawn])
     ranges = _x_range(lines, float(right), log_x), _y_range(panel, curves, y, right)
-    return Plot([panel.title, *best], x, y, log_x, *ranges, lines)
+    has_epochs = x == "iterations" and all(series.has_epochs for series, _ in drawn)
+    return Plot([panel.title, *best], x, y, log_x, *ranges, lines, "epochs" if has_epochs else x)
+
+
+def diverged_in_words(results: Results, plots: list[Plot]) -> list[str]:
+    """Return a sentence on the runs that the bands leave out, if there are any."""
+    cases = len({plot.heading[0] for plot in plots})
+    counts = dict.fromkeys(
+        f"{line.curve.diverged} of {results.label_of(line.series)}"
+        + f" on {plot.heading[0]}" * (cases > 1)
+        for plot in plots
+        for line in plot.lines
+        if line.curve.diverged and line.curve.band
+    )
+    return [f"The bands leave out runs that diverge: {'; '.join(counts)}."] * bool(counts)
 
 
 def _best_values(results: Results, records: list[RunRecord]) -> list[str]:
@@ -119,26 +143,29 @@ def _best_values(results: Results, records: list[RunRecord]) -> list[str]:
     return [results.with_labels("; ".join(words))] if words else []
 
 
-def _bound(results: Results, panel: Panel, y: str, right: float) -> Curve | None:
+def _bound(results: Results, panel: Panel, y: str, right: float) -> Line | None:
     """Return the bound that a claim puts on this measure of one of the panel's solvers."""
     if right < 1:
         return None
     case = panel.case
-    for check in (claim.check for claim in results.outputs.claims):
+    for claim in results.outputs.claims:
+        check = claim.check
         if isinstance(check, Bound) and selects(check.variants, case.group, case.variant):
             for series in (s for s in called(panel, check.solvers) if column_of(check, s) == y):
                 iterations = np.unique(np.geomspace(1, right, _BOUND_POINTS).round())
                 values = bound_at(check, series, iterations)
                 is_drawable = values > 0
                 if is_drawable.any():
-                    return Curve(iterations[is_drawable], values[is_drawable])
+                    legend = check.label or ("our bound" if claim.ours else BOUND)
+                    curve = Curve(iterations[is_drawable], values[is_drawable])
+                    return Line(BOUND, legend, curve, [], [])
     return None
 
 
 def _within_axis(curve: Curve, log_x: bool) -> Curve:
     kept = curve.x > 0 if log_x else slice(None)
     band = (curve.band[0][kept], curve.band[1][kept]) if curve.band else None
-    return Curve(curve.x[kept], curve.y[kept], band)
+    return Curve(curve.x[kept], curve.y[kept], band, curve.diverged)
 
 
 def _marker_positions(xs: Vector, turn: int) -> list[int]:
@@ -170,6 +197,6 @@ def _y_range(panel: Panel, curves: list[Curve], y: str, right: float) -> tuple[f
         return float(values.min() / 3), float(3 * values.max())
     floor = max(floor_of(series, y) for series in panel.series)
     wanted = (panel.tightest or 0) / 30 if y == panel.case.metric else 0
-    top = 3 * min(values.max(), 100 * start)
+    top = 3 * min(values.max(), HIGHEST * start)
     bottom = max(floor, min(max(values.min() / 3, wanted), top / 30))
     return float(bottom), float(max(top, 10 * bottom))

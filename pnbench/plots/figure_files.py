@@ -5,9 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from pnbench.plots.curve_layout import plots_of, plotted_points
+from pnbench.plots.curve_data import MOST_FOR_RANGE
+from pnbench.plots.curve_layout import diverged_in_words, plots_of, plotted_points
 from pnbench.plots.figures import performance_ratios, profile_steps, weight_maps
 from pnbench.plots.latex_table import FIT_TO_LINE
+from pnbench.plots.methods import thread_notes
 from pnbench.plots.tuning import tuning_notes
 from pnbench.plots.typesetting import as_tex
 from pnbench.results.csv_files import to_csv
@@ -36,12 +38,15 @@ def caption_notes(results: Results, spec: Any) -> list[str]:
     if counts[-1] > 1 and isinstance(spec, Curves | Scaling | Profile):
         notes.append(f"Medians of {'up to ' * (len(counts) > 1)}{counts[-1]} runs.")
     if isinstance(spec, Curves):
-        lines = [line for plot in plots_of(results, spec) for line in plot.lines]
-        notes += ["A band is their range."] * any(line.curve.band for line in lines)
+        plots = plots_of(results, spec)
+        if any(line.curve.band for plot in plots for line in plot.lines):
+            many = f", or for over {MOST_FOR_RANGE} runs their middle half"
+            notes.append(f"A band is their range{many * (counts[-1] > MOST_FOR_RANGE)}.")
+        notes += diverged_in_words(results, plots)
         sampled = (s.record.series for panel in panels for s in panel.series if s.record.sampled)
         if names := ", ".join(map(results.label_of, dict.fromkeys(sampled))):
             notes.append(f"Each point of {names} is a rerun from the start.")
-    return notes + tuning_notes(results, panels)
+    return notes + tuning_notes(results, panels) + thread_notes(results, spec)
 
 
 def as_float(results: Results, spec: Any, width: float, height: float) -> str:

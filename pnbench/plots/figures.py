@@ -17,7 +17,8 @@ from matplotlib.ticker import (
 
 from pnbench.numerics.arrays import Matrix, Vector
 from pnbench.plots.canvas import Canvas, panel_grid
-from pnbench.plots.curve_layout import MOST_PANELS, NEIGHBOURS, Plot, plots_of
+from pnbench.plots.curve_layout import MOST_PANELS, NEIGHBOURS, Plot, diverged_in_words, plots_of
+from pnbench.plots.methods import thread_notes
 from pnbench.plots.style import LineStyle, axis_name, line_styles, paler
 from pnbench.plots.table_data import tolerance_text
 from pnbench.plots.tuning import tuning_notes
@@ -74,17 +75,20 @@ def weight_maps(results: Results, spec: Weights) -> list[tuple[Panel, str, Matri
 
 
 def _finished(
-    figure: Canvas, results: Results, spec: Output, legend: Iterable[Entry], remark: str = ""
+    figure: Canvas,
+    results: Results,
+    spec: Output,
+    legend: Iterable[Entry],
+    remark: str = "",
+    more: Iterable[str] = (),
 ) -> Figure:
     """Add the legend, the title, and all that a reader who has only the figure must know."""
     has_title = results.style.titles
-    notes = tuning_notes(results, results.panels(spec)) if has_title else []
+    notes = [*more, *tuning_notes(results, results.panels(spec)), *thread_notes(results, spec)]
     cautions = results.cautions(any(map(is_measured, measures_of(spec))))
     title = ": ".join(filter(None, [spec.title * has_title, remark]))
-    figure.finish(
-        [title, results.with_labels(" ".join(notes)), *(f"Caution: {one}" for one in cautions)],
-        [*legend],
-    )
+    note = results.with_labels(" ".join(notes)) if has_title else ""
+    figure.finish([title, note, *(f"Caution: {one}" for one in cautions)], [*legend])
     return figure
 
 
@@ -103,13 +107,15 @@ def draw_curves(results: Results, spec: Curves) -> Figure | None:
     styles = line_styles(results)
     for axes, plot in zip(all_axes, plots, strict=True):
         _draw_plot(axes, plot, styles)
-        figure.label(axes, plot.heading, _axis_label(plot.x), _axis_label(plot.y))
+        figure.label(axes, plot.heading, _axis_label(plot.x_name), _axis_label(plot.y))
     lines = [line for plot in plots for line in plot.lines]
     legend = {line.series: (line.legend, styles[line.series].line()) for line in lines}
     if any(line.neighbours for line in lines):
         legend[NEIGHBOURS] = NEIGHBOURS, {"color": "#b0b0b0", "linewidth": 0.7}
     remark = f"the first {MOST_PANELS} of {len(every)} panels" if len(every) > MOST_PANELS else ""
-    return _finished(figure, results, spec, legend.values(), remark)
+    return _finished(
+        figure, results, spec, legend.values(), remark, diverged_in_words(results, plots)
+    )
 
 
 def _draw_plot(axes: Axes, plot: Plot, styles: dict[str, LineStyle]) -> None:

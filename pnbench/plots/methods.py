@@ -5,6 +5,7 @@ from typing import Any
 
 from pnbench.results.format import CaseRecord
 from pnbench.results.reading import Results
+from pnbench.verdicts.measures import is_time, measures_of, threads_in_words
 
 _NORMALISATIONS = {
     "rows": "each row scaled to length 1",
@@ -84,3 +85,11 @@ def _shown(value: Any) -> str:
     if isinstance(value, str):
         return PurePath(value).name if PurePath(value).is_absolute() else value
     return f"{value:.10g}" if isinstance(value, float) else str(value).lower()
+
+
+def thread_notes(results: Results, spec: object) -> list[str]:
+    """Return a sentence on the number of threads, if a figure or a table shows times."""
+    threads = results.manifest.threads
+    # A solver may use fewer threads than it is allowed.
+    words = threads_in_words(threads) if threads == 1 else f"at most {threads_in_words(threads)}"
+    return [f"Times are for {words}."] * any(map(is_time, measures_of(spec)))

@@ -23,6 +23,7 @@ from pnbench.plots.figures import (
     draw_weights,
 )
 from pnbench.plots.latex_table import as_tabular
+from pnbench.plots.methods import thread_notes
 from pnbench.plots.rendered import Rendered, table_specs
 from pnbench.plots.rendered import figure_specs as figure_specs
 from pnbench.plots.report import (
@@ -154,7 +155,8 @@ def _sheet(results: Results, spec: Any) -> Sheet | None:
     sheet = _TABLES[spec.kind](results, spec)
     if not sheet or spec.kind == "datasets":
         return sheet
-    return replace(sheet, notes=sheet.notes + tuning_notes(results, results.panels(spec)))
+    notes = tuning_notes(results, results.panels(spec)) + thread_notes(results, spec)
+    return replace(sheet, notes=sheet.notes + notes)
 
 
 def _ratio_sheet(results: Results) -> Sheet | None:
@@ -175,6 +177,15 @@ def _ratio_sheet(results: Results) -> Sheet | None:
 def draw_figure(results: Results, spec: Any) -> Figure | None:
     with _drawing(results):
         return _FIGURES[spec.kind](results, spec)
+
+
+def as_svg(results: Results, spec: Any) -> bytes:
+    """Return a figure as SVG, in which the same results always give the same bytes."""
+    content = io.BytesIO()
+    with _drawing(results), matplotlib.rc_context({"svg.hashsalt": "pnbench"}):
+        if figure := _FIGURES[spec.kind](results, spec):
+            figure.savefig(content, format="svg", metadata={"Date": None})
+    return content.getvalue()
 
 
 @contextmanager

@@ -10,7 +10,7 @@ from matplotlib.colors import to_hex, to_rgb
 from matplotlib.style import library
 
 from pnbench.results.format import RunRecord
-from pnbench.results.labels import AUTHORS, FITTED, PRINTED, REPAIR
+from pnbench.results.labels import AUTHORS, FITTED, PRINTED, REMARK, REPAIR
 from pnbench.results.reading import Results
 from pnbench.results.style import SolverStyle, Style
 from pnbench.system.terminal import printable
@@ -51,10 +51,12 @@ _LOOKS = {
 }
 #: The papers treat the values of these options as different methods.
 _LOOKS_BY_OPTION: dict[str, tuple[str, dict[Any, tuple[str, str]]]] = {
-    "irpn": ("rho", {0: (_RED, "X"), 1: (_BLACK, "p")}),
+    "irpn": ("rho", {0: (_RED, "X"), 0.1: (_ORANGE, "s"), 0.25: (_GREEN, "D"), 1: (_BLACK, "p")}),
     "pnopt": ("hessian", {"bfgs": (_RED, "o"), "exact": (_BLACK, "D")}),
+    "opda-fm": ("printed", {True: (_RED, "o")}),
     "opda-qn": ("sketch", {"gaussian": (_ORANGE, "s"), "previous": (_PINK, "^")}),
 }
+_HUES = (_BLUE, _GREEN, _ORANGE, _PINK, _BLACK, _SKY, _RED, _INDIGO, _OLIVE, _WINE)
 _OWN_COLOURS = ("#555555", "#aa4499", "#117733", "#cc6677")
 _DASHES = ((), (4, 1.5), (1, 1.2), (5, 1.2, 1, 1.2), (8, 2), (4, 1, 1, 1, 1, 1))
 _NAMED_DASHES = {
@@ -62,7 +64,13 @@ _NAMED_DASHES = {
     **dict.fromkeys((":", "dotted"), _DASHES[2]),
     **dict.fromkeys(("-.", "dashdot"), _DASHES[3]),
 }
-_FORM_DASHES = {AUTHORS: (), PRINTED: _DASHES[1], REPAIR: _DASHES[2], FITTED: _DASHES[3]}
+_FORM_DASHES = {
+    AUTHORS: (),
+    REMARK: (),
+    PRINTED: _DASHES[1],
+    REPAIR: _DASHES[2],
+    FITTED: _DASHES[3],
+}
 
 #: The name of the line that shows a claimed bound.
 BOUND = "the claimed bound"
@@ -152,16 +160,18 @@ def line_styles(results: Results) -> dict[str, LineStyle]:
     """Return each series' line style, which is the same in every experiment.
 
     The method decides the colour and the marker, and the form in its label the dashes. Further
-    settings of one solver differ in shade and dashes, by their order in the config. The config's
+    settings of one solver differ in colour and dashes, by their order in the config. The config's
     style has the last word.
     """
     styles = {BOUND: LineStyle("#777777", "", _DASHES[4], True)}
+    taken = {_look(run)[0] for run in results.manifest.runs}
     for run in results.manifest.runs:
         if run.series not in styles:
             colour, marker = _look(run)
             dashes = next((one for form, one in _FORM_DASHES.items() if form in run.series), ())
-            # More than three shades of one hue cannot be told apart.
-            colours = _darker(colour), paler(colour, 0.3), *_OWN_COLOURS
+            # Shades of one hue are hard to tell apart, so hues that no solver has come first.
+            free = [hue for hue in _HUES if hue not in taken]
+            colours = *free[:1], _darker(colour), paler(colour, 0.3), *_OWN_COLOURS
             # The dashes that mean no form come first.
             candidates = [LineStyle(colour, marker, dashes, not dashes)] + [
                 LineStyle(colours[k % len(colours)], marker, _DASHES[(k + 3) % 5 + 1], k % 2 == 1)
@@ -169,6 +179,7 @@ def line_styles(results: Results) -> dict[str, LineStyle]:
             ]
             unused = (style for style in candidates if style not in styles.values())
             styles[run.series] = next(unused, candidates[0])
+            taken.add(styles[run.series].colour)
     return styles | {
         name: styles[name].changed_by(own) for name, own in results.solver_styles.items()
     }

@@ -280,13 +280,16 @@ def verdict_sheet(verdicts: list[Verdict]) -> Sheet:
             "yes" if verdict.on_paper_data else "no",
             "; ".join(verdict.datasets),
             "; ".join(verdict.lacking),
-            " ".join([verdict.basis, "; ".join(f"{f.case}: {f.numbers}" for f in verdict.findings)])
-            if verdict.findings
-            else "",
+            _evidence(verdict) if verdict.findings else "",
         ]
         for verdict in verdicts
     ]
     return Sheet("verdicts", "Verdicts", header, [[*map(Cell, row)] for row in rows], len(header))
+
+
+def _evidence(verdict: Verdict) -> str:
+    numbers = "; ".join(f"{finding.case}: {finding.numbers}" for finding in verdict.findings)
+    return " ".join([verdict.basis, *verdict.remarks, numbers])
 
 
 def _weights(case: CaseRecord) -> str:

@@ -7,6 +7,9 @@ irpn/table2: {colon-cancer: 19}
 irpn/table3: {rcv1: 280, RCV1 slice: 71}
 irpn/table4: {news20: 1600}
 irpn/theory: {colon-cancer: 4, generated 100×300: 3}
+lhac/backtracking:
+  {a9a: 10, ER_692: 30, Arabidopsis: 60,
+   slices: 160, epsilon-test: 140, gisette: 1200, MNIST products (generated): 400}
 lhac/figure1: {ER_692: 24, Arabidopsis: 47, Leukemia: [110, 150], hereditarybc: 800}
 lhac/figure2:
   {a9a: 5, ER_692: 16, Arabidopsis: 37,
@@ -37,5 +40,5 @@ opda/figure5: {covtype: [184, 510], rcv1: [550, 2000], RCV1 slice: 228}
 opda/figure6: {cifar10: [12000, 65000], CIFAR-10 slice: 713}
 opda/same-step: {covtype: 100, rcv1: [280, 450], RCV1 slice: 145}
 opda/sketches: {covtype: 75, rcv1: 400, RCV1 slice: 150}
-opda/theory: {two samples: 3, a9a: 12, eight samples: 3}
+opda/theory: {two samples: 3, "two samples, mirrored": 3, a9a: 12, eight samples: 3}
 all-solvers: {breast-cancer: 7, digits: 2, generated sparse: 1, colon-cancer: 7, a9a: 8}

@@ -1,14 +1,15 @@
-"""Solvers' labels: a style's, the shipped configs' forms, and those from before 0.3.0."""
+"""Solvers' labels: a style's, the shipped configs' forms, and those of earlier releases."""
 
 import re
 from collections.abc import Collection, Iterable
 
 #: A label may end in one of these, in parentheses, to say which form of an algorithm it is.
-PRINTED, AUTHORS, FITTED, REPAIR = (
+PRINTED, AUTHORS, FITTED, REPAIR, REMARK = (
     "as printed",
     "authors' settings",
     "fitted to table",
     "our repair",
+    "Remark 4",
 )
 
 _FORMER_ENDINGS = {AUTHORS: " (as published)", FITTED: " (as published)", REPAIR: ""}
@@ -17,7 +18,8 @@ _EXCEPTIONS = {
     f"FISTA ({AUTHORS})": f"FISTA ({AUTHORS})",
     f"LHAC ({PRINTED})": "LHAC",
 }
-
+# Release 0.3.0 called this form ours, although the paper describes it.
+_RENAMED = {f"OPDA-FM ({REMARK})": f"OPDA-FM ({REPAIR})"}
 
 #: Mathematics in a style's label. As in pandoc, a price or two in dollars is none.
 MATHEMATICS = re.compile(r"\$(?!\s)([^$]+)(?<!\s)\$(?!\d)")
@@ -69,6 +71,12 @@ def former_label(label: str) -> str:
     )
 
 
+def spellings(label: str) -> set[str]:
+    """Return a label, and those that earlier releases gave the same solver."""
+    earlier = _RENAMED.get(label, label)
+    return {label, earlier, former_label(earlier)}
+
+
 def as_labelled(name: str, labels: Collection[str]) -> str:
     """Return the one of `labels` that `name` means, if it is its former or its later spelling.
 
@@ -79,7 +87,5 @@ def as_labelled(name: str, labels: Collection[str]) -> str:
     series, comma, searched = name.partition(", ")
     if comma and "=" in searched:
         return as_labelled(series, labels) + comma + searched
-    found = (
-        one for one in sorted(labels) if name == former_label(one) or one == former_label(name)
-    )
+    found = (one for one in sorted(labels) if name in spellings(one) or one in spellings(name))
     return next(found, name)

@@ -23,8 +23,8 @@ _MEASURES = {
     *("error_ratio", "step_length", "dennis_more", "subproblem_error"),
 }
 _NAMING_KEYS = {
-    **dict.fromkeys(("solvers", "rivals", "of"), "solver"),
-    **dict.fromkeys(("measure", "measures", "y", "column"), "measure"),
+    **dict.fromkeys(("solvers", "rivals", "control", "of"), "solver"),
+    **dict.fromkeys(("measure", "measures", "y", "column", "given"), "measure"),
     "variants": "variant",
 }
 

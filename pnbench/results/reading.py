@@ -25,6 +25,7 @@ from pnbench.results.summary import summarise, summarise_at
 
 #: Measures that accumulate, so that a run which missed a tolerance has only a lower bound.
 COSTS = ("iterations", "inner_iterations", "outer", "inner", "evaluations", "passes", "seconds")
+_STOCHASTIC = ("prox-svrg", "prox-sgd", "opda-fm", "opda-qn", "opda-sgd")
 
 
 @dataclass(frozen=True)
@@ -58,6 +59,11 @@ class Series:
     @property
     def case(self) -> CaseRecord:
         return self.runs[0].case
+
+    @property
+    def has_epochs(self) -> bool:
+        """Tell whether its iterations are epochs of mini-batches."""
+        return self.record.solver in _STOCHASTIC
 
     def is_called(self, names: Sequence[str]) -> bool:
         """Tell whether a name is its own. An added solver is not one that a config's names mean."""

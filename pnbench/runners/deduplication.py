@@ -25,7 +25,7 @@ def claims_about(run: Run, claims: list[Claim]) -> list[Claim]:
     return [
         claim
         for claim in claims
-        if names & {*claim.check.solvers, *getattr(claim.check, "rivals", [])}
+        if names & {*claim.check.names}
         if selects(claim.check.variants, run.case.group, run.case.variant)
     ]
 

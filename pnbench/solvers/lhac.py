@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import count
+from math import log
 from typing import ClassVar, Literal, cast
 
 import numpy as np
@@ -44,6 +45,8 @@ class Lhac:
     min_sweeps: Count = 1
     #: Record each subproblem's error φ of (2.3) in the trace, which takes many more sweeps.
     diagnostics: bool = False
+    #: The sweeps grow as in (7.3), or as 2·log k, which is the budget of Theorem 13 for δ = 1/e.
+    budget: Literal["linear", "logarithmic"] = "linear"
 
     def iterate(self, problem: Problem, x: Vector, rng: Generator) -> Iterator[Step]:
         l1, bounds = cast(L1, problem.penalty.separable).weights(len(x)), problem.penalty.bounds
@@ -60,7 +63,8 @@ class Lhac:
             working = np.flatnonzero(is_free)
             if not len(working):
                 return
-            sweeps = min(max(1 + k // self.memory, self.min_sweeps), self.max_sweeps)  # (7.3)
+            sweeps = 1 + (k // self.memory if self.budget == "linear" else int(2 * log(k + 1)))
+            sweeps = min(max(sweeps, self.min_sweeps), self.max_sweeps)
             hessian = pairs.hessian(pairs.scale / divisor if len(pairs) else None)
             model = _WorkingModel(point, hessian, l1, working, bounds)
             accepted = self._step(problem, point, model, sweeps, rng)
@@ -68,7 +72,7 @@ class Lhac:
             if self.diagnostics:
                 whole = _WorkingModel(previous, hessian, l1, np.arange(len(x)), bounds)
                 found = {"subproblem_error": whole.error_at(model.inflation, point.x)}
-            length = accepted.step if accepted and self.step_rule == "armijo" else None
+            length = accepted.step if accepted else None
             yield Step(point.x, model.steps, step_length=length, diagnostics=found)
             if accepted:
                 pairs.remember(point.x - previous.x, point.gradient - previous.gradient)
@@ -89,7 +93,8 @@ class Lhac:
                 break
             trial, change = try_step(problem, point, target)
             if change <= self.rho * predicted:
-                return Accepted(trial, 1.0)
+                # The prox parameter stands for a step size, and has shrunk to this share.
+                return Accepted(trial, share)
         return None
 
 

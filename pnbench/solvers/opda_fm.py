@@ -8,9 +8,9 @@ from pnbench.solvers.prox_svrg import ProxSvrg
 
 @dataclass(frozen=True)
 class OpdaFm(ProxSvrg):
-    """First-order OPDA: as Prox-SVRG, but a variable rests at zero before it changes sign."""
+    """First-order OPDA as Remark 4 has it: a variable rests at zero before it changes sign."""
 
-    #: Also align the direction by (18). The optimum is then not a fixed point.
+    #: Also align the direction by (18). With mini-batches it then does not converge.
     printed: bool = False
 
     @property

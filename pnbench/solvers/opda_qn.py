@@ -88,12 +88,19 @@ class OpdaQn(MiniBatches):
     #: Added to the sampled Hessian, as a share of a batch's smoothness: 0 if `printed`. Otherwise
     #: it starts at 1e-3, and grows whenever an epoch raises the objective.
     damping: NonNegative | None = None
-    #: The paper's update, for which the optimum is not a fixed point.
+    #: The paper's update, which does not converge with mini-batches.
     printed: bool = False
     #: H before the first sketch. "scaled" costs 2.5 passes to estimate; the paper's is "identity".
     initial_hessian: Literal["scaled", "identity"] = "scaled"
     #: `passes` counts each product with a sketch's batch, or, as the paper does, one visit to it.
     counting: Literal["products", "visits"] = "products"
+    #: If `printed`, the direction is aligned with the batch's pseudo-gradient as in (18), or with
+    #: the variance-reduced gradient as in Remark 4.
+    alignment: Literal["batch", "gradient"] = "batch"
+
+    def __post_init__(self) -> None:
+        if self.alignment != "batch" and not self.printed:
+            raise ValueError("alignment chooses a reading of the paper, so it needs printed: true")
 
     @property
     def traits(self) -> Traits:
@@ -115,13 +122,20 @@ class OpdaQn(MiniBatches):
         )
         damping = (0.0 if self.printed else 1e-3) if self.damping is None else self.damping
         schedule = self.memory, self.sketch == "gaussian", self.sketch == "bfgs"
+        rule = Rule.PRINTED if self.alignment == "batch" else Rule.REMARK
         is_guarded = self.damping is None and not self.printed
         point, x = loss.at(x), x.copy()
         best, lowest = point, problem.objective_at(point)
         while True:
             epoch = self.epoch(loss, point.x, self.reference, rng)
             data = linear_model(loss), anchor_at(point), epoch.batches, epoch.shares
-            options = self.step or 0.1, l1_weights(problem), damping * smoothness, self.printed
+            options = (
+                self.step or 0.1,
+                l1_weights(problem),
+                damping * smoothness,
+                self.printed,
+                int(rule),
+            )
             reference, updates = for_datafit(_epoch, loss.datafit)(
                 data, curvature, options, schedule, x, rng
             )
@@ -152,14 +166,14 @@ class OpdaQn(MiniBatches):
 def _epoch(
     data: tuple[LinearModel, LinearAnchor, Indices, Vector],
     curvature: tuple[Matrix, ...],
-    options: tuple[float, float | Vector, float, bool],
+    options: tuple[float, float | Vector, float, bool, int],
     schedule: tuple[int, bool, bool],
     x: Vector,
     rng: Generator,
 ) -> tuple[Vector, int]:
     model, anchor, batches, shares = data
     sketches, images, directions, state = curvature
-    step, l1, damping, printed = options
+    step, l1, damping, printed, rule = options
     period, is_gaussian, keeps_moves = schedule
     width, updates = len(directions), 0
     following, v, own = np.zeros(len(x)), np.empty(len(x)), np.empty(len(x) if printed else 0)
@@ -172,7 +186,7 @@ def _epoch(
         if keeps_moves and taken % period == 0:
             _assign(directions[0], x)
         if printed:
-            take_step(Rule.PRINTED.value, x, direction, own, step, l1)
+            take_step(rule, x, direction, own if rule == Rule.PRINTED else v, step, l1)
         else:
             _assign(x, orthant_step(x, direction, slope, step))
         accumulate(following, shares[k], x)

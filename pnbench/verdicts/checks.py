@@ -25,7 +25,13 @@ from pnbench.verdicts.findings import (
 from pnbench.verdicts.fits import log_log_slope
 from pnbench.verdicts.measures import has_too_few_draws, is_drawn, is_time, sample_of
 from pnbench.verdicts.statistics import Range, Sample
-from pnbench.verdicts.theorem_checks import check_bound, check_order, check_rate, check_unit_steps
+from pnbench.verdicts.theorem_checks import (
+    check_bound,
+    check_decay,
+    check_order,
+    check_rate,
+    check_unit_steps,
+)
 
 
 def check_reaches(
@@ -231,6 +237,7 @@ CHECKS: dict[str, Callable[[Results, Any, list[Panel]], Iterator[Finding] | list
     "reaches": check_reaches,
     "rate": check_rate,
     "order": check_order,
+    "decay": check_decay,
     "slope": check_slope,
     "unit_steps": check_unit_steps,
     "bound": check_bound,

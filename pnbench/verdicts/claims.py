@@ -1,6 +1,7 @@
 """How a config states a paper's claims: in words, and as a check of a generic kind."""
 
 import math
+import re
 from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, ConfigDict, Field
@@ -14,9 +15,23 @@ Required = Annotated[Names, Field(min_length=1)]
 OVER_ONE = math.nextafter(1, 2)
 
 
+_THEOREM = re.compile(r"(Theorem|Lemma|Proposition|Corollar)")
+
+
 class Check(Section):
     solvers: Required
     variants: Names = []
+
+    @property
+    def names(self) -> list[str]:
+        """List every solver that the check involves."""
+        return [*self.solvers, *getattr(self, "rivals", []), *getattr(self, "control", [])]
+
+
+class Controlled(Check):
+    """A check of how a solver converges, which shows nothing unless its controls fail it."""
+
+    control: Names = []
 
 
 class Measured(Check):
@@ -68,11 +83,11 @@ class NearPublished(Measured):
     slack: Annotated[float, Field(ge=0)] = 0
 
 
-class Reaches(Measured):
+class Reaches(Measured, Controlled):
     kind: Literal["reaches"]
 
 
-class Rate(Check):
+class Rate(Controlled):
     """The check that the stopping metric converges at one of the given rates."""
 
     model_config = ConfigDict(serialize_by_alias=True)
@@ -83,6 +98,8 @@ class Rate(Check):
         BeforeValidator(listed),
         Field(alias="is", min_length=1),
     ]
+    #: A column of the trace that a theorem assumes to tend to zero. Other runs are left out.
+    given: Names = Field(default=[], max_length=1)
 
 
 class Bounded(Check):
@@ -95,10 +112,17 @@ class Bounded(Check):
         return 0 if self.at_least is None and self.at_most is None else self.at_least, self.at_most
 
 
-class Order(Bounded):
+class Order(Bounded, Controlled):
     """The fitted order of convergence of the stopping metric."""
 
     kind: Literal["order"]
+
+
+class Decay(Bounded, Controlled):
+    """The fitted exponent p with which the stopping metric falls as 1/x^p."""
+
+    kind: Literal["decay"]
+    x: Literal["iterations", "inner_iterations"] = "iterations"
 
 
 class Slope(Bounded):
@@ -109,13 +133,15 @@ class Slope(Bounded):
     measure: str = "seconds"
 
 
-class UnitSteps(Check):
+class UnitSteps(Controlled):
     """The check that the line search accepts the full step throughout the end of a run."""
 
     kind: Literal["unit_steps"]
+    #: The share of those steps that must be full ones.
+    at_least: Annotated[float, Field(gt=0, le=1)] = 1
 
 
-class Bound(Check):
+class Bound(Controlled):
     """The check that the mean of a column at iteration k is at most constant·ratio^k / k^power."""
 
     kind: Literal["bound"]
@@ -126,6 +152,8 @@ class Bound(Check):
     power: Annotated[float, Field(ge=0)] = 0
     #: The constant is a multiple of the column's value at the start.
     relative: bool = False
+    #: Its name in a figure's legend.
+    label: str = ""
 
 
 class Caveat(Section):
@@ -142,6 +170,22 @@ def _as_caveat(given: Any) -> Any:
     return {"reason": given} if isinstance(given, str) else given
 
 
+class Over(Section):
+    """A setting that the paper omits, of which several values are run."""
+
+    what: str
+    #: Each variant, solver, rival or preparation of a data set is one value of the setting.
+    by: Annotated[
+        list[Literal["variants", "solvers", "rivals", "data"]],
+        BeforeValidator(listed),
+        Field(min_length=1),
+    ] = ["variants"]
+
+
+def _as_over(given: Any) -> Any:
+    return {"what": given} if isinstance(given, str) else given
+
+
 class Claim(Section):
     says: str
     where: str
@@ -154,6 +198,11 @@ class Claim(Section):
     #: Further forms that we made, so that the claim about them is a finding of ours.
     our_forms: Names = Field(default=[], exclude=True, max_length=100)
     caveat: Annotated[Caveat | None, BeforeValidator(_as_caveat)] = None
+    over: Annotated[Over | None, BeforeValidator(_as_over)] = None
+    #: What a reader should know about the rule, which is shown beside the verdict.
+    note: str = ""
+    #: Which of `forms` it is about, once it has been stated for each.
+    form: str = ""
     #: Its index in the config's list, for messages.
     _position: int = 0
     check: Annotated[
@@ -164,6 +213,7 @@ class Claim(Section):
         | Reaches
         | Rate
         | Order
+        | Decay
         | Slope
         | UnitSteps
         | Bound,
@@ -174,6 +224,11 @@ class Claim(Section):
     def position(self) -> int:
         return self._position
 
+    @property
+    def is_theorem(self) -> bool:
+        """Tell whether it is a proved statement, with which runs can at best be consistent."""
+        return not self.ours and bool(_THEOREM.match(self.where))
+
     def for_each_form(self, labels: set[str], position: int) -> list["Claim"]:
         forms = [*self.forms, *self.our_forms]
         claims = [self._in_form(form, labels) for form in forms] or [self.model_copy()]
@@ -182,6 +237,10 @@ class Claim(Section):
         if len(plain) > 1:
             cause = f"no solver of this claim has a label that ends in ({') or ('.join(plain)})"
             raise PlacedError(("forms",), cause)
+        if self.over and "rivals" in self.over.by and not hasattr(self.check, "rivals"):
+            raise PlacedError(
+                ("over", "by"), f"a check of the kind {self.check.kind} has no rivals"
+            )
         for claim in claims:
             claim._position = position
         return claims
@@ -189,7 +248,7 @@ class Claim(Section):
     def _in_form(self, form: str, labels: set[str]) -> "Claim":
         names = {
             key: [f"{name} ({form})" if f"{name} ({form})" in labels else name for name in given]
-            for key in ("solvers", "rivals")
+            for key in ("solvers", "rivals", "control")
             if (given := getattr(self.check, key, None))
         }
         says = (
@@ -198,4 +257,4 @@ class Claim(Section):
         check = self.check.model_copy(update=names)
         ours = self.ours or form in self.our_forms
         changes = {"says": says, "forms": [], "our_forms": [], "ours": ours, "check": check}
-        return self.model_copy(update=changes)
+        return self.model_copy(update=changes | {"form": form})

@@ -28,6 +28,9 @@ class Finding:
     holds_among: Callable[[int], bool | None] | None = field(default=None, compare=False)
     #: If it is open: why, as a sentence, unless `numbers` says that already.
     why_open: str = ""
+    #: If its claim is judged over several settings: the data set, and the setting.
+    dataset: str = ""
+    setting: str = ""
 
 
 def tested(
@@ -59,6 +62,12 @@ def bounded(
         return Finding(case, f"{what} {sample.seen()}, {too_few(len(values))}", None)
     numbers = f"{what} {sample.mean()}" + (" at 95% confidence" if varies else "")
     return tested(case, numbers, sample.mean, limits, varies)
+
+
+def all_hold(findings: list[Finding]) -> bool | None:
+    """Tell whether all findings hold. One failure decides, and else one open finding does."""
+    answers = {finding.holds for finding in findings}
+    return False if False in answers else None if None in answers else True
 
 
 def count_comparisons(findings: list[Finding]) -> int:

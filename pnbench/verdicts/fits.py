@@ -7,7 +7,7 @@ import numpy as np
 from pnbench.numerics.arrays import Vector
 from pnbench.results.reading import Panel, Series
 
-_ORDER_STEPS = 3
+_ORDER_STEPS, _DECAY_STEPS = 3, 6
 
 
 def scaling_points(
@@ -50,3 +50,11 @@ def convergence_order(errors: Vector) -> float:
     halfway = int(np.argmax(errors <= math.sqrt(errors[0] * errors[-1])))
     tail = errors[max(min(halfway, len(errors) - 1 - _ORDER_STEPS), 0) :]
     return log_log_slope(tail[:-1], tail[1:])[0] if len(tail) > _ORDER_STEPS else math.nan
+
+
+def decay_exponent(work: Vector, errors: Vector) -> float:
+    """Fit p in error ≈ C/work^p, over the last three quarters of the iterations."""
+    start = max(len(errors) // 4, 1)
+    if len(errors) - start < _DECAY_STEPS or work[start] <= 0:
+        return math.nan
+    return -log_log_slope(work[start:], errors[start:])[0]

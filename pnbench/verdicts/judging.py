@@ -1,15 +1,15 @@
 """The verdict on each claim, computed from stored results."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Literal
 
 from pnbench.results.format import CaseRecord
 from pnbench.results.outputs import Selection, selects
 from pnbench.results.reading import COSTS, Panel, Results
-from pnbench.verdicts.checks import CHECKS
-from pnbench.verdicts.claims import Caveat, Claim
-from pnbench.verdicts.findings import Finding, called, corrected, count_comparisons
-from pnbench.verdicts.measures import is_measured, is_time
+from pnbench.verdicts import safeguards
+from pnbench.verdicts.claims import Claim
+from pnbench.verdicts.findings import Finding, all_hold, called, corrected, count_comparisons
+from pnbench.verdicts.measures import is_measured, is_time, threads_in_words
 
 Outcome = Literal["reproduced", "not reproduced", "inconclusive", "not run"]
 
@@ -33,6 +33,11 @@ class Verdict:
     postponed: list[str] = field(default_factory=list)
     #: Those of `lacking` that wait for a package, with its name.
     packages: dict[str, str] = field(default_factory=dict)
+    #: No result of these runs could have refuted the claim.
+    is_one_sided: bool = False
+    #: Sentences on what limits the verdict, whichever way it goes.
+    remarks: list[str] = field(default_factory=list)
+    threads: int = 1
 
     @property
     def reasons(self) -> list[str]:
@@ -64,12 +69,18 @@ class Verdict:
     def basis(self) -> str:
         is_local = is_measured(self._measure)
         reach = "this code on this machine" if is_local else "any implementation"
+        reach += f", on {threads_in_words(self.threads)}" * is_time(self._measure)
         return f"Rests on {self.rests_on}, and so speaks of {reach}."
 
     @property
     def _measure(self) -> str:
         check = self.claim.check
         return "iterations" if check.kind == "reaches" else getattr(check, "measure", "iterations")
+
+
+def in_a_word(claim: Claim, outcome: Outcome) -> str:
+    """Return an outcome as pages show it. Runs cannot show that a theorem holds."""
+    return "consistent" if outcome == "reproduced" and claim.is_theorem else outcome
 
 
 def verdicts(results: Results) -> list[Verdict]:
@@ -134,18 +145,22 @@ def _judge(
     panels = [panel for panel in every if panel.series[0].record.case in cases]
     ran_on = {_paper_name(panel.case, claim) for panel in panels}
     lacking = [name for name in wanted or [] if name not in ran_on]
-    findings = list(CHECKS[claim.check.kind](results, claim.check, panels))
+    findings = safeguards.findings_of(results, claim, panels)
+    is_one_sided = bool(findings) and not safeguards.could_fail(claim, findings, panels)
+    remarks = safeguards.remarks_on(claim, findings, panels)
     by_majority = getattr(claim.check, "across", "all") == "most"
     findings = corrected(findings, max(comparisons, count_comparisons(findings)), by_majority)
-    if claim.caveat:
-        covered = _covered_cases(claim.caveat, panels)
-        findings = [_excused(finding, claim.caveat, covered) for finding in findings]
     missed = absences(results, claim, cases, panels) if panels else []
+    if claim.over:
+        findings = safeguards.over_settings(findings, claim.over, not missed)
+    if claim.caveat:
+        findings = [safeguards.excused(finding, claim.caveat, panels) for finding in findings]
+    findings += safeguards.controls(results, claim, panels) if findings else []
     if by_majority:
         unseen = {finding.case for finding in missed} - {finding.case for finding in findings}
         holds = _most(findings, len(lacking) + len(unseen))
     else:
-        holds = _all(findings)
+        holds = all_hold(findings)
     outcome: Outcome = "inconclusive"
     if not findings:
         outcome = "not run"
@@ -164,32 +179,8 @@ def _judge(
         if (package := run.missing_package)
         if (name := _paper_name(results.manifest.cases[run.case], claim)) and name in lacking
     }
-    return Verdict(claim, outcome, wanted is not None, *evidence, postponed, packages)
-
-
-def _covered_cases(caveat: Caveat, panels: list[Panel]) -> set[str]:
-    """Return the cases to which a caveat applies, as findings name them."""
-    return {
-        title
-        for panel in panels
-        if not caveat.datasets
-        or {panel.case.source, panel.case.sliced_from, panel.case.dataset} & {*caveat.datasets}
-        if selects(caveat.variants, panel.case.group, panel.case.variant)
-        # A slope, or the growth of a lead, is a finding about a whole data set.
-        for title in [
-            panel.title,
-            *[panel.case.dataset, panel.case.whole_dataset] * (not caveat.variants),
-        ]
-    }
-
-
-def _excused(finding: Finding, caveat: Caveat, covered: set[str]) -> Finding:
-    """Leave a failed comparison open if it rests on an assumption of ours."""
-    is_covered = finding.case in covered and (not caveat.at or finding.tolerance in caveat.at)
-    if finding.holds is not False or not is_covered:
-        return finding
-    numbers = f"{finding.numbers}, which misses the claim but cannot refute it ({caveat.reason})"
-    return replace(finding, numbers=numbers, holds=None, why_open=caveat.reason)
+    limits = is_one_sided, remarks, results.manifest.threads
+    return Verdict(claim, outcome, wanted is not None, *evidence, postponed, packages, *limits)
 
 
 def _implementers(claim: Claim, panels: list[Panel]) -> dict[str, list[str]]:
@@ -208,15 +199,12 @@ def _implementers(claim: Claim, panels: list[Panel]) -> dict[str, list[str]]:
     return found
 
 
-def _all(findings: list[Finding]) -> bool | None:
-    answers = {finding.holds for finding in findings}
-    return False if False in answers else None if None in answers else True
-
-
 def _most(findings: list[Finding], absent: int) -> bool | None:
     """Tell whether a majority of all cases holds. Absent cases can leave that open."""
-    cases = {finding.case for finding in findings}
-    answers = [_all([finding for finding in findings if finding.case == case]) for case in cases]
+    cases: dict[str, list[Finding]] = {}
+    for finding in findings:
+        cases.setdefault(finding.dataset or finding.case, []).append(finding)
+    answers = [all_hold(own) for own in cases.values()]
     total = len(answers) + absent
     return (
         True

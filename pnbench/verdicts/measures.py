@@ -13,7 +13,7 @@ from pnbench.verdicts.statistics import LEAST_REPETITIONS, Sample
 #: Repetitions in one process share its memory layout, so they agree better than fresh runs do.
 TIMING_RESOLUTION = 1.05
 # Below this share of the first error, or ten times the certificate, errors show only rounding.
-_ROUNDING_LEVEL = 1e-13
+_ROUNDING_LEVEL = 1e-11
 # A run that ends for want of progress below this share has met rounding. The median of its errors
 # down there is the level of rounding, which also distorts errors up to so many times as large.
 _DEEP_STALL, _FLOOR_MARGIN = 1e-9, 30
@@ -26,6 +26,10 @@ def is_time(measure: str) -> bool:
 def is_measured(measure: str) -> bool:
     """Tell whether a measure depends on the machine, as time and memory do."""
     return is_time(measure) or measure == "peak_memory_mb"
+
+
+def threads_in_words(threads: int) -> str:
+    return "one thread" if threads == 1 else f"{threads} threads"
 
 
 def measures_of(described: object) -> list[str]:
@@ -66,8 +70,10 @@ def errors_above_rounding(run: StoredRun) -> Vector:
     certified = 10 * (run.case.accuracy or 0) if run.case.metric == "gap" else 0
     floor = max(_ROUNDING_LEVEL * errors[0], certified)
     is_exhausted = run.record.status == "stalled" or run.trace[-1][run.case.metric] == 0
-    if is_exhausted and len(deep := errors[errors < _DEEP_STALL * errors[0]]) > 2:
-        floor = max(floor, _FLOOR_MARGIN * float(np.median(deep)))
+    if is_exhausted and len(deep := errors[errors < _DEEP_STALL * errors[0]]):
+        # One or two errors down there may still be on their way, but the last step was cut short.
+        level = np.median(deep) if len(deep) > 2 else deep.min()
+        floor = max(floor, _FLOOR_MARGIN * float(level))
     return errors[~np.logical_or.accumulate(errors <= floor)]
 
 

@@ -66,10 +66,10 @@ def _rate(early: float, middle: float, late: float, noise: float, fall: float) -
     is_steady = abs(late - middle) + noise < 0.05 * late and fall > math.log(2)
     # Irregular ratios count as linear only over a fall that no low power of k would manage.
     is_bounded = max(early, middle, late) < 2.5 * min(early, middle, late) and fall > math.log(100)
-    is_trending = abs(late - early) > max(0.15 * late, 2 * noise)
+    is_trending = abs(late - early) > min(max(0.15 * late, 2 * noise), math.log(4))
     if is_steady or (is_bounded and not is_trending):
         return "linear"
-    return "at least linear" if late > early > math.log(2) < middle else None
+    return "at least linear" if min(early, middle, late) > math.log(2) else None
 
 
 def has_levelled_off(errors: Vector, stride: int = 1) -> bool:

@@ -12,6 +12,7 @@ _MEASURES = {
     "inner": "inner iterations",
     "inner_per_iteration": "inner iterations per iteration",
     "passes": "passes over the data",
+    "dennis_more": "Dennis–Moré ratio",
     "peak_memory_mb": "peak memory",
 }
 
@@ -21,6 +22,8 @@ def in_words(check: Any) -> str:
     where = f" This is checked for {enumerated(check.variants)}." if check.variants else ""
     if isinstance(check, claims.Widens):
         where = ""
+    if control := enumerated(getattr(check, "control", [])):
+        where += f" As a control, {control} must fail the same check."
     return f"{_rule(check, enumerated(check.solvers))}.{where}"
 
 
@@ -45,14 +48,21 @@ def _rule(check: Any, who: str) -> str:
         case claims.Reaches():
             return f"In every case, {who} must reach {_at(check).removeprefix('at ')}"
         case claims.Rate():
-            return f"The error of {who} must fall at a {' or '.join(check.is_)} rate"
+            given = "".join(f", wherever its {_name(one)} falls tenfold" for one in check.given)
+            return f"The error of {who} must fall at a {' or '.join(check.is_)} rate{given}"
+        case claims.Decay():
+            fall = f"fall as 1/k^p in its {_name(check.x)} k"
+            return (
+                f"After the first quarter, the error of {who} must {fall}, for p {_between(check)}"
+            )
         case claims.Order():
             return f"The fitted order of convergence of {who} must be {_between(check)}"
         case claims.Slope():
             slope = f"the log-log slope of the {measure} against the number of {check.x}"
             return f"For {who}, {slope} must be {_between(check)}"
         case claims.UnitSteps():
-            return f"In the last third of a run, {who} must accept every full step"
+            share = "every" if check.at_least == 1 else f"in {check.at_least:.0%} of its steps the"
+            return f"In the last third of a run, {who} must accept {share} full step"
     error = _name(check.column[0]) if check.column else "error"
     mean = f"the mean {error} of {who} over the repetitions"
     return f"At every iteration k, {mean} must be at most {_bound(check)}"

@@ -7,7 +7,13 @@ from dataclasses import dataclass, field
 from pnbench.results.reading import Results
 from pnbench.verdicts.claims import Claim
 from pnbench.verdicts.findings import count_comparisons
-from pnbench.verdicts.judging import Outcome, Verdict, verdict_on_paper_data, verdicts_by_dataset
+from pnbench.verdicts.judging import (
+    Outcome,
+    Verdict,
+    in_a_word,
+    verdict_on_paper_data,
+    verdicts_by_dataset,
+)
 
 OUTCOMES: tuple[Outcome, ...] = ("reproduced", "not reproduced", "inconclusive", "not run")
 SIGNS = dict(zip(OUTCOMES, "✓✗?–", strict=True))
@@ -47,6 +53,22 @@ class ClaimRow:
         return [*dict.fromkeys(reason for verdict in verdicts for reason in verdict.reasons)]
 
     @property
+    def word(self) -> str:
+        return in_a_word(self.claim, self.outcome)
+
+    @property
+    def is_one_sided(self) -> bool:
+        """Tell whether it has a verdict, and no result could have refuted it."""
+        judged = [verdict for verdict in self.wholes if verdict.outcome != "not run"]
+        return bool(judged) and all(verdict.is_one_sided for verdict in judged)
+
+    @property
+    def remarks(self) -> list[str]:
+        """List what limits the verdict, and then the other reasons why it is inconclusive."""
+        limits = [*dict.fromkeys(one for verdict in self.wholes for one in verdict.remarks)]
+        return limits + [one for one in self.reasons if not any(one in said for said in limits)]
+
+    @property
     def lacking(self) -> dict[str, list[str]]:
         """List the paper's data sets that were not run, under the reason why not."""
         later = dict.fromkeys(name for verdict in self.wholes for name in verdict.postponed)
@@ -80,6 +102,11 @@ class Scoreboard:
     def tally(self) -> Counter[str]:
         """Count the outcomes of the paper's own claims on its own data."""
         return Counter(row.outcome for row in self.rows if not row.claim.ours)
+
+    @property
+    def one_sided(self) -> int:
+        """Count the paper's claims that have a verdict, and that could not have been refuted."""
+        return sum(row.is_one_sided for row in self.rows if not row.claim.ours)
 
     @property
     def partly_judged(self) -> int:

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import stdtrit
+from scipy.special import bdtrc, stdtrit
 
 from pnbench.numerics.arrays import Vector
 
@@ -98,6 +98,15 @@ class Sample:
         """Return a confidence interval for the mean, by Student's t."""
         return self._around_mean(1, comparisons)
 
+    def floor(self, comparisons: int = 1) -> float:
+        """Return a lower confidence limit for the mean of values that are never negative.
+
+        Student's interval is useless for very skewed values. By Markov's inequality, n draws
+        all exceed t times their expectation with a probability of at most t to the power −n.
+        """
+        risk = (1 - CONFIDENCE) / 2 / comparisons
+        return float(self.lows.min() * risk ** (1 / len(self.lows)))
+
     def next_draw(self, comparisons: int = 1) -> Range:
         """Return a prediction interval for one more repetition, such as a published value."""
         return self._around_mean(math.sqrt(len(self.repetitions) + 1), comparisons)
@@ -130,6 +139,11 @@ def ratio_of_means(
         margin = min(margin, _quantile(risk, len(new) - 1) * error)
     middle, margin = new.mean() - old.mean(), max(margin, math.log(resolution))
     return Range(*map(float, np.exp([middle - margin, middle + margin, middle])))
+
+
+def is_majority(votes: int, count: int, comparisons: int = 1) -> bool:
+    """Tell whether so many of `count` independent draws are significantly more than half."""
+    return votes > 0 and bool(bdtrc(votes - 1, count, 0.5) <= (1 - CONFIDENCE) / 2 / comparisons)
 
 
 def _quantile(risk: float, freedom: int) -> float:

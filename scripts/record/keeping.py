@@ -1,14 +1,15 @@
-"""One paper's results, reduced to what is committed: verdicts, tables and small figures."""
+"""One paper's results, reduced to what is committed: verdicts, tables, figures and their points."""
 
 import math
+import re
 import shutil
 from pathlib import Path
 from typing import Any
 
 from pnbench.commands.reproduce import experiments_of
 from pnbench.errors import InputError
-from pnbench.plots.previews import reduced
-from pnbench.plots.render import render
+from pnbench.plots.figure_files import points_csv
+from pnbench.plots.render import as_svg, render
 from pnbench.plots.rendered import Rendered
 from pnbench.plots.report import board_of
 from pnbench.plots.table_data import Sheet
@@ -19,7 +20,6 @@ from pnbench.system.storage import slug, write_atomically, write_json
 from pnbench.verdicts.findings import Finding
 from pnbench.verdicts.scoreboard import ClaimRow, Scoreboard
 
-_FIGURE_WIDTH = 1000
 _ANSWERS = {True: "holds", False: "fails", None: "open"}
 _RATIO = "rival ÷ solver"
 _ESTIMATES = {
@@ -27,6 +27,7 @@ _ESTIMATES = {
     "published": "ours ÷ paper's",
     "rate": "late error ratio",
     "order": "order",
+    "decay": "exponent",
     "slope": "slope",
     "bound": "error ÷ bound",
     "unit_steps": "share of unit steps",
@@ -64,7 +65,8 @@ def _experiment(rendered: Rendered, files: dict[str, str | bytes]) -> dict[str, 
         if isinstance(shown, Sheet):
             files[name := f"{name}.md"] = as_markdown(shown)
         else:
-            files[name := f"{name}.png"] = reduced(rendered.images[shown.name], _FIGURE_WIDTH)
+            files[f"{name}.csv"] = _shortened(points_csv(rendered.results, shown))
+            files[name := f"{name}.svg"] = as_svg(rendered.results, shown)
         # After a colon comes a subtitle or the case. An untitled table is called after its case.
         title = "Summary" if shown.name == "summary" else shown.title.partition(": ")[0]
         exhibits.append({"file": name, "title": title or shown.name.capitalize()})
@@ -87,6 +89,11 @@ def _experiment(rendered: Rendered, files: dict[str, str | bytes]) -> dict[str, 
     }
 
 
+def _shortened(table: str) -> str:
+    """Round a CSV table's numbers to six digits, which is more than a figure shows."""
+    return re.sub(r"\d+\.\d{7,}(e[+-]\d+)?", lambda found: f"{float(found[0]):.6g}", table)
+
+
 def _board(board: Scoreboard, wants_papers: bool) -> dict[str, Any]:
     columns = [column for column in board.columns if wants_papers or not column.is_papers]
     titles = {column.key: column.title for column in columns}
@@ -105,6 +112,10 @@ def _claim(row: ClaimRow, titles: dict[str, str]) -> dict[str, Any]:
         "says": row.claim.says,
         "where": "; ".join(row.places),
         "is_ours": row.claim.ours,
+        "form": row.claim.form,
+        "is_theorem": row.claim.is_theorem,
+        "is_one_sided": row.is_one_sided,
+        "remarks": row.remarks,
         "rests_on": row.wholes[0].rests_on,
         "verdict": row.outcome,
         "reasons": row.reasons,

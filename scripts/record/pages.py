@@ -7,7 +7,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from pnbench.plots.table_text import markdown_text
 from pnbench.results.papers import PAPERS
 from pnbench.verdicts.scoreboard import OUTCOMES, SIGNS
-from record.reading import RECORD, Claim, read_entry
+from record.reading import RECORD, Claim, counted, read_entry
 
 BEGIN, END = "<!-- Made from the record by `make pages`. -->\n", "<!-- End of the made part. -->\n"
 COMPARISONS = "comparisons.md"
@@ -21,7 +21,7 @@ def _remarks(claims: list[Claim]) -> dict[str, list[int]]:
     """Return each remark on these claims, with the numbers of the claims that share it."""
     remarks: dict[str, list[int]] = {}
     for claim in claims:
-        words = [markdown_text(reason) for reason in claim.reasons]
+        words = [markdown_text(remark) for remark in claim.remarks]
         if given := claim.explanation:
             is_refuted = claim.stored["verdict"] == "not reproduced" and not claim.stored["is_ours"]
             words = [_CAUSES[given.cause]] * is_refuted if given.cause else []
@@ -38,7 +38,7 @@ _templates = Environment(
     lstrip_blocks=True,
     keep_trailing_newline=True,
 )
-_templates.filters |= {"text": markdown_text, "remarks": _remarks}
+_templates.filters |= {"text": markdown_text, "remarks": _remarks, "counted": counted}
 _templates.globals |= {"outcomes": OUTCOMES, "signs": SIGNS, "our_words": _OUR_WORDS}
 
 

@@ -1,6 +1,7 @@
 """A paper's part of the committed record, joined with the notes that explain it."""
 
 import json
+import re
 from collections import Counter
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -12,6 +13,7 @@ from pnbench.errors import InputError
 from pnbench.inputs.validation import Section, first_finding
 from pnbench.planning.yaml_reader import read_yaml
 from pnbench.results.papers import Paper
+from pnbench.verdicts.claims import Names
 
 RECORD = Path("docs/record")
 STAND_INS, NOTES = RECORD / "stand-ins", RECORD / "notes"
@@ -24,6 +26,22 @@ class Explanation(Section):
     #: Of a paper's claim that fails. An assumption of ours is no such cause: it needs a `caveat`.
     cause: Literal["paper", "machine"] | None = None
     why: str
+
+
+class Statement(Section):
+    """One or several of a paper's numbered statements, or one that it makes in passing."""
+
+    #: The claims that test it are those whose `where` has one of these.
+    names: Names
+    says: str
+    status: Literal["tested", "refuted", "not testable by runs"]
+    why: str = ""
+
+
+class Erratum(Section):
+    where: str
+    printed: str
+    read_as: str
 
 
 class Notes(Section):
@@ -39,6 +57,10 @@ class Notes(Section):
     #: On the paper's figures and tables that no experiment makes.
     other_items: str = ""
     explanations: list[Explanation] = []
+    statements: list[Statement]
+    errata: list[Erratum]
+    #: If the paper describes its method in two ways: words for each of its claims' forms.
+    readings: dict[str, str] = {}
 
 
 @dataclass
@@ -70,6 +92,12 @@ class Claim:
         ]
         return [*self.stored["reasons"], *elsewhere]
 
+    @property
+    def remarks(self) -> list[str]:
+        """List what limits the verdict, and then the other reasons why it is open."""
+        own = self.stored["remarks"]
+        return own + self.reasons[len(self.stored["reasons"]) :]
+
 
 @dataclass
 class Entry:
@@ -90,13 +118,19 @@ class Entry:
         return [claim for claim in self.claims if claim.stored["is_ours"]]
 
     @property
-    def tally(self) -> Counter[str]:
-        return Counter(claim.stored["verdict"] for claim in self.papers_claims)
+    def readings(self) -> dict[str, list[Claim]]:
+        """Return the paper's claims under each reading of its method. Most papers have one."""
+        if not self.notes.readings:
+            return {"": self.papers_claims}
+        return {
+            words: [claim for claim in self.papers_claims if claim.stored["form"] == form]
+            for form, words in self.notes.readings.items()
+        }
 
-    @property
-    def partly_judged(self) -> int:
-        judged = (claim for claim in self.papers_claims if claim.stored["verdict"] != "not run")
-        return sum(bool(claim.lacking) for claim in judged)
+    def tests_of(self, statement: Statement) -> list[int]:
+        """Return the numbers of the paper's claims that test a statement."""
+        cited = re.compile(rf"(?:{'|'.join(map(re.escape, statement.names))})(?!\.?\d)")
+        return [one.number for one in self.papers_claims if cited.search(one.stored["where"])]
 
     @property
     def absent_data(self) -> list[str]:
@@ -117,6 +151,15 @@ class Entry:
             for key in ("date", "pnbench", "cpu", "cores")
         }
         return found | {"commit": sorted({part["commit"] for part in parts})}
+
+
+def counted(claims: list[Claim]) -> Counter[str]:
+    """Count claims by verdict, and those of them that are one-sided or lack some of their data."""
+    judged = [claim for claim in claims if claim.stored["verdict"] != "not run"]
+    counts = Counter(claim.stored["verdict"] for claim in claims)
+    counts["one-sided"] = sum(claim.stored["is_one_sided"] for claim in judged)
+    counts["partly"] = sum(bool(claim.lacking) for claim in judged)
+    return counts
 
 
 def read_entry(root: Path, paper: Paper) -> Entry:
@@ -146,6 +189,13 @@ def read_entry(root: Path, paper: Paper) -> Entry:
         entry.claims.append(claim)
     if explained:
         raise InputError(f"{path}: the record has no such claim: {next(iter(explained))}")
+    for one in entry.notes.statements:
+        if one.status != "refuted" and (one.status == "tested") != bool(entry.tests_of(one)):
+            raise InputError(
+                f"{path}: the claims do not bear out that {one.names[0]} is {one.status}"
+            )
+    if sum(map(len, entry.readings.values())) != len(entry.papers_claims):
+        raise InputError(f"{path}: `readings` must have the form of each of the paper's claims")
     if not (root / RECORD / paper.folder / entry.notes.key_figure).is_file():
         raise InputError(f"{path}: the record has no figure {entry.notes.key_figure}")
     return entry

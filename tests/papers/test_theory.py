@@ -2,12 +2,10 @@
 
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 import pytest
 
-from pnbench.problems import least_squares
-from pnbench.solvers.registry import create_solver
+from pnbench.planning.config import load_config, shipped_configs
 
 pytestmark = pytest.mark.slow
 
@@ -30,19 +28,23 @@ def test_the_true_theorems_hold_on_generated_data(cli, paper, dataset):
     assert set(found.values()) == {"reproduced"}
 
 
-def test_opdas_theorems_fail_as_printed_and_hold_for_the_repair(cli):
-    found, table = verdicts_on(cli, "opda", "two samples", "eight samples")
-    assert found == {"Theorem 16": "not reproduced", "Theorem 20": "not reproduced"}
-    assert table[table["where"] == "our check"].verdict.tolist() == ["reproduced"] * 2
+def test_opdas_theorems_fail_as_printed_and_not_as_remark_4_has_it(cli):
+    _, table = verdicts_on(cli, "opda", "two samples", "eight samples")
+    found = {
+        (row.where.partition(",")[0], "Remark 4" in row.claim): row.verdict
+        for row in table.itertuples()
+    }
+    assert found == {
+        ("Theorem 16", False): "not reproduced",
+        ("Theorem 20", False): "not reproduced",
+        ("Theorem 16", True): "reproduced",
+        ("Theorem 20", True): "reproduced",
+        ("our check", False): "reproduced",
+    }
 
 
-def test_the_counterexample_to_theorem_16_moves_as_the_record_says():
-    problem, eta, rng = least_squares([[1], [1]], [4, 0], l1=2), 0.025, np.random.default_rng(0)
-    options = {"printed": True, "step": eta, "batch_size": 1, "epoch_length": 1}
-    for x in (0.01, 0.5, 1.0):
-        runs = (
-            create_solver("opda-fm", options).iterate(problem, np.array([x]), rng)
-            for _ in range(30)
-        )
-        found = sorted({round(float(next(steps).x[0]), 12) for steps in runs})
-        assert found == pytest.approx([max(x - 2 * eta, 0), x + 2 * eta * (1 - x)])
+def test_every_check_of_a_theorem_has_a_control_and_can_fail():
+    claims = [c for name in shipped_configs() for c in load_config(name).config.claims]
+    theorems = [claim for claim in claims if claim.is_theorem]
+    assert len(theorems) > 20
+    assert [c.says for c in theorems if c.caveat or not c.check.control] == []

@@ -10,9 +10,14 @@ CONFIGS = {name: c for name in shipped_configs() if (c := load_config(name).conf
 
 
 def published(table, label, measure, tolerance):
-    values, at = table.values[label.partition(" (")[0]], table.tolerances.index(tolerance)
+    values, at = (
+        table.values[{"sep-qn": "SEP-QN"}.get(label, label).partition(" (")[0]],
+        table.tolerances.index(tolerance),
+    )
     if measure == "inner_per_iteration":
         return values["inner"][at] / values["outer"][at]
+    if measure == "iterations":
+        measure = "outer" if "outer" in values else "inner"
     return values[measure][at]
 
 

@@ -9,6 +9,7 @@ import pnbench
 from pnbench.planning.config import load_config
 from pnbench.planning.plan import plan_runs
 
+THEOREM_16 = {"step": 0.025, "batch_size": 1, "epoch_length": 100, "sampling": "independent"}
 FORMER = [
     ("irpn/table2", "FISTA (as published)", {"step_scale": 0.25, "momentum": "lagged"}),
     ("irpn/table2", "FISTA (as printed)", {}),
@@ -16,6 +17,8 @@ FORMER = [
     ("lhac/figure1", "QUIC (as published)", {"sweep_rule": "published"}),
     ("lhac/figure2", "LHAC", {}),
     ("pnopt/figure2", "PNOPT L-BFGS (as published)", {"normalise_first_step": True}),
+    ("opda/theory", "OPDA-FM", THEOREM_16),
+    ("opda/theory", "OPDA-FM (our repair)", THEOREM_16),
     ("opda/figure6", "OPDA-SGD", {"step": 0.03, "batch_size": 32}),
 ]
 
@@ -37,7 +40,7 @@ def test_former_forms_still_state_a_claim_for_each():
     claim = f"{{says: so, where: here, forms: [as repaired, as printed], check: {check}}}"
     Path("mine.yaml").write_text(f"extends: opda/figure3\nclaims: [{claim}]")
     found = [claim.check.solvers for claim in load_config("mine.yaml").config.claims]
-    assert found == [["OPDA-FM (our repair)"], ["OPDA-FM (as printed)"]]
+    assert found == [["OPDA-FM (Remark 4)"], ["OPDA-FM (as printed)"]]
 
 
 def test_inherited_claims_find_solvers_that_have_the_former_labels():

@@ -76,7 +76,7 @@ def test_the_chart_has_the_axes_and_markers_of_the_picture(log_x):
 def test_a_thinned_chart_keeps_a_spike(place, height):
     y = np.full(3001, 1e-7)
     y[place] = height
-    plot = Plot([""], "iterations", "gap", False, (0, 500), (1e-12, 1), [])
+    plot = Plot([""], "iterations", "gap", False, (0, 500), (1e-12, 1), [], "iterations")
     kept = _thinned(Curve(np.arange(3001.0), y), plot)
     assert place in kept
     assert len(kept) < 600

@@ -35,6 +35,8 @@ SETTINGS = [
     ("newglmnet", {"inner_test": "published"}),
     ("cgd", {"line_search": False}),
     ("lhac", {"gamma_divisor": "published", "order": "cyclic"}),
+    ("lhac", {"budget": "logarithmic"}),
+    ("lhac-l", {"budget": "logarithmic", "gamma_divisor": "published", "order": "cyclic"}),
     *[(name, {"normalise_first_step": True}) for name in ("pnopt", "sparsa", "at")],
 ]
 each_setting = pytest.mark.parametrize(("name", "options"), SETTINGS, ids=str)

@@ -21,6 +21,9 @@ CONVERGING = [
     ("opda-qn", {"sketch": "gaussian"}),
     ("opda-qn", {"sketch": "previous"}),
     ("opda-qn", {"initial_hessian": "identity"}),
+    ("prox-svrg", {"sampling": "independent"}),
+    ("opda-fm", {"sampling": "independent", "batch_size": 1, "reference": "random"}),
+    ("opda-qn", {"sampling": "independent", "sketch": "gaussian"}),
     ("owl-qn", {}),
 ]
 
@@ -126,6 +129,31 @@ def test_orthant_operators():
         assert x.tolist() == expected
 
 
+def test_remark_4_zeroes_only_the_entries_that_oppose_the_gradient():
+    x, direction, gradient = np.full(3, 5.0), np.array([2, 2, -2.0]), np.array([1, -0.1, -0.1])
+    take_step(int(Rule.REMARK), x, direction, gradient, 1.0, 1.0)
+    assert x.tolist() == [2, 4, 6]
+
+
+def test_before_any_sketch_opda_qn_by_remark_4_is_opda_fm(problem):
+    options = {"step": 0.3, "epoch_length": 4, "max_iterations": 1, "reference": "last"}
+    remark = {"printed": True, "alignment": "gradient", "initial_hessian": "identity"}
+    options["batch_size"] = 400
+    first_order = pnbench.solve(problem, "opda-fm", **options).x
+    np.testing.assert_allclose(
+        pnbench.solve(problem, "opda-qn", **options, **remark).x, first_order
+    )
+
+
+def test_independent_batches_are_uniform_subsets_that_owe_nothing_to_the_last():
+    batches = epochs.draw_independent_batches(4, 2, 6000, np.random.default_rng(0))
+    subsets = (2**batches).sum(axis=1)
+    kinds, counts = np.unique(subsets, return_counts=True)
+    assert kinds.tolist() == [3, 5, 6, 9, 10, 12]
+    assert counts == pytest.approx(1000, rel=0.1)
+    assert np.mean(subsets[1::2] == subsets[::2]) == pytest.approx(1 / 6, abs=0.03)
+
+
 def test_polynomial_gradient():
     loss = polynomial([[1, 4, 2, 0, 0], [0.1, 0, 1, 0, 1], [0.02, 0, 0, 12, 3]]).loss
     x = np.array([0.0, -3.0])
@@ -140,10 +168,11 @@ def test_polynomial_gradient():
     l1=st.sampled_from([0, 1e-3, 3e-2]),
     l2=st.sampled_from([0, 0.05]),
     batch_size=st.sampled_from([1, 4]),
+    sampling=st.sampled_from(["shuffled", "independent"]),
 )
-def test_lazy_steps_equal_dense_ones(seed, name, reference, l1, l2, batch_size):
+def test_lazy_steps_equal_dense_ones(seed, name, reference, l1, l2, batch_size, sampling):
     X, _, y = random_data(seed, 50, 80, 0.05)
-    options = {"step": 0.5, "batch_size": batch_size, "max_iterations": 3}
+    options = {"step": 0.5, "batch_size": batch_size, "max_iterations": 3, "sampling": sampling}
     options |= {} if "sgd" in name else {"reference": reference}
     start = np.random.default_rng(seed).standard_normal(80) / 5
     found = []

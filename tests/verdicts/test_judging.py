@@ -325,9 +325,9 @@ def test_shipped_claims_name_their_papers_data_and_have_the_repetitions_they_nee
         assert all(
             set(claim.datasets) <= set(config.counted_data) > set() for claim in config.claims
         )
-        # A fitted order cannot tell a superlinear rate from a sublinear one.
+        # An order near 1 fits a sublinear rate too, so a control must show that it does not.
         orders = [claim.check for claim in config.claims if claim.check.kind == "order"]
-        assert all(check.at_least > 1.3 for check in orders)
+        assert all(check.at_least > 1 and check.control for check in orders)
         if any(getattr(claim.check, "measure", "") == "seconds" for claim in config.claims):
             assert config.repetitions >= 5, config.title
 

@@ -8,20 +8,21 @@ findings: |
   that its authors released. The SpaRSA that the paper prints needs a fifth of the tabulated iterations to 1e-8 on colon-cancer.
   With the same kernels for all, IRPN and newGLMNET are mostly ahead of SpaRSA and CGD at tight tolerances, but several
   of those leads are within the noise. Without its line search, CGD is about as fast as they are, and often faster. We lack rcv1, so Table 3 was not made.
-key_figure: figure2-figure2.png
+key_figure: figure2-figure2.svg
 caption: >-
   Our version of Figure 2, on news20. With ρ = 0.5 or 1 the outer iterations converge superlinearly, and the two curves
   nearly coincide. With ρ = 1 the subproblems cost so much that it is the slowest in time.
 theorems: |
-  Theorem 1 holds in each of its three cases. The paper's experiments use constants that cases (i) and (iii) do not cover, so
+  Our runs on colon-cancer and on 50 generated problems are consistent with each of the three cases of Theorem 1. The paper's experiments use constants that cases (i) and (iii) do not cover, so
   `irpn/theory` gives those cases constants that do. For case (iii) it adds an l2 term, because only then do we know the error bound's constant.
-  The other runs are not strongly convex, as the theorem allows. The fitted order is 1.8 for ρ = 0.5, above the 1.5 that the theorem guarantees, and
-  [2.0 for ρ = 1](irpn/theory-quadratic.png). With the experiments' own constants, ρ = 1 gives 1.9.
+  The other runs are not strongly convex, as the theorem allows.
 
-  ![Residuals and their ratios for each ρ](irpn/theory-theorem1.png)
+  Small values of ρ test the order 1 + ρ most sharply. The fitted orders are 1.00 for ρ = 0, which is the control, 1.10 for ρ = 0.1, and 1.25 for ρ = 0.25. For ρ = 0.5 it is 1.8, above the 1.5 that the theorem guarantees, and
+  [for ρ = 1 it is 2.0](irpn/theory-quadratic.svg).
 
-  The ratio of successive residuals is steady for ρ = 0 and falls towards zero for ρ = 0.5 and 1. The flat tails on the left are
-  rounding error, which the fitted orders leave out. Including them would lower every order.
+  ![Residuals and their ratios for each ρ](irpn/theory-theorem1.svg)
+
+  The ratio of successive residuals is steady for ρ = 0, and falls towards zero for every larger ρ.
 other_items: Table 1 is made with each of Tables 2 to 4. Figure 1 illustrates a proof, and needs no experiment.
 explanations:
   - claims:
@@ -81,3 +82,57 @@ explanations:
     why: >-
       This CGD takes the iterations of the paper's tables, and keeps the loss up to date where the authors' program recomputes it
       for each coordinate. It is the faster in most comparisons on colon-cancer, while on news20 it is behind ρ = 0.5, ahead of ρ = 1, and level with the other two.
+statements:
+  - names: [Fact 1, Fact 2, Fact 3, Corollary 1]
+    says: "Known results on the Hessian, the prox and the error bound"
+    status: not testable by runs
+    why: "The paper cites them, or derives them at once from what it cites."
+  - names: [Proposition 1, Corollary 2]
+    says: "The residuals are Lipschitz continuous"
+    status: not testable by runs
+    why: "They are about any two points, and not about a run. The project's tests try Proposition 1 on random pairs."
+  - names: [Lemma 1]
+    says: "Points near the subproblem's solution pass the inner test"
+    status: not testable by runs
+    why: "It gives no radius that a run could be held to."
+  - names: [Lemma 2]
+    says: "The line search ends, with a step that is bounded below"
+    status: not testable by runs
+    why: "With the experiments' c the bound is below 1e-5, so it says nothing that a run could contradict."
+  - names: [Proposition 2]
+    says: "The residual tends to zero"
+    status: tested
+  - names: [Proposition 3]
+    says: "The distance from the solutions falls with order 1 + ρ"
+    status: tested
+    why: "The residual stands for the distance, as the error bound allows."
+  - names: [Theorem 1]
+    says: "The iterates converge with order 1 + ρ"
+    status: tested
+  - names: [Lemma 3, Lemma 4, Lemma 5]
+    says: "Bounds on the exact and the inexact step"
+    status: not testable by runs
+    why: "They are steps of the proof, about points that a run does not compute."
+  - names: [Lemma 6]
+    says: "In the end, the steps have length 1"
+    status: tested
+  - names: [Section 6]
+    says: "IRPN needs less time and fewer iterations than the others"
+    status: tested
+    why: "The claims of Section 5 cover the time. Against newGLMNET the paper's own Table 2 has no lead in time, so no rule asks for one."
+errata:
+  - where: "Section 5, the Hessian"
+    printed: "The diagonal D has no factor 1/m"
+    read_as: "D has that factor, since the loss is a mean"
+  - where: "Section 5, CGD's line search"
+    printed: "The step is inside the penalty's predicted change"
+    read_as: "Tseng and Yun's test, which the paper cites. The printed test can leave a variable stuck at zero."
+  - where: "Theorem 1 (i)"
+    printed: "c ≤ κ/4"
+    read_as: "c ≤ 1/(4κ), which the last inequality of Section 4.2 needs"
+  - where: "Lemma 2"
+    printed: "The step is at least β(1 − θ)μ/((1 − ζ)L₁)"
+    read_as: "The lesser of that and 1"
+  - where: "Table 2(b)"
+    printed: "The last outer counts repeat those of Table 2(a)"
+    read_as: "Probably copied by mistake, since two are below their counts at looser tolerances. No verdict uses them."

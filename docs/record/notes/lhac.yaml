@@ -7,17 +7,18 @@ findings: |
   almost twice as fast as QUIC on the two large matrices and comparable on the small ones, and we find it slower on all four.
   The authors' released program divides the scaling γ, which the paper does not mention, and sweeps cyclically, where the paper says that it uses random order. Our times are with
   those settings, without which LHAC needs about twice the iterations on these matrices. We lack three of its four sets for logistic regression, so the comparison with LIBLINEAR stays open.
-key_figure: figure1-figure1.png
+key_figure: figure1-figure1.svg
 caption: >-
   Our version of Figure 1, with the settings of each method's authors. QUIC reaches the optimum first on every matrix. With
-  [a sweep rule of ours](lhac/figure1-every-form.png), which no verdict uses, it took half that time on the two large ones in a single run.
+  [a sweep rule of ours](lhac/figure1-every-form.svg), which no verdict uses, it took half that time on the two large ones in a single run.
 theorems: |
-  The constants in Theorems 10 and 15 depend on bounds that are not known, so `lhac/theory` tests a sharper bound of ours: twice the first gap, divided by k. It holds, and is the line in the left-hand panels.
-  It also measures the error of each subproblem, which the theorems assume to be O(1/k²).
+  The constants in Theorems 6 to 15 depend on bounds that are not known, so runs can test only the rate. `lhac/theory` fits the exponent p in gap ≈ C/k^p to the last three quarters of each run, on a9a and on 20 generated problems.
+  The theorems need p ≥ 1, and LHAC is far above that, since on these problems it converges linearly. So the test is a weak one, which any good method passes, FISTA included. It does reject the control, Prox-SGD with falling steps.
+  The right-hand panels have the error of each subproblem, which the theorems assume to be O(1/k²).
 
-  ![The gap and the subproblem's error against their bounds](lhac/theory-theorem15.png)
+  ![The gap, and the subproblem's error against the assumed bound](lhac/theory-theorem15.svg)
 
-  [Lemma 16's linear rate](lhac/theory-lemma16.png) holds with room to spare.
+  The runs stay well under [Lemma 16's bound](lhac/theory-lemma16.svg), whose constants are known.
 explanations:
   - claims:
       - On Leukemia and hereditarybc, LHAC is almost twice as fast as QUIC (1.5 times or more).
@@ -57,3 +58,46 @@ explanations:
     why: >-
       It does so in cyclic order. In random order the mean error touches that bound in an early iteration. Section 4.3 of the paper
       allows any constant in place of 1, so the theorems apply all the same.
+statements:
+  - names: [Lemma 1, Lemma 2, Lemma 4, Lemma 5, Lemma 7, Lemma 8, Remark 9, Remark 11]
+    says: "Inequalities for one step, and comments on their constants"
+    status: not testable by runs
+    why: "They are steps of the proofs, with subgradients and constants that a run does not give."
+  - names: [Section 3]
+    says: "Small values of ρ perform much better than values close to 1"
+    status: tested
+  - names: [Theorem 3]
+    says: "The gap is O(1/k) under Assumption 2"
+    status: not testable by runs
+    why: "The paper itself calls that assumption not verifiable. Theorem 10 has the same rate without it."
+  - names: [Theorem 6]
+    says: "The gap is O(1/k) with exact subproblems"
+    status: tested
+  - names: [Theorem 10]
+    says: "The same if subproblem k has an error of O(1/k²)"
+    status: tested
+  - names: [Theorem 12, Theorem 13]
+    says: "The inner iterations for a gap of ε, with a linear and a logarithmic budget"
+    status: tested
+  - names: [Remark 14]
+    says: "In practice only the first iterations backtrack"
+    status: tested
+  - names: [Theorem 15]
+    says: "The expected gap is O(1/k) with randomised subproblems"
+    status: tested
+  - names: [Lemma 16]
+    says: "Randomised coordinate descent converges linearly on a subproblem"
+    status: tested
+errata:
+  - where: "Section 6"
+    printed: "The model has dᵀHd"
+    read_as: "½dᵀHd, as in (2.1)"
+  - where: "Section 7.1"
+    printed: "Every run starts from zero"
+    read_as: "Covariance selection starts from the identity, since zero is infeasible"
+  - where: "(7.1) and (7.2)"
+    printed: "The gap is divided by F\\*"
+    read_as: "By its absolute value, since it can be negative"
+  - where: "Lemma 16"
+    printed: "The condition is on i"
+    read_as: "On l, the number of steps"

@@ -13,14 +13,13 @@ findings: |
 
   The repairs of the quasi-Newton methods go beyond Remark 4 and are ours. They need 4 to 12 times fewer passes on covtype. We lack rcv1 and CIFAR-10, so Figures 3, 4 and 6 were made on stand-ins only. There most of the paper's
   claims about logistic regression fail, and its network does gain at the largest λ.
-key_figure: figure5-figure5.png
+key_figure: figure5-figure5.svg
 caption: >-
   Our version of Figure 5 on covtype, with OPDA-QN as printed. Each solver has its best step, which the headings give in the legend's order.
-  The tables call OPDA-BFGS, which has no sketch, "plain pairs". [Our repair](opda/figure5-figure5-repaired.png) converges.
+  The tables call OPDA-BFGS, which has no sketch, "plain pairs". [Our repair](opda/figure5-figure5-repaired.svg) converges.
 theorems: |
-  Take one variable and two samples, with f₁(x) = (x − 4)², f₂(x) = x² and λ = 2. Assumption 1 holds with L = μ = 2. For x ≥ 0 the objective is
-  (x − 1)² + 7, so x\* = 1. Run OPDA-FM with batches of one and a step η < 1/12, from any x in [0, 1]. Algorithm 1 prints the direction d = −v, which we read as d = v.
-  With the printed sign x only ever falls, which is worse.
+  Theorem 16 is false for Algorithm 1 with mini-batches. Take one variable and two samples, with f₁(x) = (x − 4)², f₂(x) = x² and λ = 2. Assumption 1 holds with L = μ = 2. For x ≥ 0 the objective is
+  (x − 1)² + 7, so x\* = 1. Run OPDA-FM from x = 0 with a step η < 1/12, and with batches of one that are drawn independently, as the proof assumes. While x lies in [0, 1]:
 
   1. Both samples have the same curvature, so the variance-reduced gradient is exact: v = 2(x − 2), which is negative.
   2. If the batch is f₁, its pseudo-gradient 2x − 6 is negative too. So v is kept, and x becomes x + 2η(1 − x), which is at most 1.
@@ -28,14 +27,18 @@ theorems: |
 
   Every iterate thus stays in [0, 1], and with probability ½ it is at most 1 − 2η. A reference point is the mean of an epoch's iterates, or one of them at random. So its expectation is at most 1 − η, and by Jensen's inequality
   the expectation of F − F\* is at least η², in every epoch. With η = 0.025 and m = 100, Theorem 16 says that this error falls by a factor of 0.575 in each epoch, and so tends to zero.
-  The proof goes wrong at (53), which takes the aligned gradient to be unbiased. It argues from Assumption 15, that the iterates are symmetric about zero, which the theorem does not
-  list and which no run that converges to x\* = 1 can meet.
 
-  ![The gap of each method against Theorem 16's bound](opda/theory-theorem16.png)
+  The proof also uses Assumption 15, that the iterates are symmetric about zero, which this problem does not meet. So let a fair coin choose between (x − 4)² and (x + 4)² for the first sample. The two
+  runs from zero are mirror images. Each sign is then as likely as the other, the gradient's expectation is zero, and the assumption holds. The error is the same in both runs, and its expectation stays near 0.71.
+  The step that fails is (54). A mean of zero over the coin does not make the aligned gradient unbiased for the problem at hand.
+
+  The cause is the noise of the batches. With a full batch the same example converges, and so it does with the update of Remark 4, which here coincides with Prox-SVRG.
+
+  ![The gap of each method against Theorem 16's bound](opda/theory-theorem16.svg)
 
   Theorem 20 fixes the batch size at N^(2/3), so we take eight samples: (x − 16)² and seven times x². Again x\* = 1. A batch of four often lacks the first sample, and then only the
-  shrinkage acts, so x keeps away from x\*. From x = 0.9, the bound (68) on the squared gradient mapping is 10.24/T. The squared residual is at most twice the mean of that square, so the theorem puts the
-  mean residual below √(20.48/T). [The residual stays level instead](opda/theory-theorem20.png), and is four times that bound after 100 epochs.
+  shrinkage acts, so x keeps away from x\*. From x = 0.9, the bound with which the proof ends is 20.48/T, or twice (68). The squared residual is at most twice the mean square of the gradient mapping, so the theorem puts the
+  mean residual below √(40.96/T). For Algorithm 1, [the residual stays level instead](opda/theory-theorem20.svg), and is nearly three times that bound after 100 epochs.
 explanations:
   - claims:
       - To a gap of 1e-6, every OPDA-QN (as printed) needs fewer passes than Prox-SVRG.
@@ -98,3 +101,46 @@ explanations:
       - To a gap of 1e-6, every OPDA-QN (our repair) needs fewer passes than Prox-SVRG.
       - To a gap of 1e-6, every OPDA-QN (our repair) is faster than Prox-SVRG.
     why: The RCV1 slice is easy. Prox-SVRG with its best step needs four epochs there, as OPDA-QN does in 5 to 27 times the time.
+readings:
+  as printed: as Algorithm 1 prints it
+  Remark 4: as Remark 4 describes it
+statements:
+  - names: [Proposition 4, Proposition 5, Proposition 6, Proposition 7]
+    says: "The operators and the update"
+    status: not testable by runs
+    why: "They are definitions, which we implement."
+  - names: [Remark 4]
+    says: "An entry of the direction is zeroed if and only if its sign is opposite to the gradient's"
+    status: not testable by runs
+    why: "It conflicts with (18), so we run both."
+  - names: [Lemma 8, Lemma 9, Lemma 10, Lemma 11, Lemma 12, Lemma 13, Lemma 14, Lemma 18, Lemma 19]
+    says: "Bounds on the variance, on Hₖ and on one step"
+    status: not testable by runs
+    why: "They are steps of the proofs, and our counterexamples contradict none of them."
+  - names: [Theorem 16, Corollary 17]
+    says: "OPDA-FM converges linearly under strong convexity"
+    status: refuted
+    why: "That is for Algorithm 1 with mini-batches. Runs of the form in Remark 4 are consistent with both."
+  - names: [Theorem 20]
+    says: "The squared gradient mapping is O(1/T)"
+    status: refuted
+    why: "That too is for Algorithm 1 with mini-batches, and runs of the form in Remark 4 are consistent with it."
+errata:
+  - where: "Algorithm 1, choice 2"
+    printed: "d = −v"
+    read_as: "d = v, as in the text"
+  - where: "Algorithm 2"
+    printed: "The first loop subtracts Yv′"
+    read_as: "Yα, as in the cited block L-BFGS"
+  - where: "(34)"
+    printed: "The loss has a minus sign"
+    read_as: "The logistic loss"
+  - where: "Figures 1 and 2"
+    printed: "Both squares have x₁"
+    read_as: "The second has x₂"
+  - where: "Lemma 18"
+    printed: "v is compared with the gradient at the reference point"
+    read_as: "With the gradient at the iterate, as the proof of Theorem 20 has it"
+  - where: "(68)"
+    printed: "The constant is 16"
+    read_as: "32, with which the proof ends"

@@ -36,6 +36,14 @@ def draw_batches(samples: int, size: int, count: int | None, rng: Generator) -> 
     return np.concatenate(scans)[: count * size].reshape(count, size)
 
 
+def draw_independent_batches(samples: int, size: int, count: int | None, rng: Generator) -> Indices:
+    """Return as many batches as `draw_batches` does, each a random subset of all the samples."""
+    batches = rng.integers(samples, size=(count or math.ceil(samples / size), size))
+    for row in np.flatnonzero((np.diff(np.sort(batches)) == 0).any(axis=1)):
+        batches[row] = rng.choice(samples, size, replace=False)
+    return batches
+
+
 def batch_smoothness(loss: SampledLoss, size: int, whole: float) -> float:
     """Return a mini-batch's expected smoothness (Gower et al. 2019), given the whole loss's."""
     if not isinstance(loss, LinearLoss):

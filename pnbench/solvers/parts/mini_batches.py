@@ -1,8 +1,8 @@
 """The batch sizes, steps and epochs of the stochastic solvers."""
 
 import math
-from dataclasses import dataclass
-from typing import cast
+from dataclasses import dataclass, field
+from typing import Literal, cast
 
 import numpy as np
 from numpy.random import Generator
@@ -13,7 +13,12 @@ from pnbench.problems.losses.base import SampledLoss
 from pnbench.problems.losses.linear import LinearLoss
 from pnbench.solvers.base import Count, Positive, Traits, with_design
 from pnbench.solvers.needs import BATCHES, NO_BOUNDS, ONE_L1_IN_BOUNDS, Need
-from pnbench.solvers.parts.epochs import Epoch, batch_smoothness, draw_batches
+from pnbench.solvers.parts.epochs import (
+    Epoch,
+    batch_smoothness,
+    draw_batches,
+    draw_independent_batches,
+)
 from pnbench.solvers.parts.orthant import Rule
 
 _KNOWN_STEP = Need("a `step`, for want of a Lipschitz constant", lambda p: p.loss.has_lipschitz)
@@ -38,6 +43,8 @@ class MiniBatches:
     batch_size: Count | None = None
     #: By default one scan of the data.
     epoch_length: Count | None = None
+    #: The OPDA paper's experiments scan the data, and its proofs need independent batches.
+    sampling: Literal["shuffled", "independent"] = field(default="shuffled", kw_only=True)
 
     @property
     def rule(self) -> Rule:
@@ -58,7 +65,8 @@ class MiniBatches:
     def epoch(
         self, loss: SampledLoss, reference: Vector | None, choice: str, rng: Generator
     ) -> Epoch:
-        batches = draw_batches(loss.samples, self.size_for(loss), self.epoch_length, rng)
+        draw = draw_batches if self.sampling == "shuffled" else draw_independent_batches
+        batches = draw(loss.samples, self.size_for(loss), self.epoch_length, rng)
         shares = np.full(len(batches), 1 / len(batches) if choice == "average" else 0.0)
         if choice != "average":
             shares[rng.integers(len(batches)) if choice == "random" else -1] = 1

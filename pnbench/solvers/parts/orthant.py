@@ -54,23 +54,26 @@ class Rule(IntEnum):
     PRINTED = 2
     #: v is replaced by its pseudo-gradient, so the penalty acts twice.
     PRINTED_SGD = 3
+    #: v is a quasi-Newton direction, which is first aligned with the gradient (Remark 4).
+    REMARK = 4
 
 
 @kernel
 def take_step(
     rule: int, x: Vector, v: Vector, batch: Vector, step: float, l1: float | Vector
 ) -> None:
-    """Update x in place. `batch` is the mini-batch's own gradient, for the printed rule."""
+    """Update x in place. `batch` is the gradient that a rule aligns with, if it does."""
     if rule == Rule.PROX:
         for j in range(len(x)):
             x[j] = soft_threshold(x[j] - step * v[j], step * weight_at(l1, j))
     elif rule == Rule.PASSIVE:
         for j in range(len(x)):
             x[j] = passive(x[j] - step * v[j], x[j], step * weight_at(l1, j))
-    elif rule == Rule.PRINTED:
+    elif rule != Rule.PRINTED_SGD:
         for j in range(len(x)):
             weight = weight_at(l1, j)
-            slope = aligned(v[j], pseudo(batch[j], x[j], weight))
+            reference = pseudo(batch[j], x[j], weight) if rule == Rule.PRINTED else batch[j]
+            slope = aligned(v[j], reference)
             x[j] = passive(x[j] - step * slope, x[j], step * weight)
     else:
         for j in range(len(x)):
