@@ -43,6 +43,9 @@ claims:
     where: Theorem 3.8
     datasets: generated 200×8
     check: {kind: rate, solvers: PNOPT BFGS, is: superlinear, given: dennis_more, control: PNOPT L-BFGS with 2 pairs}
+    note: >-
+      A run counts if its Dennis–Moré ratio falls tenfold. That test, the size of the problems and the control
+      were chosen with knowledge of the results.
   - says: In the end, PNOPT takes unit steps with the exact Hessian and with BFGS.
     where: Lemma 3.3, Lemma 3.6
     check: {kind: unit_steps, solvers: [PNOPT with the Hessian, PNOPT BFGS], control: LHAC-L with γ/20}

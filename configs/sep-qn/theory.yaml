@@ -43,6 +43,9 @@ claims:
     where: Theorem 7
     datasets: generated 200×8
     check: {kind: rate, solvers: SEP-QN with every pair, is: superlinear, given: dennis_more, control: SEP-QN with one pair}
+    note: >-
+      A run counts if its Dennis–Moré ratio falls tenfold. That test, the size of the problems and the control
+      were chosen with knowledge of the results.
   - says: With its default memory of 50 pairs, SEP-QN converges superlinearly.
     where: Theorem 7
     ours: true

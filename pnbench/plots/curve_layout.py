@@ -120,15 +120,13 @@ def _plot(results: Results, panel: Panel, x: str, y: str, log_x: bool) -> Plot |
 
 def diverged_in_words(results: Results, plots: list[Plot]) -> list[str]:
     """Return a sentence on the runs that the bands leave out, if there are any."""
-    cases = len({plot.heading[0] for plot in plots})
-    counts = dict.fromkeys(
-        f"{line.curve.diverged} of {results.label_of(line.series)}"
-        + f" on {plot.heading[0]}" * (cases > 1)
-        for plot in plots
-        for line in plot.lines
-        if line.curve.diverged and line.curve.band
-    )
-    return [f"The bands leave out runs that diverge: {'; '.join(counts)}."] * bool(counts)
+    counts: dict[str, dict[str, int]] = {}
+    for plot in plots:
+        for line in (line for line in plot.lines if line.curve.diverged and line.curve.band):
+            # A case has one panel for each pair of axes, and its runs count once.
+            counts.setdefault(line.series, {})[plot.heading[0]] = line.curve.diverged
+    words = [f"{sum(own.values())} of {results.label_of(name)}" for name, own in counts.items()]
+    return [f"The bands leave out runs that diverge: {', '.join(words)}."] * bool(words)
 
 
 def _best_values(results: Results, records: list[RunRecord]) -> list[str]:

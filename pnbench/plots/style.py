@@ -53,6 +53,7 @@ _LOOKS = {
 _LOOKS_BY_OPTION: dict[str, tuple[str, dict[Any, tuple[str, str]]]] = {
     "irpn": ("rho", {0: (_RED, "X"), 0.1: (_ORANGE, "s"), 0.25: (_GREEN, "D"), 1: (_BLACK, "p")}),
     "pnopt": ("hessian", {"bfgs": (_RED, "o"), "exact": (_BLACK, "D")}),
+    "sep-qn": ("initial_hessian", {"printed": (_INDIGO, "s")}),
     "opda-fm": ("printed", {True: (_RED, "o")}),
     "opda-qn": ("sketch", {"gaussian": (_ORANGE, "s"), "previous": (_PINK, "^")}),
 }

@@ -27,7 +27,7 @@ def test_table2(cli, real_file):
     np.testing.assert_allclose(counts["CGD (authors' settings)"], [18, 55, 100], rtol=0.15)
     assert counts["newGLMNET (authors' settings)"].tolist() == [10, 19, 25]
     np.testing.assert_allclose(counts["FISTA (authors' settings)"], [327, 1604, 2326], rtol=0.05)
-    inner = rows[(rows.variant == "x0 = 0") & (rows.label == "newGLMNET (authors' settings)")]
+    inner = rows[(rows.variant == "x0 = 0") & (rows.label == "newGLMNET (outer iterates only)")]
     np.testing.assert_allclose(inner.inner_iterations, [33, 92, 144], rtol=0.05)
     verdicts = pd.read_csv("out/verdicts.csv")
     on_counts = verdicts.numbers.str.startswith("Rests on counts")

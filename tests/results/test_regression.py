@@ -48,7 +48,7 @@ def test_what_counts_as_a_regression(cli):
 
 
 SOLVER = """
-from mysolver.core import SETTINGS
+from ownsolver.core import SETTINGS
 
 def fit(problem, x, callback, rng):
     step, best, count = SETTINGS.get("step", 1) / problem.loss.lipschitz(), x, 0
@@ -69,12 +69,12 @@ STOP = {"metric": "gap", "tolerances": [1e-9]}
 @pytest.fixture
 def study(cli):
     """Runs a solver whose package has the given settings, and checks it or makes the baseline."""
-    Path("mysolver").mkdir()
+    Path("ownsolver").mkdir()
     Path("mine.py").write_text(SOLVER)
 
     def run(*flags, settings=None, **config):
-        Path("mysolver/core.py").write_text(f"SETTINGS = {settings or {}}\n")
-        shutil.rmtree("mysolver/__pycache__", ignore_errors=True)
+        Path("ownsolver/core.py").write_text(f"SETTINGS = {settings or {}}\n")
+        shutil.rmtree("ownsolver/__pycache__", ignore_errors=True)
         write_config(**{"solvers": [MINE], "stop": STOP} | config)
         assert cli("run", "study.yaml", "--out", "out", "--no-figures").returncode == 0
         return cli("check", "out", "--baseline", "base", *flags)
