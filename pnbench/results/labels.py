@@ -51,7 +51,9 @@ def with_sources(text: str, labels: Iterable[str]) -> str:
 def _as_text(found: re.Match[str]) -> str:
     from pylatexenc.latex2text import LatexNodes2Text  # Few labels need it.
 
-    return str(LatexNodes2Text(strict_latex_spaces="based-on-source").latex_to_text(found[1]))
+    # pylatexenc drops the bar of these two fractions.
+    source = re.sub(r"\\[dt]frac", r"\\frac", found[1])
+    return str(LatexNodes2Text(strict_latex_spaces="based-on-source").latex_to_text(source))
 
 
 def form_of(label: str) -> str:

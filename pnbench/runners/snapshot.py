@@ -6,6 +6,7 @@ The files keep their positions relative to each other, so that their imports and
 import hashlib
 import os
 from collections.abc import Iterable
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +22,7 @@ from pnbench.planning.yaml_reader import as_yaml
 from pnbench.results.format import RERUN, STORED_CONFIG, STORED_CONFIG_HEAD, Manifest, Recipe
 from pnbench.results.store import StoredFile
 from pnbench.runners.digests import codes_of
+from pnbench.runners.search import searches_in
 from pnbench.runners.tasks.loaded_files import home_of
 
 # A larger file is likely to be data, and would make the folder hard to pass on.
@@ -107,8 +109,8 @@ class Snapshot:
     def _opened_files(self, manifest: Manifest) -> Iterable[Path]:
         """Yield the files that the runs loaded, beyond those that the code's imports name."""
         # A trial draws its own data, which gives its case another key.
-        every = [*self._runs, *(run.as_trial() for run in self._runs if run.method.search)]
-        cases = {run.case.key: run.case for run in every}
+        runs, trials = searches_in(self._runs)
+        cases = {run.case.key: run.case for run in chain(runs, *trials.values())}
         for record in manifest.runs_and_trials:
             case = cases[record.case]
             for name in record.loaded_files:

@@ -94,6 +94,7 @@ def test_the_figures_and_tables_of_a_study(cli):
         ("l1=2 * (D/N)^0.25", r"$\lambda=2\cdot (D/N){}^{0.25}$", "λ = 2 · (D/N)^0.25"),
         ("l1=mine, $x$ 1e-08", r"l1=mine, \$x\$ $10^{-8}$", "l1=mine, $x$ 1e-08"),
         (Label(r"Ours, $\rho$ & $5"), r"Ours, $\rho$ \& \$5", "Ours, ρ & $5"),
+        (Label(r"$\rho=\dfrac{1}{2}$"), r"$\rho=\dfrac{1}{2}$", "ρ=1/2"),
         (Label(r"$\input{a}$"), r"\${\textbackslash}input\{a\}\$", None),
     ],
 )

@@ -78,7 +78,8 @@ def compare_with_baseline(results: Results, folder: Path, slack: Slack) -> list[
             rules = Rules(slack.of(current[found][0]), len(baseline))
             changes += compare_runs(before, after, rules)
         comparisons.append(Comparison(found, before, after, changes))
-    unchecked = [Change("changed", "it is not in the baseline, so it was not checked")]
+    cause = "it is not in the baseline, or has no finished run there, so it was not checked"
+    unchecked = [Change("changed", cause)]
     return comparisons + [Comparison(key, None, one, unchecked) for key, one in new.items()]
 
 
