@@ -15,6 +15,8 @@ solvers:
   - {name: lhac, label: LHAC with 100 sweeps, min_sweeps: 100}
 stop: {tolerances: [1e-8]}
 
+# The spikes of the two forms overlap, so dashes alone do not tell them apart.
+style: {solvers: {LHAC (as printed): {color: "#0072b2"}}}
 figures:
   - {name: figure2-steps, title: "Figure 2(a, c): coordinate steps", x: iterations, y: inner_steps, solvers: &budgeted [LHAC (as printed), LHAC (authors' settings)]}
   - name: figure2-gap

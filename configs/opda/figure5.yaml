@@ -58,11 +58,13 @@ claims:
       solvers: [OPDA-BFGS, OPDA-gauss, OPDA-prev]
       rivals: Prox-SVRG
       measure: passes
+    note: &gap The text names no gap, and 1e-6 is our choice. To a gap of 1e-3, with steps tuned for it, both sketches are ahead in most runs on covtype.
   - says: To a gap of 1e-6, every OPDA-QN (<form>) is faster than Prox-SVRG.
     forms: [as printed, Remark 4]
     our_forms: our repair
     where: Figure 5
     check: {kind: beats, solvers: [OPDA-BFGS, OPDA-gauss, OPDA-prev], rivals: Prox-SVRG}
+    note: *gap
   - says: With OPDA-QN (<form>), an epoch with plain pairs takes less time than with previous directions.
     forms: [as printed, Remark 4]
     our_forms: our repair

@@ -53,8 +53,9 @@ _LOOKS = {
 _LOOKS_BY_OPTION: dict[str, tuple[str, dict[Any, tuple[str, str]]]] = {
     "irpn": ("rho", {0: (_RED, "X"), 0.1: (_ORANGE, "s"), 0.25: (_GREEN, "D"), 1: (_BLACK, "p")}),
     "pnopt": ("hessian", {"bfgs": (_RED, "o"), "exact": (_BLACK, "D")}),
-    "sep-qn": ("initial_hessian", {"printed": (_INDIGO, "s")}),
+    "sep-qn": ("initial_hessian", {"printed": (_BLACK, "s")}),
     "opda-fm": ("printed", {True: (_RED, "o")}),
+    "opda-sgd": ("printed", {True: (_INDIGO, "o")}),
     "opda-qn": ("sketch", {"gaussian": (_ORANGE, "s"), "previous": (_PINK, "^")}),
 }
 _HUES = (_BLUE, _GREEN, _ORANGE, _PINK, _BLACK, _SKY, _RED, _INDIGO, _OLIVE, _WINE)

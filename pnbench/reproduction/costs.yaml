@@ -9,7 +9,7 @@ irpn/table4: {news20: 1300}
 irpn/theory: {colon-cancer: 6, generated 100×300: 25}
 lhac/backtracking:
   {a9a: 4, ER_692: 4, Arabidopsis: 7,
-   slices: 160, epsilon-test: 140, gisette: 1200, MNIST products (generated): 400}
+   slices: 160, epsilon-test: 140, gisette: 1200, MNIST products (generated): 230}
 lhac/figure1: {ER_692: 24, Arabidopsis: 47, Leukemia: [110, 150], hereditarybc: 600}
 lhac/figure2:
   {a9a: 5, ER_692: 16, Arabidopsis: 37,
@@ -28,17 +28,17 @@ pnopt/theory: {generated 200×8: 15, breast-cancer: 5}
 sep-qn/ablation: {a9a: [6, 25], colon-cancer: [40, 540], gisette: [300, 1500], MNIST products (generated): 310}
 sep-qn/figure1: {gisette: [7800, 8500], MNIST products (generated): 1300}
 sep-qn/figure2: {mfeat: 8}
-sep-qn/figure3: {gisette: 170, epsilon: 2500, MNIST products (generated): 70}
+sep-qn/figure3: {gisette: 420, epsilon: 2500, MNIST products (generated): 175}
 sep-qn/figure3-generated: {generated classification 32000×1600: [28, 150]}
 sep-qn/table2: {mfeat: [104, 325]}
 sep-qn/theory: {generated 200×8: 25, a9a: 6}
 opda/figure1: {(x1 + 4)² + (x2 + 2)² + 10‖x‖₁: 1}
 opda/figure2: {the cubic of Figure 2: 1}
-opda/figure3: {rcv1: [170, 600], RCV1 slice: 86}
+opda/figure3: {rcv1: [170, 600], RCV1 slice: 25}
 opda/figure4: {rcv1: [80, 300], RCV1 slice: 25}
 opda/figure5: {covtype: [184, 510], rcv1: [550, 2000], RCV1 slice: 228}
-opda/figure6: {cifar10: [12000, 65000], CIFAR-10 slice: 713}
-opda/same-step: {covtype: 110, rcv1: [280, 450], RCV1 slice: 145}
-opda/sketches: {covtype: 75, rcv1: 400, RCV1 slice: 150}
+opda/figure6: {cifar10: [12000, 65000], CIFAR-10 slice: 285}
+opda/same-step: {covtype: 110, rcv1: [280, 450], RCV1 slice: 185}
+opda/sketches: {covtype: 75, rcv1: 400, RCV1 slice: 170}
 opda/theory: {two samples: 3, "two samples, mirrored": 3, a9a: 12, eight samples: 3}
 all-solvers: {breast-cancer: 7, digits: 2, generated sparse: 1, colon-cancer: 7, a9a: 8}
