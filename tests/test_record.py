@@ -1,6 +1,7 @@
 """The committed record, and the pages that are made from it."""
 
 import json
+import re
 import shutil
 import subprocess
 from pathlib import Path
@@ -14,6 +15,7 @@ from pnbench.commands.reproduce import experiments
 from pnbench.errors import InputError
 from pnbench.planning.config import load_config
 from pnbench.planning.plan import plan_runs
+from pnbench.plots.table_text import markdown_text
 from pnbench.results.papers import PAPERS
 
 
@@ -106,6 +108,19 @@ def test_every_inconclusive_verdict_has_a_reason():
     claims = [claim for paper in PAPERS for claim in reading.read_entry(ROOT, paper).claims]
     undecided = [claim for claim in claims if claim.stored["verdict"] == "inconclusive"]
     assert all(claim.stored["reasons"] for claim in undecided)
+
+
+@pytest.mark.parametrize("paper", PAPERS, ids=lambda paper: paper.name)
+def test_a_claims_note_and_caveat_stand_beside_it_even_if_it_is_explained(paper):
+    page = (ROOT / pages.RECORD / f"{paper.folder}.md").read_text("utf-8")
+    names = [name for name in experiments() if paper.folder in name]
+    made = {c.says: c for name in names for c in load_config(name, full=True).config.claims}
+    for claim in reading.read_entry(ROOT, paper).papers_claims:
+        own = made[claim.stored["says"]]
+        beside = re.search(rf"^- \*\*Claims? (\d+, )*{claim.number}[,.].*", page, re.MULTILINE)
+        is_decisive = own.caveat and claim.stored["is_one_sided"]
+        for words in filter(None, [own.note, is_decisive and own.caveat.reason]):
+            assert markdown_text(words) in beside[0]
 
 
 def git(*words):

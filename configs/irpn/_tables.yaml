@@ -129,7 +129,7 @@ claims:
     where: Section 5, (b)
     check: {kind: beats, solvers: SpaRSA (authors' settings), rivals: *newton, at: 1e-4, factor: 0.2}
     note: &competitive >-
-      The paper says "competitive" where its own Table 4(b) has a ratio of 4.8. The factor of five was
+      The paper says "competitive" where its own tables have ratios of up to 4.8 for SpaRSA and 4.3 for CGD. The factor of five was
       chosen with knowledge of our results.
     caveat: &start
       reason: The paper's random start is one draw, which is not published.

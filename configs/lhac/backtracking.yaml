@@ -27,7 +27,7 @@ claims:
       measure: evaluations
       factor: 1.5
     over: {what: the values that it tried, by: rivals}
-    note: The range was extended to 0.999 with knowledge of the result, which for 0.99 falls just short of our threshold.
+    note: The value 0.999 was chosen with knowledge of the result, which for 0.99 falls just short of our threshold.
   - says: Only the first iterations backtrack, in that 85% of the last third accept their first trial.
     where: Remark 14
     check: {kind: unit_steps, solvers: [LHAC (as printed), LHAC (authors' settings)], at_least: 0.85}

@@ -33,6 +33,6 @@ claims:
     where: Section 7.2
     datasets: [ER_692, Arabidopsis]
     check: {kind: similar, solvers: *both, rivals: QUIC (authors' settings), factor: 2}
-  - says: LHAC's prox-parameter rule takes about as long as Armijo's, within a half.
+  - says: LHAC's prox-parameter rule takes about as long as Armijo's, within a factor of 1.5.
     where: Section 7.2
     check: {kind: similar, solvers: LHAC (authors' settings), rivals: LHAC-L (authors' settings), factor: 1.5}

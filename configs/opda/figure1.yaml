@@ -21,7 +21,7 @@ figures:
 
 paper_data: [(x1 + 4)² + (x2 + 2)² + 10‖x‖₁]
 claims:
-  - says: Where the step overshoots zero, as ours is chosen to, OPDA-FM needs fewer iterations.
+  - says: With a step that overshoots zero, OPDA-FM needs fewer iterations than the proximal gradient method.
     where: Figure 1
     ours: true
     check: {kind: beats, solvers: opda-fm, rivals: proximal, measure: iterations}

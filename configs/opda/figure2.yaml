@@ -26,7 +26,7 @@ figures:
 
 paper_data: [the cubic of Figure 2]
 claims:
-  - says: Where the step overshoots zero, as ours is chosen to, OPDA-FM needs fewer iterations.
+  - says: With a step that overshoots zero, OPDA-FM needs fewer iterations than the proximal gradient method.
     where: Figure 2
     ours: true
     check: {kind: beats, solvers: opda-fm, rivals: proximal, measure: iterations}

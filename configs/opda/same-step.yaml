@@ -44,3 +44,4 @@ claims:
     where: Experiments, last paragraph
     check: {<<: *fewer, solvers: [OPDA-BFGS, OPDA-gauss, OPDA-prev]}
     over: *steps
+    note: The gap is 1e-2. The steps are 0.1, 0.5 and 3 on covtype, and 0.1, 3 and 100 on rcv1.

@@ -46,7 +46,7 @@ claims:
     where: Figure 1, as we read Section 4.2
     check: {<<: *evaluations, solvers: PNOPT BFGS (authors' settings), measure: seconds}
     caveat: We evaluate the field in compiled code, and run PNOPT's inner iterations from Python.
-    note: The caveat was chosen with knowledge of the result, and without it a miss would count as a failure.
+    note: This exception was chosen with knowledge of the result, and without it a miss would count as a failure.
   - says: PNOPT's forcing terms (15) avoid oversolving, in that they halve the inner iterations of a tight stop.
     where: Section 4.1
     check: {<<: *evaluations, rivals: PNOPT with a tight inner stop, measure: inner_iterations, factor: 2}

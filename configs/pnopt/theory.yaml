@@ -49,7 +49,7 @@ claims:
   - says: In the end, PNOPT takes unit steps with the exact Hessian and with BFGS.
     where: Lemma 3.3, Lemma 3.6
     check: {kind: unit_steps, solvers: [PNOPT with the Hessian, PNOPT BFGS], control: LHAC-L with γ/20}
-  - says: With L-BFGS, which the theorem does not cover, PNOPT converges linearly.
+  - says: With two pairs of L-BFGS, which the theorem does not cover, PNOPT converges linearly.
     where: Theorem 3.8
     ours: true
     check: {kind: rate, solvers: PNOPT L-BFGS with 2 pairs, is: linear}

@@ -64,6 +64,7 @@ claims:
     check: {kind: beats, solvers: no restart, rivals: no restart or continuation, measure: inner_iterations}
     over: *settings
     caveat: The paper does not specify its continuation, so ours is one reading of it.
+    note: Both sides run without our restarts of the dual method, which Algorithm 2 lacks and which do much the same job.
   - says: With the cap that Algorithm 3 prints, the adaptive initial Hessian saves iterations too.
     where: Algorithm 3
     ours: true

@@ -99,8 +99,8 @@ claims:
       Both programs are ours. Our QUIC & DIRTY is far faster than the paper's, and our SEP-QN spends its time in
       a dual solver of our own design.
     note: >-
-      The paper allows that SEP-QN may be the slower on some data. The caveat was chosen with knowledge of the
-      result, and without it the claim would count as a failure.
+      This exception was chosen with knowledge of the result, and without it the claim would count as a failure.
+      The paper allows that SEP-QN may be the slower on some data.
   - says: SEP-QN is faster than ADMM.
     where: Table 2
     check: {kind: beats, solvers: sep-qn, rivals: ADMM}

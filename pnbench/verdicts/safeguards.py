@@ -97,7 +97,7 @@ def could_fail(claim: Claim, findings: list[Finding], panels: list[Panel]) -> bo
 
 def remarks_on(claim: Claim, findings: list[Finding], panels: list[Panel]) -> list[str]:
     """Word what limits a verdict, whichever way it goes."""
-    remarks = [claim.note] * bool(claim.note)
+    remarks = []
     if claim.over and findings:
         tried = "; ".join(dict.fromkeys(filter(None, (one.setting for one in findings))))
         count = max(len(_by_setting(findings, one.dataset)) for one in findings)
@@ -107,7 +107,7 @@ def remarks_on(claim: Claim, findings: list[Finding], panels: list[Panel]) -> li
     if claim.caveat and any(covered):
         where = "" if all(covered) else " in those comparisons"
         remarks.append(f"{claim.caveat.reason} So a miss{where} cannot refute the claim.")
-    return remarks
+    return remarks + [claim.note] * bool(claim.note)
 
 
 def controls(results: Results, claim: Claim, panels: list[Panel]) -> Iterator[Finding]:

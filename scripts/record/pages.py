@@ -21,11 +21,12 @@ def _remarks(claims: list[Claim]) -> dict[str, list[int]]:
     """Return each remark on these claims, with the numbers of the claims that share it."""
     remarks: dict[str, list[int]] = {}
     for claim in claims:
-        words = [markdown_text(remark) for remark in claim.remarks]
+        words = []
         if given := claim.explanation:
             is_refuted = claim.stored["verdict"] == "not reproduced" and not claim.stored["is_ours"]
             words = [_CAUSES[given.cause]] * is_refuted if given.cause else []
             words.append(given.why.strip())
+        words += map(markdown_text, claim.remarks)
         if words:
             remarks.setdefault(" ".join(words), []).append(claim.number)
     return remarks

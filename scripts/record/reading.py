@@ -1,6 +1,7 @@
 """A paper's part of the committed record, joined with the notes that explain it."""
 
 import json
+import math
 import re
 from collections import Counter
 from dataclasses import dataclass, field
@@ -94,9 +95,11 @@ class Claim:
 
     @property
     def remarks(self) -> list[str]:
-        """List what limits the verdict, and then the other reasons why it is open."""
-        own = self.stored["remarks"]
-        return own + self.reasons[len(self.stored["reasons"]) :]
+        """List what limits the verdict, and why it is open unless an explanation says so."""
+        own, reasons = self.stored["remarks"], self.stored["reasons"]
+        if self.explanation:
+            return [remark for remark in own if remark not in reasons]
+        return own + self.reasons[len(reasons) :]
 
 
 @dataclass
@@ -177,7 +180,11 @@ def read_entry(root: Path, paper: Paper) -> Entry:
     counts = {column["title"] for column in own["columns"] if column["is_papers"]}
     elsewhere = {claim["says"]: claim["on"] for claim in stand_ins["claims"]}
     explained = {says: one for one in entry.notes.explanations for says in one.claims}
-    for stored in own["claims"]:
+    # Each reading has a table of its own, in which the numbers should run on.
+    forms = {form: place for place, form in enumerate(entry.notes.readings)}
+    for stored in sorted(
+        own["claims"], key=lambda c: math.inf if c["is_ours"] else forms.get(c["form"], 0)
+    ):
         counted = {title: cell for title, cell in stored["on"].items() if title in counts}
         other = {title: cell for title, cell in stored["on"].items() if title not in counts}
         other |= elsewhere.get(stored["says"], {})
