@@ -208,9 +208,7 @@ def _check_references(
     if config.search and config.search.option not in options:
         raise PlacedError(("search", "option"), unknown("option", config.search.option, options))
     if config.search and config.search.solvers and "figures" not in file.document.outdated:
-        listed = [*config.solvers, *(config.add_solvers or [])]
-        listed += [entry for variant in config.variants for entry in variant.solvers or []]
-        names = {name for entry in listed for name in names_of(entry)}
+        names = {name for entry in config.solver_entries for name in names_of(entry)}
         for name in {*config.search.solvers} - names - {method.series for method in every}:
             raise PlacedError(("search", "solvers"), unknown("solver", name, names))
 

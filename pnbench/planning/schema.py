@@ -113,6 +113,12 @@ class Config(Outputs):
     #: Keys that replace those above under --full.
     full: dict[str, Any] = Field(default_factory=dict)
 
+    @property
+    def solver_entries(self) -> list[dict[str, Any]]:
+        """List the entry of every solver, with the added ones and those of the variants."""
+        of_variants = (entry for variant in self.variants for entry in variant.solvers or [])
+        return [*self.solvers, *(self.add_solvers or []), *of_variants]
+
     def as_written(self) -> dict[str, Any]:
         """Return the keys of one file that means the same, and needs no other config."""
         return self.model_dump(mode="json", exclude_defaults=True, exclude={"full", "fill"})
@@ -122,12 +128,7 @@ class Config(Outputs):
 
         Wherever it names a solver by another version's label, the solver's own label is put in.
         """
-        entries = [
-            *self.solvers,
-            *(self.add_solvers or []),
-            *(e for variant in self.variants for e in variant.solvers or []),
-        ]
-        labels = {str(entry.get("label")) for entry in entries}
+        labels = {str(entry.get("label")) for entry in self.solver_entries}
         claims, known = [], {name for label in labels for name in spellings(label)}
         for position, claim in enumerate(self.claims):
             with placed(("claims", position)):

@@ -51,11 +51,11 @@ def median_curve(series: Series, x: str, y: str) -> Curve | None:
     forward, back = (np.log, np.exp) if y in LOGARITHMIC else (np.asarray, np.asarray)
     values = np.array([back(np.interp(grid, curve.x, forward(curve.y))) for curve in curves])
     values = np.maximum(values, floor)
-    is_tame = np.array([y not in ERRORS or c.y.max() <= HIGHEST * c.y[0] for c in curves])
-    tame = values[is_tame]
+    is_bounded = np.array([y not in ERRORS or c.y.max() <= HIGHEST * c.y[0] for c in curves])
+    bounded = values[is_bounded]
     shares = (0.25, 0.75) if len(series.runs) > MOST_FOR_RANGE else (0, 1)
-    band = tuple(np.quantile(tame, shares, axis=0)) if len(tame) > 1 else None
-    return Curve(grid, np.median(values, axis=0), band, int(np.sum(~is_tame)))
+    band = tuple(np.quantile(bounded, shares, axis=0)) if len(bounded) > 1 else None
+    return Curve(grid, np.median(values, axis=0), band, int(np.sum(~is_bounded)))
 
 
 def _run_curve(run: StoredRun, x: str, y: str, floor: float) -> Curve | None:

@@ -9,8 +9,7 @@ from pnbench.plots.curve_data import MOST_FOR_RANGE
 from pnbench.plots.curve_layout import diverged_in_words, plots_of, plotted_points
 from pnbench.plots.figures import performance_ratios, profile_steps, weight_maps
 from pnbench.plots.latex_table import FIT_TO_LINE
-from pnbench.plots.methods import thread_notes
-from pnbench.plots.tuning import tuning_notes
+from pnbench.plots.methods import method_notes
 from pnbench.plots.typesetting import as_tex
 from pnbench.results.csv_files import to_csv
 from pnbench.results.outputs import Curves, Profile, Scaling, Trajectory, Weights
@@ -46,7 +45,7 @@ def caption_notes(results: Results, spec: Any) -> list[str]:
         sampled = (s.record.series for panel in panels for s in panel.series if s.record.sampled)
         if names := ", ".join(map(results.label_of, dict.fromkeys(sampled))):
             notes.append(f"Each point of {names} is a rerun from the start.")
-    return notes + tuning_notes(results, panels) + thread_notes(results, spec)
+    return notes + method_notes(results, spec)
 
 
 def as_float(results: Results, spec: Any, width: float, height: float) -> str:

@@ -18,10 +18,9 @@ from matplotlib.ticker import (
 from pnbench.numerics.arrays import Matrix, Vector
 from pnbench.plots.canvas import Canvas, panel_grid
 from pnbench.plots.curve_layout import MOST_PANELS, NEIGHBOURS, Plot, diverged_in_words, plots_of
-from pnbench.plots.methods import thread_notes
+from pnbench.plots.methods import method_notes
 from pnbench.plots.style import LineStyle, axis_name, line_styles, paler
 from pnbench.plots.table_data import tolerance_text
-from pnbench.plots.tuning import tuning_notes
 from pnbench.results.labels import Label
 from pnbench.results.outputs import Curves, Output, Profile, Scaling, Trajectory, Weights
 from pnbench.results.reading import Panel, Results
@@ -84,7 +83,7 @@ def _finished(
 ) -> Figure:
     """Add the legend, the title, and all that a reader who has only the figure must know."""
     has_title = results.style.titles
-    notes = [*more, *tuning_notes(results, results.panels(spec)), *thread_notes(results, spec)]
+    notes = [*more, *method_notes(results, spec)]
     cautions = results.cautions(any(map(is_measured, measures_of(spec))))
     title = ": ".join(filter(None, [spec.title * has_title, remark]))
     note = results.with_labels(" ".join(notes)) if has_title else ""

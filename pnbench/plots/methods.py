@@ -3,7 +3,9 @@
 from pathlib import PurePath
 from typing import Any
 
+from pnbench.plots.tuning import tuning_notes
 from pnbench.results.format import CaseRecord
+from pnbench.results.outputs import Output
 from pnbench.results.reading import Results
 from pnbench.verdicts.measures import is_time, measures_of, threads_in_words
 
@@ -87,9 +89,10 @@ def _shown(value: Any) -> str:
     return f"{value:.10g}" if isinstance(value, float) else str(value).lower()
 
 
-def thread_notes(results: Results, spec: object) -> list[str]:
-    """Return a sentence on the number of threads, if a figure or a table shows times."""
+def method_notes(results: Results, spec: Output) -> list[str]:
+    """Return a figure's or a table's sentences on tuning and, if it shows times, on threads."""
     threads = results.manifest.threads
     # A solver may use fewer threads than it is allowed.
     words = threads_in_words(threads) if threads == 1 else f"at most {threads_in_words(threads)}"
-    return [f"Times are for {words}."] * any(map(is_time, measures_of(spec)))
+    on_threads = [f"Times are for {words}."] * any(map(is_time, measures_of(spec)))
+    return tuning_notes(results, results.panels(spec)) + on_threads

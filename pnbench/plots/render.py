@@ -23,7 +23,7 @@ from pnbench.plots.figures import (
     draw_weights,
 )
 from pnbench.plots.latex_table import as_tabular
-from pnbench.plots.methods import thread_notes
+from pnbench.plots.methods import method_notes
 from pnbench.plots.rendered import Rendered, table_specs
 from pnbench.plots.rendered import figure_specs as figure_specs
 from pnbench.plots.report import (
@@ -34,7 +34,7 @@ from pnbench.plots.report import (
 )
 from pnbench.plots.style import settings_of
 from pnbench.plots.table_data import Sheet
-from pnbench.plots.tuning import search_sheet, tuning_notes
+from pnbench.plots.tuning import search_sheet
 from pnbench.results.outputs import ToleranceTable
 from pnbench.results.reading import Results, read_manifest
 from pnbench.results.store import lock_folder
@@ -155,8 +155,7 @@ def _sheet(results: Results, spec: Any) -> Sheet | None:
     sheet = _TABLES[spec.kind](results, spec)
     if not sheet or spec.kind == "datasets":
         return sheet
-    notes = tuning_notes(results, results.panels(spec)) + thread_notes(results, spec)
-    return replace(sheet, notes=sheet.notes + notes)
+    return replace(sheet, notes=sheet.notes + method_notes(results, spec))
 
 
 def _ratio_sheet(results: Results) -> Sheet | None:

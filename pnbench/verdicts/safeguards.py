@@ -41,16 +41,20 @@ def over_settings(findings: list[Finding], over: Over, is_complete: bool) -> lis
     """Leave failures open, except on a data set where the claim fails with each of its settings."""
     judged = []
     for finding in findings:
-        settings = _by_setting(findings, finding.dataset)
-        always = len(settings) > 1 and all(all_hold(own) is False for own in settings.values())
-        if finding.holds is False and not (always and is_complete):
-            tried = "only one setting was tried"
-            tried = "the claim is not missed with every setting" if len(settings) > 1 else tried
-            why = f"The paper does not give {over.what}, and {tried}."
-            numbers = f"{finding.numbers}, which misses the claim with this setting"
-            finding = replace(finding, numbers=numbers, holds=None, why_open=why)
+        if finding.holds is False:
+            settings = _by_setting(findings, finding.dataset).values()
+            if len(settings) == 1:
+                finding = _left_open(finding, over, "only one setting was tried")
+            elif not (is_complete and all(all_hold(own) is False for own in settings)):
+                finding = _left_open(finding, over, "the claim is not missed with every setting")
         judged.append(finding)
     return judged
+
+
+def _left_open(finding: Finding, over: Over, reason: str) -> Finding:
+    why = f"The paper does not give {over.what}, and {reason}."
+    numbers = f"{finding.numbers}, which misses the claim with this setting"
+    return replace(finding, numbers=numbers, holds=None, why_open=why)
 
 
 def _by_setting(findings: list[Finding], dataset: str) -> dict[str, list[Finding]]:

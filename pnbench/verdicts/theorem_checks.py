@@ -88,8 +88,9 @@ def _by_majority(case: str, what: str, answers: list[bool | None]) -> Finding:
     yes, no, count = answers.count(True), answers.count(False), len(answers)
 
     def holds_among(comparisons: int) -> bool | None:
-        sure = (is_majority(votes, count, comparisons) for votes in (yes, no))
-        return True if next(sure) else False if next(sure) else None
+        if is_majority(yes, count, comparisons):
+            return True
+        return False if is_majority(no, count, comparisons) else None
 
     numbers = f"{what} on {yes} of {count} problems, and not on {no}"
     why = "Too few of the problems show clearly either what is claimed or its opposite."

@@ -7,7 +7,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from pnbench.plots.table_text import markdown_text
 from pnbench.results.papers import PAPERS
 from pnbench.verdicts.scoreboard import OUTCOMES, SIGNS
-from record.reading import RECORD, Claim, counted, read_entry
+from record.reading import RECORD, Claim, read_entry, tally_of
 
 BEGIN, END = "<!-- Made from the record by `make pages`. -->\n", "<!-- End of the made part. -->\n"
 COMPARISONS = "comparisons.md"
@@ -39,7 +39,7 @@ _templates = Environment(
     lstrip_blocks=True,
     keep_trailing_newline=True,
 )
-_templates.filters |= {"text": markdown_text, "remarks": _remarks, "counted": counted}
+_templates.filters |= {"text": markdown_text, "remarks": _remarks, "tally": tally_of}
 _templates.globals |= {"outcomes": OUTCOMES, "signs": SIGNS, "our_words": _OUR_WORDS}
 
 

@@ -156,7 +156,7 @@ class Entry:
         return found | {"commit": sorted({part["commit"] for part in parts})}
 
 
-def counted(claims: list[Claim]) -> Counter[str]:
+def tally_of(claims: list[Claim]) -> Counter[str]:
     """Count claims by verdict, and those of them that are one-sided or lack some of their data."""
     judged = [claim for claim in claims if claim.stored["verdict"] != "not run"]
     counts = Counter(claim.stored["verdict"] for claim in claims)
