@@ -17,7 +17,7 @@ theorems: |
   `irpn/theory` gives those cases constants that meet the printed conditions. For case (iii) it adds an l2 term, because only then do we know the error bound's constant κ.
   The other runs are not strongly convex, as the theorem allows.
 
-  Small values of ρ test the order 1 + ρ most sharply. The fitted orders are 1.00 for ρ = 0, which is the control, 1.10 for ρ = 0.1, and 1.25 for ρ = 0.25. For ρ = 0.5 it is 1.8, above the 1.5 that the theorem guarantees, and
+  Small values of ρ test the order 1 + ρ most sharply. On colon-cancer and on the generated problems, the fitted orders are 1.00 and 0.99 for ρ = 0, which is the control, 1.09 and 1.10 for ρ = 0.1, and 1.24 and 1.27 for ρ = 0.25. For ρ = 0.5 it is 1.8, above the 1.5 that the theorem guarantees, and
   [for ρ = 1 it is 2.0](irpn/theory-quadratic.svg).
 
   ![Residuals and their ratios for each ρ](irpn/theory-theorem1.svg)
